@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.22)
+project(quicvet VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Fuzzing and property tests for QUIC's version machinery")
+
+option(QUICVET_BUILD_SUITE "Build the fuzz targets and the quicvet command" ${PROJECT_IS_TOP_LEVEL})
+option(QUICVET_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+include(ci/cmake/targets.cmake)
+
+if(QUICVET_BUILD_TESTS)
+  enable_testing()
+  include(ci/cmake/tests.cmake)
+endif()
+
+add_subdirectory(lib)
+add_subdirectory(props)
+add_subdirectory(fuzz)

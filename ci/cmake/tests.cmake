@@ -1,0 +1,21 @@
+# How tests are compiled and registered. Internal.
+find_package(GTest REQUIRED)
+
+# quicvet_test(NAME SOURCES ... [USES short names] [LINK other targets] [OWN_MAIN])
+# One GoogleTest program, NAME_test, over the checked libraries; one CTest case.
+function(quicvet_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "OWN_MAIN" "" "SOURCES;USES;LINK")
+  add_executable(${name}_test ${arg_SOURCES})
+  quicvet_set_defaults(${name}_test)
+  quicvet_sanitize(${name}_test)
+  quicvet_use(${name}_test _checked ${arg_USES})
+  target_link_libraries(${name}_test PRIVATE ${arg_LINK} GTest::gmock)
+  if(NOT arg_OWN_MAIN)
+    target_link_libraries(${name}_test PRIVATE GTest::gtest_main)
+  endif()
+  # Test code is mostly templates: optimising it costs more than running it.
+  target_compile_options(${name}_test PRIVATE -O0)
+  target_compile_definitions(${name}_test PRIVATE
+    QUICVET_SOURCE_DIR="${quicvet_SOURCE_DIR}" QUICVET_BINARY_DIR="${quicvet_BINARY_DIR}")
+  add_test(NAME ${name} COMMAND ${name}_test)
+endfunction()

@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# What the scripts of this folder share. Source it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+die() {
+  echo "quicvet: $*" >&2
+  exit 2
+}
+
+# Prints the packages that ci/packages.txt lists for the given jobs.
+packages_for() {
+  awk -v jobs=" $* " '!/^#/ && index(jobs, " " $1 " ") { print $2 }' "$root/ci/packages.txt"
+}
+
+# Installs what the given jobs need and this machine lacks.
+install_packages() {
+  local wanted missing=() package as_root=()
+  mapfile -t wanted < <(packages_for "$@")
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    echo "quicvet: this system has no apt. The build needs its equivalents of: ${wanted[*]}" >&2
+    for package in clang++ cmake ninja ld.lld pkg-config; do
+      command -v "$package" >/dev/null || missing+=("$package")
+    done
+    ((${#missing[@]} == 0)) || die "these programs are missing: ${missing[*]}"
+    return
+  fi
+  for package in "${wanted[@]}"; do
+    dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || die "no sudo here. As root, run: apt-get install ${missing[*]}"
+    as_root=(sudo)
+  fi
+  echo "quicvet: installing ${missing[*]}" >&2
+  local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  # One unreachable source must not stop an install that does not need it.
+  "${apt[@]}" update >&2 || echo "quicvet: apt-get update failed; trying the lists at hand" >&2
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2 ||
+    die "could not install: ${missing[*]}"
+}
+
+# build PRESET [TARGET...]: configures build/ (default) or build/PRESET once, then builds.
+build() {
+  local preset=$1 dir=$root/build/$1
+  shift
+  [[ $preset != default ]] || dir=$root/build
+  if [[ ! -f $dir/build.ninja ]]; then
+    (cd "$root" && cmake --preset "$preset" --log-level=WARNING) >&2 || die "CMake could not configure $dir"
+  fi
+  cmake --build "$dir" --parallel "$(nproc)" --target "${@:-all}" >&2 || die "the build in $dir failed"
+}
+
+# Runs a command without address randomisation where the kernel allows that: the sanitizers of
+# clang 14 and g++ 12 crash at start under 32 bits of mmap entropy.
+without_aslr() {
+  if setarch -R true 2>/dev/null; then setarch -R "$@"; else "$@"; fi
+}

@@ -1,0 +1,33 @@
+// Runs a target on files, with no fuzzing engine: PROGRAM [--explain] FILE...
+#include <cstdio>
+#include <fstream>
+#include <iterator>
+#include <string_view>
+
+#include "fuzz/harness/target.h"
+
+int main(int argc, char** argv) {
+  std::vector<const char*> paths(argv + 1, argv + argc);
+  const bool explain = !paths.empty() && paths.front() == std::string_view("--explain");
+  if (explain) paths.erase(paths.begin());
+  if (paths.empty()) {
+    std::fprintf(stderr, "usage: %s [--explain] FILE...\n", argv[0]);
+    return 2;
+  }
+  for (const char* path : paths) {
+    std::ifstream file(path, std::ios::binary);
+    if (!file) {
+      std::fprintf(stderr, "cannot read %s\n", path);
+      return 2;
+    }
+    const std::string content(std::istreambuf_iterator<char>(file), {});
+    // A block of exactly the input's size lets ASan see a read past its end.
+    const quicvet::Buffer input(content.begin(), content.end());
+    if (explain) {
+      std::fputs(quicvet::fuzz::explain_input(input).c_str(), stdout);
+    } else {
+      quicvet::fuzz::run_target(input);
+    }
+  }
+  return 0;
+}

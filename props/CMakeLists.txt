@@ -1,0 +1,11 @@
+if(NOT QUICVET_BUILD_SUITE)
+  return()
+endif()
+
+quicvet_library(rule UNGUIDED USES wire SOURCES rules/rule.cc rules/text.cc)
+add_subdirectory(model)
+add_subdirectory(rules)
+add_subdirectory(simulation)
+if(QUICVET_BUILD_TESTS)
+  add_subdirectory(properties)
+endif()

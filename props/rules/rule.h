@@ -1,0 +1,88 @@
+// A rule is an invariant with a stable id. Properties, fuzz targets and adapters call the same
+// function for it, and get a Verdict.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "props/rules/text.h"
+
+namespace quicvet::rules {
+
+// A broken MUST is a finding. A broken SHOULD, or another reading of the text, is a note.
+enum class Severity : std::uint8_t { finding, note };
+
+class Rule;
+
+// Converts to true when the rule held.
+class [[nodiscard]] Verdict {
+ public:
+  Verdict() = default;
+  Verdict(const Rule& rule, std::string message);
+
+  explicit operator bool() const { return failure_ == nullptr; }
+  // Only of a verdict that failed.
+  const Rule& rule() const { return *failure_->rule; }
+  const std::string& message() const { return failure_->message; }
+  // "rule ID failed (SECTION): MESSAGE". The quicvet command reads this form from a fuzzer's log.
+  std::string report() const;
+
+ private:
+  struct Broken {
+    const Rule* rule;
+    std::string message;
+  };
+  std::shared_ptr<const Broken> failure_;
+};
+
+// Define one at namespace scope, beside the function that checks it.
+class Rule {
+ public:
+  Rule(std::string_view rule_id, std::string_view rfc_section, std::string_view what_holds,
+       Severity weight = Severity::finding) noexcept;
+  Rule(const Rule&) = delete;
+  Rule& operator=(const Rule&) = delete;
+
+  // `parts` say what was expected and what was seen. They become text only on a failure.
+  template <typename... Parts>
+  Verdict expect(bool holds, const Parts&... parts) const {
+    ++checks_;
+    if (holds) [[likely]] {
+      return {};
+    }
+    return {*this, text(parts...)};
+  }
+
+  template <typename Expected, typename Seen>
+  Verdict expect_equal(std::string_view what, const Expected& expected, const Seen& seen) const {
+    return expect(expected == seen, what, ": expected ", expected, ", saw ", seen);
+  }
+
+  Verdict expect_bytes(std::string_view what, Bytes expected, Bytes seen) const;
+
+  // How often this process has put the rule to the test.
+  std::uint64_t checks() const { return checks_; }
+  // Every rule that is linked into this program, by id.
+  static std::vector<const Rule*> all();
+
+  const std::string_view id;
+  const std::string_view section;
+  const std::string_view statement;
+  const Severity severity;
+
+ private:
+  mutable std::uint64_t checks_ = 0;
+  const Rule* next_;
+};
+
+}  // namespace quicvet::rules
+
+// Leaves a rule's function with the first verdict that failed.
+#define QUICVET_CHECK(...)                                        \
+  do {                                                            \
+    if (auto checked_verdict = (__VA_ARGS__); !checked_verdict) { \
+      return checked_verdict;                                     \
+    }                                                             \
+  } while (false)

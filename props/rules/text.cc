@@ -1,0 +1,74 @@
+#include "props/rules/text.h"
+
+#include <charconv>
+
+namespace quicvet {
+namespace {
+
+constexpr std::string_view kHexDigits = "0123456789abcdef";
+
+const char* name_of(ErrorCode code) {
+  switch (code) {
+    case ErrorCode::no_error: return "NO_ERROR";
+    case ErrorCode::frame_encoding_error: return "FRAME_ENCODING_ERROR";
+    case ErrorCode::transport_parameter_error: return "TRANSPORT_PARAMETER_ERROR";
+    case ErrorCode::protocol_violation: return "PROTOCOL_VIOLATION";
+    case ErrorCode::crypto_buffer_exceeded: return "CRYPTO_BUFFER_EXCEEDED";
+    case ErrorCode::key_update_error: return "KEY_UPDATE_ERROR";
+    case ErrorCode::aead_limit_reached: return "AEAD_LIMIT_REACHED";
+    case ErrorCode::version_negotiation_error:
+    case ErrorCode::version_negotiation_error_draft: return "VERSION_NEGOTIATION_ERROR";
+    case ErrorCode::unexpected_message: return "unexpected_message";
+    case ErrorCode::illegal_parameter: return "illegal_parameter";
+    case ErrorCode::decode_error: return "decode_error";
+    case ErrorCode::missing_extension: return "missing_extension";
+    case ErrorCode::no_application_protocol: return "no_application_protocol";
+  }
+  return "error";
+}
+
+}  // namespace
+
+std::string to_hex(Bytes bytes) {
+  std::string digits;
+  digits.reserve(2 * bytes.size());
+  for (const std::uint8_t byte : bytes) {
+    digits += kHexDigits[byte >> 4];
+    digits += kHexDigits[byte & 0x0f];
+  }
+  return digits;
+}
+
+std::optional<Buffer> from_hex(std::string_view digits) {
+  if (digits.size() % 2 != 0) return std::nullopt;
+  Buffer bytes(digits.size() / 2);
+  for (std::uint8_t& byte : bytes) {
+    const char* const end = digits.data() + 2;
+    if (std::from_chars(digits.data(), end, byte, 16).ptr != end) return std::nullopt;
+    digits.remove_prefix(2);
+  }
+  return bytes;
+}
+
+std::string hex_number(std::uint64_t value, std::size_t digits) {
+  std::string backwards;
+  for (; value != 0 || backwards.size() < digits; value >>= 4) backwards += kHexDigits[value & 15];
+  backwards += "x0";
+  return {backwards.rbegin(), backwards.rend()};
+}
+
+std::string to_text(Bytes bytes) { return bytes.empty() ? "(empty)" : to_hex(bytes); }
+std::string to_text(const Buffer& bytes) { return to_text(Bytes(bytes)); }
+std::string to_text(Role role) { return role == Role::client ? "client" : "server"; }
+
+std::string to_text(ErrorCode code) {
+  return text(name_of(code), " (", hex_number(static_cast<std::uint64_t>(code)), ")");
+}
+
+std::string to_text(const Error& error) {
+  const std::string cause = text(error.field, " ", error.problem);
+  if (error.action == Action::close) return text("close with ", error.code, ": ", cause);
+  return text(error.action == Action::drop ? "drop: " : "refused: ", cause);
+}
+
+}  // namespace quicvet
