@@ -5,13 +5,18 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
 else()
   set(default_engine none)
 endif()
-set(QUICVET_ENGINE ${default_engine} CACHE STRING "Fuzzing engine: libfuzzer or none")
+# afl wants afl-clang-fast as the compiler. external is for OSS-Fuzz and its like: instrumentation
+# comes from $CFLAGS and $CXXFLAGS, the engine from $LIB_FUZZING_ENGINE, and only fuzzers are built.
+set(QUICVET_ENGINE ${default_engine} CACHE STRING "Fuzzing engine: libfuzzer, afl, external or none")
+if(NOT QUICVET_ENGINE MATCHES "^(libfuzzer|afl|external|none)$")
+  message(FATAL_ERROR "QUICVET_ENGINE is libfuzzer, afl, external or none, not '${QUICVET_ENGINE}'")
+endif()
 set(QUICVET_SANITIZERS "address,undefined" CACHE STRING "Sanitizers for fuzz targets and tests")
 option(QUICVET_WERROR "Treat warnings as errors" OFF)
 
 # Compiler and linker flags of "checked" code: what fuzz targets and tests are made of.
 set(checked_flags "")
-if(QUICVET_SANITIZERS)
+if(QUICVET_SANITIZERS AND NOT QUICVET_ENGINE STREQUAL "external")
   list(APPEND checked_flags -fsanitize=${QUICVET_SANITIZERS} -fno-sanitize-recover=all
        -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
 endif()
@@ -19,9 +24,24 @@ set(guidance_flags "")
 if(QUICVET_ENGINE STREQUAL "libfuzzer")
   # Stack depth differs from run to run, and coverage must not.
   set(guidance_flags -fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth)
+  set(engine_link_flags -fsanitize=fuzzer)
+elseif(QUICVET_ENGINE STREQUAL "afl")
+  # afl-clang-fast takes this flag to mean its own driver, which runs in persistent mode.
+  set(engine_link_flags -fsanitize=fuzzer)
+elseif(QUICVET_ENGINE STREQUAL "external")
+  if(NOT QUICVET_ENGINE_LINK_FLAGS AND "$ENV{LIB_FUZZING_ENGINE}" STREQUAL "")
+    message(FATAL_ERROR "QUICVET_ENGINE=external needs $LIB_FUZZING_ENGINE")
+  endif()
+  separate_arguments(engine_link_flags UNIX_COMMAND "$ENV{LIB_FUZZING_ENGINE}")
+endif()
+if(engine_link_flags)
+  set(QUICVET_ENGINE_LINK_FLAGS "${engine_link_flags}" CACHE INTERNAL "")
 endif()
 set(QUICVET_CHECKED_FLAGS "${checked_flags}" CACHE INTERNAL "")
 set(QUICVET_GUIDANCE_FLAGS "${guidance_flags}" CACHE INTERNAL "")
+# The compilers of these two engines instrument all that they compile: no tool is built with them.
+string(REGEX MATCH "^(afl|external)$" fuzzers_only ${QUICVET_ENGINE})
+set(QUICVET_FUZZERS_ONLY "${fuzzers_only}" CACHE INTERNAL "")
 set(QUICVET_LIBEXEC "${PROJECT_BINARY_DIR}/libexec/quicvet" CACHE INTERNAL "")
 
 function(quicvet_set_defaults target)
@@ -69,13 +89,19 @@ function(quicvet_library name)
   endforeach()
 endfunction()
 
-# quicvet_fuzz_target(NAME [SOURCES ...] [USES short names] [FUZZER_USES short names])
+# quicvet_fuzz_target(NAME [SOURCES ...] [USES short names] [FUZZER_USES short names]
+#                     [SUMMARY text] [MAX_SIZE bytes])
 # Builds NAME.cc as libexec/quicvet/replay/NAME and, with an engine, libexec/quicvet/ENGINE/NAME.
-# FUZZER_USES are linked into the fuzzer alone.
+# FUZZER_USES are linked into the fuzzer alone, and not under AFL++, which loads its mutator.
+# SUMMARY says in `quicvet list` what an input is. MAX_SIZE, 4096 by default, bounds the inputs
+# that a fuzzer makes.
 function(quicvet_fuzz_target name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;FUZZER_USES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "SUMMARY;MAX_SIZE" "SOURCES;USES;FUZZER_USES")
   if(NOT arg_SOURCES)
     set(arg_SOURCES ${name}.cc)
+  endif()
+  if(NOT arg_MAX_SIZE)
+    set(arg_MAX_SIZE 4096)
   endif()
   add_library(target_${name} OBJECT ${arg_SOURCES})
   quicvet_set_defaults(target_${name})
@@ -83,25 +109,40 @@ function(quicvet_fuzz_target name)
   target_compile_options(target_${name} PRIVATE ${QUICVET_GUIDANCE_FLAGS})
   quicvet_use(target_${name} _checked rule ${arg_USES})
 
-  add_executable(replay_${name})
-  target_link_libraries(replay_${name} PRIVATE target_${name} quicvet_replay_main_checked)
-  set_target_properties(replay_${name} PROPERTIES
-    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC}/replay)
-  add_dependencies(suite replay_${name})
-
-  if(QUICVET_ENGINE STREQUAL "libfuzzer")
-    add_executable(fuzz_${name})
-    target_link_libraries(fuzz_${name} PUBLIC target_${name})
-    quicvet_use(fuzz_${name} _checked ${arg_FUZZER_USES})
-    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-    set_target_properties(fuzz_${name} PROPERTIES
-      OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC}/${QUICVET_ENGINE})
-    add_dependencies(suite fuzz_${name})
+  if(NOT QUICVET_FUZZERS_ONLY)
+    quicvet_target_program(replay_${name} ${name} replay)
+    quicvet_use(replay_${name} _checked replay_main)
   endif()
+  if(NOT QUICVET_ENGINE STREQUAL "none")
+    quicvet_target_program(fuzz_${name} ${name} ${QUICVET_ENGINE})
+    target_link_libraries(fuzz_${name} PRIVATE ${QUICVET_ENGINE_LINK_FLAGS})
+    if(NOT QUICVET_ENGINE STREQUAL "afl")
+      quicvet_use(fuzz_${name} _checked ${arg_FUZZER_USES})
+    endif()
+  endif()
+
   set_property(GLOBAL APPEND PROPERTY QUICVET_FUZZ_TARGETS ${name})
+  set(mutator 0)
+  if(libfuzzer_mutator IN_LIST arg_FUZZER_USES)
+    set(mutator 1)
+  endif()
+  set_property(TARGET suite APPEND_STRING PROPERTY QUICVET_TARGET_LINES
+    "${name} ${arg_MAX_SIZE} ${mutator} ${arg_SUMMARY}\n")
+endfunction()
+
+# The program `target` runs the fuzz target `name`, and stands in libexec/quicvet/`folder`.
+function(quicvet_target_program target name folder)
+  add_executable(${target})
+  set_target_properties(${target} PROPERTIES
+    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC}/${folder})
+  target_link_libraries(${target} PRIVATE target_${name})
+  add_dependencies(suite ${target})
 endfunction()
 
 if(QUICVET_BUILD_SUITE)
   # Everything that `quicvet fuzz` needs, and no test.
   add_custom_target(suite)
+  # How the quicvet command learns of the targets.
+  file(GENERATE OUTPUT ${QUICVET_LIBEXEC}/targets.txt
+       CONTENT "$<TARGET_PROPERTY:suite,QUICVET_TARGET_LINES>")
 endif()

@@ -1,0 +1,92 @@
+#include "fuzz/tool/support/layout.h"
+
+#include <sstream>
+
+#include "fuzz/tool/support/exit.h"
+#include "fuzz/tool/support/process.h"
+#include "fuzz/tool/support/terminal.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+fs::path own_program() { return fs::read_symlink("/proc/self/exe"); }
+
+fs::path from_bin(const fs::path& relative) {
+  return (own_program().parent_path() / relative).lexically_normal();
+}
+
+// A build tree links to its checkout's corpus.
+std::optional<fs::path> checkout_corpus() {
+  const fs::path link = from_bin("../checkout-corpus");
+  if (!fs::is_symlink(link)) return std::nullopt;
+  return fs::read_symlink(link);
+}
+
+// A line of targets.txt is NAME MAX_SIZE USES_MUTATOR SUMMARY.
+std::vector<Target> read_targets() {
+  const fs::path path = libexec_folder() / "targets.txt";
+  const Buffer content = read_file(path);
+  std::vector<Target> targets;
+  for (const std::string_view line : lines_of(as_text(content))) {
+    std::istringstream fields{std::string(line)};
+    Target& target = targets.emplace_back();
+    if (!(fields >> target.name >> target.max_size >> target.uses_mutator)) {
+      throw Failure(text(shown(path), " is damaged at: ", line));
+    }
+    std::getline(fields >> std::ws, target.summary);
+  }
+  return targets;
+}
+
+}  // namespace
+
+fs::path libexec_folder() {
+  return from_bin(checkout_corpus() ? "../libexec/quicvet" : QUICVET_BIN_TO_LIBEXEC "/quicvet");
+}
+
+fs::path shipped_corpus() {
+  return checkout_corpus().value_or(from_bin(QUICVET_BIN_TO_DATA "/quicvet/corpus"));
+}
+
+fs::path writable_corpus() { return checkout_corpus().value_or(fs::current_path() / "corpus"); }
+
+std::vector<fs::path> corpus_files(const std::string& target, std::string_view kind) {
+  std::vector<fs::path> files = files_in(shipped_corpus() / target / kind);
+  if (writable_corpus() != shipped_corpus()) {
+    const std::vector<fs::path> own = files_in(writable_corpus() / target / kind);
+    files.insert(files.end(), own.begin(), own.end());
+  }
+  return files;
+}
+
+const std::vector<Target>& all_targets() {
+  static const std::vector<Target> targets = read_targets();
+  return targets;
+}
+
+const Target& find_target(std::string_view name) {
+  std::string names;
+  for (const Target& target : all_targets()) {
+    if (target.name == name) return target;
+    names += (names.empty() ? "" : ", ") + target.name;
+  }
+  throw Failure(text("unknown target '", name, "'. The targets are: ", names));
+}
+
+fs::path target_program(std::string_view kind, const std::string& target) {
+  fs::path program = libexec_folder() / kind / target;
+  if (fs::exists(program)) return program;
+  throw Failure(text("the ", kind, " program of ", target, " is missing (", shown(program),
+                     "). In a checkout, ci/fuzz.sh", kind == "afl" ? " --engine afl" : "",
+                     " builds it"));
+}
+
+std::string own_command() {
+  const auto on_path = find_program("quicvet");
+  if (on_path && fs::equivalent(*on_path, own_program())) return "quicvet";
+  const std::string path = shown(own_program());
+  return shell_word(path.find('/') == std::string::npos ? "./" + path : path);
+}
+
+}  // namespace quicvet::tool

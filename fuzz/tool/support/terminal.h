@@ -1,0 +1,33 @@
+// Text for a terminal. Results go to standard output, everything else to standard error.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quicvet::tool {
+
+// Valid UTF-8 in which control characters (but for newline and tab), marks that reorder text and
+// bytes that are no UTF-8 stand as \xNN.
+std::string printable(std::string_view text);
+
+// `word` as one word of a shell command, quoted only where that is needed.
+std::string shell_word(std::string_view word);
+
+// "1 input", "2 inputs".
+std::string counted(std::size_t count, std::string_view noun);
+
+// The lines of `text`, without their line ends.
+std::vector<std::string_view> lines_of(std::string_view text);
+
+// Rows as lines of aligned columns. `alignment` has an 'l' or an 'r' for each column.
+std::string table(const std::vector<std::vector<std::string>>& rows, std::string_view alignment);
+
+// Writes printable(text) to standard output.
+void print(std::string_view text);
+// Throws Failure if some result could not be written.
+void flush_results();
+// Writes one line of progress, warning or error to standard error, after "quicvet: ".
+void tell(std::string_view message);
+
+}  // namespace quicvet::tool

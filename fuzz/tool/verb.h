@@ -1,0 +1,46 @@
+// How a verb joins the quicvet command. Only main.cc sees the option parser.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "fuzz/tool/support/exit.h"
+
+namespace quicvet::tool {
+
+struct Parameter {
+  std::string name;   // "--keylog" for an option or a flag, "FILE" for a positional argument
+  std::string value;  // what --help calls an option's value
+  std::string help;
+  // A bool makes a flag and a vector takes any number of values. What a string holds beforehand
+  // is its default.
+  std::variant<bool*, std::string*, std::vector<std::string>*> into;
+  bool required = false;
+};
+
+struct Usage {
+  std::string name;
+  std::string summary;
+  std::vector<Parameter> parameters;
+  std::vector<std::string> examples;
+};
+
+class Verb {
+ public:
+  virtual ~Verb() = default;
+  virtual Usage usage() = 0;
+  // Called once the parameters are filled in. Throws Failure for exit status 2.
+  virtual Exit run() = 0;
+};
+
+std::vector<std::unique_ptr<Verb>>& verbs();
+
+// At namespace scope: const RegisterVerb<ListVerb> kListVerb;
+template <typename SomeVerb>
+struct RegisterVerb {
+  RegisterVerb() { verbs().push_back(std::make_unique<SomeVerb>()); }
+};
+
+}  // namespace quicvet::tool
