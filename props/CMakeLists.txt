@@ -1,7 +1,4 @@
-if(NOT QUICVET_BUILD_SUITE)
-  return()
-endif()
-
+# Defined in every build, and compiled only when used: quicvet_link_adapter() needs them.
 quicvet_library(rule UNGUIDED USES wire SOURCES rules/rule.cc rules/text.cc)
 add_subdirectory(model)
 add_subdirectory(rules)

@@ -30,9 +30,10 @@ enum class ErrorCode : std::uint64_t {
 };
 
 enum class Action : std::uint8_t {
-  drop,    // Discard the packet; the connection lives on.
-  close,   // Close the connection with `code`.
-  refuse,  // The caller asked for something that cannot be written or done.
+  drop,     // Discard the packet; the connection lives on.
+  close,    // Close the connection with `code`.
+  abandon,  // Give the attempt up; there is no connection to close yet.
+  refuse,   // The caller asked for something that cannot be written or done.
 };
 
 // `field` and `problem` are static text and read as one sentence: "Length" "is too small".
@@ -54,6 +55,10 @@ inline Failure drop(const char* field, const char* problem) {
 
 inline Failure close_with(ErrorCode code, const char* field, const char* problem) {
   return Failure({Action::close, code, field, problem});
+}
+
+inline Failure abandon(const char* field, const char* problem) {
+  return Failure({Action::abandon, ErrorCode::no_error, field, problem});
 }
 
 inline Failure refuse(const char* field, const char* problem) {

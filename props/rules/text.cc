@@ -68,7 +68,35 @@ std::string to_text(ErrorCode code) {
 std::string to_text(const Error& error) {
   const std::string cause = text(error.field, " ", error.problem);
   if (error.action == Action::close) return text("close with ", error.code, ": ", cause);
+  if (error.action == Action::abandon) return text("give up: ", cause);
   return text(error.action == Action::drop ? "drop: " : "refused: ", cause);
+}
+
+std::string to_text(ConnectionId id) { return to_text(id.bytes); }
+std::string to_text(PacketNumber number) { return to_text(number.value); }
+
+std::string to_text(PacketType type) {
+  switch (type) {
+    case PacketType::initial: return "Initial";
+    case PacketType::zero_rtt: return "0-RTT";
+    case PacketType::handshake: return "Handshake";
+    case PacketType::retry: return "Retry";
+    case PacketType::version_negotiation: return "Version Negotiation";
+    case PacketType::one_rtt: return "1-RTT";
+    case PacketType::unknown: break;
+  }
+  return "unknown";
+}
+
+std::string to_text(Version version) {
+  const VersionSpec* spec = find_version(version);
+  return spec != nullptr ? std::string(spec->name) : hex_number(version.value, 8);
+}
+
+std::string to_text(const std::vector<Version>& versions) {
+  std::string list;
+  for (const Version version : versions) list += text(list.empty() ? "" : ", ", version);
+  return text("[", list, "]");
 }
 
 }  // namespace quicvet

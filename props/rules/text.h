@@ -6,8 +6,10 @@
 #include <string>
 #include <string_view>
 
-#include "lib/wire/bytes.h"
+#include "lib/wire/connection_id.h"
 #include "lib/wire/error.h"
+#include "lib/wire/packet_number.h"
+#include "lib/wire/version_table.h"
 
 namespace quicvet {
 
@@ -25,6 +27,12 @@ std::string to_text(const Buffer& bytes);
 std::string to_text(Role role);
 std::string to_text(ErrorCode code);
 std::string to_text(const Error& error);
+std::string to_text(ConnectionId id);
+std::string to_text(PacketNumber number);
+std::string to_text(PacketType type);
+// The name of a known version, else the number.
+std::string to_text(Version version);
+std::string to_text(const std::vector<Version>& versions);
 
 template <std::integral Number>
 std::string to_text(Number number) {

@@ -1,0 +1,132 @@
+#include "key_schedule.h"
+
+#include <openssl/core_names.h>
+
+#include <memory>
+
+#include "../wire/writer.h"
+#include "openssl.h"
+
+namespace quicvet::crypto {
+namespace {
+
+using MacContext = std::unique_ptr<EVP_MAC_CTX, decltype(&EVP_MAC_CTX_free)>;
+
+MacContext new_hmac_context(std::string digest) {
+  const std::unique_ptr<EVP_MAC, decltype(&EVP_MAC_free)> mac(
+      EVP_MAC_fetch(nullptr, "HMAC", nullptr), EVP_MAC_free);
+  require_openssl(mac != nullptr, "EVP_MAC_fetch");
+  MacContext context(EVP_MAC_CTX_new(mac.get()), EVP_MAC_CTX_free);
+  const std::array parameters{
+      OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_DIGEST, digest.data(), 0),
+      OSSL_PARAM_construct_end()};
+  require_openssl(context && EVP_MAC_CTX_set_params(context.get(), parameters.data()) == 1,
+                  "EVP_MAC_CTX_set_params");
+  return context;
+}
+
+// One context a thread and hash: making one costs many times what an HMAC does.
+EVP_MAC_CTX* hmac_context(Suite suite) {
+  if (secret_size(suite) == 48) {
+    thread_local const MacContext sha384 = new_hmac_context("SHA384");
+    return sha384.get();
+  }
+  thread_local const MacContext sha256 = new_hmac_context("SHA256");
+  return sha256.get();
+}
+
+Bytes ascii(std::string_view label) {
+  return {reinterpret_cast<const std::uint8_t*>(label.data()), label.size()};
+}
+
+}  // namespace
+
+// HKDF (RFC 5869) for outputs of one block, which is all that QUIC needs. One at a time a thread.
+class Hmac {
+ public:
+  Hmac(Suite suite, Bytes key) : context_(hmac_context(suite)), hash_size_(secret_size(suite)) {
+    start(never_null(key), key.size());
+  }
+
+  // HKDF-Extract, with the key as the salt.
+  Secret extract(Bytes keying_material) { return digest(keying_material, hash_size_); }
+
+  // HKDF-Expand-Label with an empty context (RFC 8446 section 7.1).
+  Secret expand(std::string_view prefix, std::string_view label, std::size_t size) {
+    std::array<std::uint8_t, 64> space;
+    wire::Writer info = wire::Writer::into(space);
+    info.u16(size);
+    info.nested(1, [&] {
+      for (const auto part : {std::string_view("tls13 "), prefix, label}) info.bytes(ascii(part));
+    });
+    info.u8(0);  // The context's length.
+    info.u8(1);  // The number of the block.
+    return digest(info.finish().value(), size);
+  }
+
+  // The context outlives this object, and must not keep a TLS secret.
+  void forget_key() { start(never_null({}), 0); }
+
+ private:
+  void start(const std::uint8_t* key, std::size_t size) {
+    require_openssl(EVP_MAC_init(context_, key, size, nullptr) == 1, "EVP_MAC_init");
+  }
+
+  Secret digest(Bytes message, std::size_t size) {
+    if (used_) start(nullptr, 0);
+    used_ = true;
+    Secret output;
+    std::size_t written = 0;
+    require_openssl(
+        EVP_MAC_update(context_, never_null(message), message.size()) == 1 &&
+            EVP_MAC_final(context_, output.bytes_.data(), &written, Secret::kMaxSize) == 1,
+        "EVP_MAC_final");
+    output.size_ = size;
+    return output;
+  }
+
+  EVP_MAC_CTX* context_;
+  std::size_t hash_size_;
+  bool used_ = false;
+};
+
+namespace {
+
+KeyMaterial expand_keys(Hmac& hmac, const VersionSpec& spec, Suite suite) {
+  return {suite, hmac.expand(spec.label_prefix, " key", key_size(suite)),
+          hmac.expand(spec.label_prefix, " iv", kIvSize),
+          hmac.expand(spec.label_prefix, " hp", key_size(suite))};
+}
+
+}  // namespace
+
+Secret initial_secret(const VersionSpec& spec, ConnectionId dcid) {
+  return Hmac(kInitialSuite, spec.initial_salt).extract(dcid.bytes);
+}
+
+Secret initial_traffic_secret(const VersionSpec& spec, ConnectionId dcid, Role sender) {
+  return Hmac(kInitialSuite, initial_secret(spec, dcid).bytes())
+      .expand(sender == Role::client ? "client" : "server", " in", secret_size(kInitialSuite));
+}
+
+KeyMaterial initial_keys(const VersionSpec& spec, ConnectionId dcid, Role sender) {
+  // Anyone can derive these, so the context may keep the secret.
+  Hmac hmac(kInitialSuite, initial_traffic_secret(spec, dcid, sender).bytes());
+  return expand_keys(hmac, spec, kInitialSuite);
+}
+
+KeyMaterial derive_keys(const VersionSpec& spec, Suite suite, const Secret& secret) {
+  Hmac hmac(suite, secret.bytes());
+  KeyMaterial keys = expand_keys(hmac, spec, suite);
+  hmac.forget_key();
+  return keys;
+}
+
+Secret next_secret(const VersionSpec& spec, Suite suite, const Secret& secret) {
+  Hmac hmac(suite, secret.bytes());
+  Secret next = hmac.expand(spec.label_prefix, " ku", secret_size(suite));
+  hmac.forget_key();
+  return next;
+}
+
+}  // namespace quicvet::crypto
