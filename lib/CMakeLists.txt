@@ -19,10 +19,19 @@ quicvet_library(wire LINK tl::expected SOURCES
   wire/writer.cc)
 
 quicvet_library(crypto USES wire LINK OpenSSL::Crypto SOURCES
+  crypto/aead_limits.cc
   crypto/ciphers.cc
   crypto/first_flight.cc
   crypto/initial_reader.cc
   crypto/key_schedule.cc
+  crypto/key_state.cc
+  crypto/key_update.cc
   crypto/protection.cc
+  crypto/receive_keys.cc
   crypto/retry.cc
   crypto/secret.cc)
+
+quicvet_library(negotiation USES wire SOURCES
+  negotiation/client.cc
+  negotiation/compatibility.cc
+  negotiation/server.cc)
