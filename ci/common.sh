@@ -47,10 +47,27 @@ build() {
   local preset=$1 dir=$root/build/$1
   shift
   [[ $preset != default ]] || dir=$root/build
-  if [[ ! -f $dir/build.ninja ]]; then
-    (cd "$root" && cmake --preset "$preset" --log-level=WARNING) >&2 || die "CMake could not configure $dir"
-  fi
-  cmake --build "$dir" --parallel "$(nproc)" --target "${@:-all}" >&2 || die "the build in $dir failed"
+  mkdir -p "$dir" || die "cannot create $dir"
+  (
+    flock 9 # Two scripts may start at once; two builds in one folder may not.
+    if [[ ! -f $dir/build.ninja ]]; then
+      (cd "$root" && cmake --preset "$preset" --log-level=WARNING) || die "CMake could not configure $dir"
+    fi
+    cmake --build "$dir" --parallel "$(nproc)" --target "${@:-all}" 9<&- || die "the build in $dir failed"
+  ) 9<"$dir" >&2 || exit 2
+}
+
+# Installs and builds what `quicvet fuzz` needs to run with the given arguments.
+build_suite() {
+  local engine=libfuzzer previous='' argument
+  for argument in "$@"; do
+    [[ $previous != --engine ]] || engine=$argument
+    [[ $argument != --engine=* ]] || engine=${argument#*=}
+    previous=$argument
+  done
+  if [[ $engine == afl ]]; then install_packages build afl; else install_packages build; fi
+  build default suite
+  [[ $engine != afl ]] || build afl fuzzers
 }
 
 # Runs a command without address randomisation where the kernel allows that: the sanitizers of

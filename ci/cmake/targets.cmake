@@ -12,6 +12,7 @@ if(NOT QUICVET_ENGINE MATCHES "^(libfuzzer|afl|external|none)$")
   message(FATAL_ERROR "QUICVET_ENGINE is libfuzzer, afl, external or none, not '${QUICVET_ENGINE}'")
 endif()
 set(QUICVET_SANITIZERS "address,undefined" CACHE STRING "Sanitizers for fuzz targets and tests")
+set(QUICVET_FUZZER_DIR "" CACHE PATH "Where fuzzers go, if not in this build's libexec/quicvet")
 option(QUICVET_WERROR "Treat warnings as errors" OFF)
 
 # Compiler and linker flags of "checked" code: what fuzz targets and tests are made of.
@@ -44,6 +45,21 @@ string(REGEX MATCH "^(afl|external)$" fuzzers_only ${QUICVET_ENGINE})
 set(QUICVET_FUZZERS_ONLY "${fuzzers_only}" CACHE INTERNAL "")
 set(QUICVET_LIBEXEC "${PROJECT_BINARY_DIR}/libexec/quicvet" CACHE INTERNAL "")
 
+# Fails now, with advice, where linking the first fuzzer would fail minutes later.
+if(QUICVET_BUILD_SUITE AND QUICVET_ENGINE STREQUAL "libfuzzer")
+  include(CheckCXXSourceCompiles)
+  set(CMAKE_REQUIRED_LINK_OPTIONS -fsanitize=fuzzer ${checked_flags})
+  check_cxx_source_compiles(
+    "extern \"C\" int LLVMFuzzerTestOneInput(const char*, unsigned long) { return 0; }"
+    QUICVET_HAS_LIBFUZZER)
+  unset(CMAKE_REQUIRED_LINK_OPTIONS)
+  if(NOT QUICVET_HAS_LIBFUZZER)
+    unset(QUICVET_HAS_LIBFUZZER CACHE)
+    message(FATAL_ERROR "${CMAKE_CXX_COMPILER} cannot link libFuzzer and the sanitizers. Install its "
+      "runtime (on Debian: libclang-rt-dev, or libclang-rt-N-dev for clang-N).")
+  endif()
+endif()
+
 function(quicvet_set_defaults target)
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON CXX_SCAN_FOR_MODULES OFF)
@@ -56,6 +72,10 @@ endfunction()
 function(quicvet_sanitize target)
   target_compile_options(${target} PRIVATE ${QUICVET_CHECKED_FLAGS})
   target_link_options(${target} PUBLIC ${QUICVET_CHECKED_FLAGS})
+  if(QUICVET_CHECKED_FLAGS)
+    # Under 32 bits of mmap entropy, the kernel can load a PIE where older sanitizers keep their heap.
+    target_link_options(${target} PUBLIC $<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:-no-pie>)
+  endif()
 endfunction()
 
 # Links the project's libraries by short name; `suffix` is "" or "_checked".
@@ -112,10 +132,12 @@ function(quicvet_fuzz_target name)
   if(NOT QUICVET_FUZZERS_ONLY)
     quicvet_target_program(replay_${name} ${name} replay)
     quicvet_use(replay_${name} _checked replay_main)
+    add_dependencies(replayers replay_${name})
   endif()
   if(NOT QUICVET_ENGINE STREQUAL "none")
     quicvet_target_program(fuzz_${name} ${name} ${QUICVET_ENGINE})
     target_link_libraries(fuzz_${name} PRIVATE ${QUICVET_ENGINE_LINK_FLAGS})
+    add_dependencies(fuzzers fuzz_${name})
     if(NOT QUICVET_ENGINE STREQUAL "afl")
       quicvet_use(fuzz_${name} _checked ${arg_FUZZER_USES})
     endif()
@@ -133,8 +155,11 @@ endfunction()
 # The program `target` runs the fuzz target `name`, and stands in libexec/quicvet/`folder`.
 function(quicvet_target_program target name folder)
   add_executable(${target})
-  set_target_properties(${target} PROPERTIES
-    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC}/${folder})
+  set(place ${QUICVET_LIBEXEC}/${folder})
+  if(QUICVET_FUZZER_DIR AND NOT folder STREQUAL "replay")
+    set(place ${QUICVET_FUZZER_DIR})
+  endif()
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${place})
   target_link_libraries(${target} PRIVATE target_${name})
   add_dependencies(suite ${target})
 endfunction()
@@ -142,6 +167,9 @@ endfunction()
 if(QUICVET_BUILD_SUITE)
   # Everything that `quicvet fuzz` needs, and no test.
   add_custom_target(suite)
+  # Two parts of it: the targets' programs with an engine, and without.
+  add_custom_target(fuzzers)
+  add_custom_target(replayers)
   # How the quicvet command learns of the targets.
   file(GENERATE OUTPUT ${QUICVET_LIBEXEC}/targets.txt
        CONTENT "$<TARGET_PROPERTY:suite,QUICVET_TARGET_LINES>")

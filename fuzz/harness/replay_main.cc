@@ -4,6 +4,7 @@
 #include <iterator>
 #include <string_view>
 
+#include "fuzz/harness/replay_marks.h"
 #include "fuzz/harness/target.h"
 
 int main(int argc, char** argv) {
@@ -17,7 +18,7 @@ int main(int argc, char** argv) {
   for (const char* path : paths) {
     std::ifstream file(path, std::ios::binary);
     if (!file) {
-      std::fprintf(stderr, "cannot read %s\n", path);
+      std::fprintf(stderr, "%s%s\n", quicvet::fuzz::kUnreadableMark, path);
       return 2;
     }
     const std::string content(std::istreambuf_iterator<char>(file), {});
@@ -26,8 +27,10 @@ int main(int argc, char** argv) {
     if (explain) {
       std::fputs(quicvet::fuzz::explain_input(input).c_str(), stdout);
     } else {
+      std::fprintf(stderr, "%s%s\n", quicvet::fuzz::kRunningMark, path);
       quicvet::fuzz::run_target(input);
     }
   }
+  if (!explain) std::fprintf(stderr, "%s\n", quicvet::fuzz::kFinishedMark);
   return 0;
 }

@@ -37,7 +37,7 @@ function(quicvet_verbs name)
   target_link_libraries(quicvet PRIVATE verbs_${name})
 endfunction()
 
-quicvet_verbs(list SOURCES list.cc)
+quicvet_verbs(fuzzing USES campaign SOURCES fuzz.cc keep.cc list.cc merge.cc replay.cc subjects.cc)
 
 file(GLOB subfolder_lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file IN LISTS subfolder_lists)

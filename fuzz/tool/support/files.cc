@@ -26,7 +26,7 @@ class Draft {
   Draft(const fs::path& destination, Bytes content) : destination_(destination) {
     const fs::path folder = fs::absolute(destination).parent_path();
     make_folder(folder);
-    hidden_ = folder / text(".draft-", getpid());
+    hidden_ = folder / text(".draft-", gettid());
     unlink(hidden_.c_str());
     if (access("/proc/self/fd", X_OK) == 0) {
       file_ = Descriptor(open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));

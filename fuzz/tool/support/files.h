@@ -68,6 +68,8 @@ class TemporaryFolder {
   ~TemporaryFolder();
 
   const fs::path& path() const { return path_; }
+  // Leaves the folder in place after all.
+  void keep() { path_.clear(); }
 
  private:
   fs::path path_;

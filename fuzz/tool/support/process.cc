@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <cstring>
 #include <fstream>
@@ -24,7 +25,7 @@ namespace {
 
 constexpr std::size_t kMaxOutput = std::size_t{16} << 20;
 
-volatile std::sig_atomic_t was_interrupted = 0;
+std::atomic<bool> was_interrupted = false;
 
 struct Pipe {
   Pipe() {
@@ -43,6 +44,7 @@ void become(const Command& command, pid_t parent, int out, int err) {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) std::signal(signal, SIG_DFL);
   prctl(PR_SET_PDEATHSIG, command.orphan_signal);
   if (getppid() != parent) return;
+  if (!command.folder.empty() && chdir(command.folder.c_str()) != 0) return;
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   personality(static_cast<unsigned>(personality(0xffffffff)) | ADDR_NO_RANDOMIZE);
@@ -75,8 +77,7 @@ void note_interrupt(int signal) {
   static timespec first{};
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC, &now);
-  if (was_interrupted == 0) first = now;
-  was_interrupted = 1;
+  if (!was_interrupted.exchange(true)) first = now;
   if (signal == SIGINT && now.tv_sec > first.tv_sec + (now.tv_nsec < first.tv_nsec ? 1 : 0)) {
     _exit(static_cast<int>(Exit::failure));
   }
@@ -109,8 +110,10 @@ Process::Process(const Command& command) {
   }
   out_ = std::move(out.reading);
   err_ = std::move(err.reading);
-  fcntl(out_.get(), F_SETFL, O_NONBLOCK);
-  fcntl(err_.get(), F_SETFL, O_NONBLOCK);
+  for (const int pipe : {out_.get(), err_.get()}) {
+    fcntl(pipe, F_SETFL, O_NONBLOCK);
+    fcntl(pipe, F_SETPIPE_SZ, 1 << 18);
+  }
 }
 
 Process::~Process() {
@@ -182,7 +185,7 @@ void catch_interrupts() {
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaction(SIGHUP, &action, nullptr);
 }
 
-bool interrupted() { return was_interrupted != 0; }
+bool interrupted() { return was_interrupted; }
 
 std::optional<fs::path> find_program(std::string_view name) {
   const char* const path = std::getenv("PATH");

@@ -20,6 +20,8 @@ struct Command {
   std::map<std::string, std::string> environment = {};
   // What the child is sent if we are killed.
   int orphan_signal = SIGKILL;
+  // Where it runs, if not where we do.
+  fs::path folder = {};
 };
 
 struct Outcome {

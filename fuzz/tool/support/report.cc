@@ -111,12 +111,19 @@ Report read_report(const fs::path& folder) {
   }
 }
 
+std::string result_of(const TargetReport& target) {
+  if (!target.findings.empty()) return counted(target.findings.size(), "finding");
+  if (!target.error.empty()) return "error";
+  return target.executions > 0 ? "ok" : "not fuzzed";
+}
+
 std::string describe(const Finding& finding, const std::string& target, const fs::path& folder) {
   std::string words = text("Finding in ", target, ": ", finding.rule);
   if (!finding.section.empty()) words += text(" (", finding.section, ")");
   words += finding.reproduced ? "\n" : " [did not reproduce]\n";
   for (const std::string_view line : lines_of(finding.message)) words += text("  ", line, "\n");
-  words += text("  input:     ", shown(folder / finding.input), "\n");
+  if (!finding.input.empty())
+    words += text("  input:         ", shown(folder / finding.input), "\n");
   if (!finding.log.empty()) words += text("  log:       ", shown(folder / finding.log), "\n");
   if (!finding.reproduce.empty()) words += text("  reproduce: ", finding.reproduce, "\n");
   return words;

@@ -51,6 +51,9 @@ struct Report {
 void write_report(const fs::path& folder, const Report& report, std::string_view more = "{}");
 Report read_report(const fs::path& folder);
 
+// "ok", "2 findings", "error" or "not fuzzed".
+std::string result_of(const TargetReport& target);
+
 // A finding as the terminal shows it: rule, message, saved input and the command to reproduce it.
 std::string describe(const Finding& finding, const std::string& target, const fs::path& folder);
 

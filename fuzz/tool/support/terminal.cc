@@ -1,5 +1,8 @@
 #include "fuzz/tool/support/terminal.h"
 
+#include <sys/ioctl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cctype>
 #include <cstdio>
@@ -68,6 +71,23 @@ std::string counted(std::size_t count, std::string_view noun) {
   return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
 }
 
+std::string grouped(std::uint64_t number) {
+  std::string digits = std::to_string(number);
+  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
+  return digits;
+}
+
+std::string without_escapes(std::string_view text) {
+  std::string plain;
+  bool in_escape = false;
+  for (const char letter : text) {
+    in_escape = in_escape || letter == '\x1b';
+    if (!in_escape && letter != '\x0f') plain += letter;
+    if (std::isalpha(static_cast<unsigned char>(letter)) != 0) in_escape = false;
+  }
+  return plain;
+}
+
 std::vector<std::string_view> lines_of(std::string_view text) {
   std::vector<std::string_view> lines;
   while (!text.empty()) {
@@ -106,6 +126,28 @@ void flush_results() {
 void tell(std::string_view message) {
   std::fflush(stdout);
   std::fprintf(stderr, "quicvet: %s\n", printable(message).c_str());
+}
+
+StatusLine::StatusLine() {
+  const char* const kind = std::getenv("TERM");
+  on_terminal_ =
+      isatty(STDERR_FILENO) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
+}
+
+std::chrono::milliseconds StatusLine::interval() const {
+  return std::chrono::milliseconds(on_terminal_ ? 250 : 10000);
+}
+
+void StatusLine::show(std::string_view status) const {
+  if (!on_terminal_) return tell(status);
+  winsize size{};
+  const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+  std::fprintf(stderr, "\r%s\x1b[K",
+               printable(status.substr(0, known ? size.ws_col - 1U : 79U)).c_str());
+}
+
+void StatusLine::clear() const {
+  if (on_terminal_) std::fputs("\r\x1b[K", stderr);
 }
 
 }  // namespace quicvet::tool

@@ -1,6 +1,8 @@
 // Text for a terminal. Results go to standard output, everything else to standard error.
 #pragma once
 
+#include <chrono>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +19,12 @@ std::string shell_word(std::string_view word);
 // "1 input", "2 inputs".
 std::string counted(std::size_t count, std::string_view noun);
 
+// "1,234,567".
+std::string grouped(std::uint64_t number);
+
+// `text` without the sequences that colour a terminal or move its cursor.
+std::string without_escapes(std::string_view text);
+
 // The lines of `text`, without their line ends.
 std::vector<std::string_view> lines_of(std::string_view text);
 
@@ -29,5 +37,19 @@ void print(std::string_view text);
 void flush_results();
 // Writes one line of progress, warning or error to standard error, after "quicvet: ".
 void tell(std::string_view message);
+
+// Progress on standard error: one line that is written over on a terminal, plain lines elsewhere.
+class StatusLine {
+ public:
+  StatusLine();
+  // How often it is worth showing.
+  std::chrono::milliseconds interval() const;
+  void show(std::string_view status) const;
+  // Makes room for other output.
+  void clear() const;
+
+ private:
+  bool on_terminal_;
+};
 
 }  // namespace quicvet::tool

@@ -1,0 +1,221 @@
+#include "fuzz/tool/campaign/campaign.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <deque>
+#include <thread>
+#include <utility>
+
+#include "fuzz/tool/campaign/schedule.h"
+#include "fuzz/tool/support/exit.h"
+#include "fuzz/tool/support/terminal.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+// A target whose fuzzers keep running into a known bug this soon gives its time to the others.
+constexpr Seconds kSoon(10);
+constexpr int kRepeatsBeforeRetiring = 3;
+
+struct TargetRun {
+  TargetRun(const Subject& what, const CampaignPlan& plan)
+      : subject(what),
+        workspace(what, plan.out),
+        triage(what, plan.out),
+        report{what.target.name, std::string(plan.engine.name)} {}
+
+  const Subject& subject;
+  Workspace workspace;
+  Triage triage;
+  TargetReport report;
+  std::size_t shifts = 0;
+  std::size_t at_work = 0;
+  int repeats = 0;
+  bool fuzzed = false;
+};
+
+// Each job is a thread that runs one fuzzer after another, and examines what they find.
+class Campaign {
+ public:
+  explicit Campaign(const CampaignPlan& plan)
+      : plan_(plan), schedule_(plan.subjects.size(), plan.jobs, plan.time), working_(plan.jobs) {
+    for (const Subject& subject : plan.subjects) runs_.emplace_back(subject, plan);
+  }
+
+  Report run() {
+    std::vector<std::jthread> workers;
+    workers.reserve(plan_.jobs);
+    for (std::size_t job = 0; job < plan_.jobs; ++job)
+      workers.emplace_back([=, this] { work(job); });
+    std::unique_lock lock(mutex_);
+    while (!finished_.wait_for(lock, status_.interval(), [&] { return working_ == 0; })) {
+      status_.show(progress());
+    }
+    status_.clear();
+    for (TargetRun& run : runs_) {
+      if (run.fuzzed || !run.report.findings.empty()) continue;
+      run.report.executions = 0;
+      if (run.report.error.empty() && !interrupted()) {
+        run.report.error = "the time ran out before it was fuzzed";
+      }
+    }
+    return report();
+  }
+
+ private:
+  Seconds elapsed() const { return Clock::now() - start_; }
+
+  void work(std::size_t job) {
+    std::unique_lock lock(mutex_);
+    while (!interrupted()) {
+      const auto turn = schedule_.next(job, elapsed());
+      if (!turn) break;
+      TargetRun& run = runs_[turn->target];
+      try {
+        take_turn(run, turn->end, lock);
+      } catch (const std::exception& error) {
+        if (!lock) lock.lock();
+        run.report.error = error.what();
+      }
+      if (!run.report.error.empty() || run.repeats >= kRepeatsBeforeRetiring) {
+        schedule_.retire(turn->target);
+      }
+    }
+    --working_;
+    finished_.notify_one();
+  }
+
+  // Called with `lock` held, which it gives up while other programs run.
+  void take_turn(TargetRun& run, Seconds end, std::unique_lock<std::mutex>& lock) {
+    const Seconds begin = elapsed();
+    std::uint64_t counted_so_far = 0;
+    const auto count = [&](Tally tally) {
+      const std::scoped_lock counting(mutex_);
+      if (tally.executions > counted_so_far) {
+        run.report.executions += tally.executions - std::exchange(counted_so_far, tally.executions);
+      }
+      note_edges(run.report, tally.edges);
+    };
+    const std::size_t number = run.shifts++;
+    const Shift shift{run.subject,
+                      run.workspace,
+                      start_ + std::chrono::duration_cast<Clock::duration>(end),
+                      seed_for(number),
+                      number,
+                      run.at_work++ == 0,
+                      !run.report.findings.empty(),
+                      count};
+    lock.unlock();
+    const ShiftResult result = plan_.engine.work(shift);
+    count(result.tally);
+    lock.lock();
+
+    const Seconds lasted = elapsed() - begin;
+    --run.at_work;
+    record(run, result, lasted);
+    const std::size_t known = run.report.findings.size();
+    for (const Suspect& suspect : result.suspects) {
+      lock.unlock();
+      run.workspace.set_aside(suspect.input);
+      const auto finding = run.triage.examine(suspect, minimising_time());
+      lock.lock();
+      if (finding) announce(run, *finding);
+    }
+    const bool repeat = !result.suspects.empty() && run.report.findings.size() == known;
+    run.repeats = repeat && lasted < kSoon ? run.repeats + 1 : 0;
+  }
+
+  // Never 0, which asks libFuzzer for a seed of its own.
+  std::uint32_t seed_for(std::size_t shift) const {
+    constexpr std::uint64_t kStride = 1000003;
+    const auto seed = static_cast<std::uint32_t>(plan_.seed + shift * kStride);
+    return seed != 0 ? seed : UINT32_MAX;
+  }
+
+  Seconds minimising_time() const {
+    const double targets_per_job =
+        static_cast<double>(runs_.size()) / static_cast<double>(plan_.jobs);
+    return std::clamp(plan_.time / std::max(targets_per_job, 1.0) / 4, Seconds(2), Seconds(60));
+  }
+
+  void note_edges(TargetReport& report, std::uint64_t edges) const {
+    if (edges <= report.edges) return;
+    report.edges = edges;
+    const double now = elapsed().count();
+    // At most about 500 points, however long the run.
+    auto& points = report.coverage;
+    if (points.size() > 1 && now - points[points.size() - 2].seconds < plan_.time.count() / 250) {
+      points.pop_back();
+    }
+    points.push_back({now, edges});
+  }
+
+  void record(TargetRun& run, const ShiftResult& result, Seconds lasted) {
+    TargetReport& report = run.report;
+    run.fuzzed = run.fuzzed || result.fuzzed;
+    report.seconds += lasted.count();
+    report.new_inputs += result.new_inputs;
+    if (result.stability)
+      report.stability = std::min(*result.stability, report.stability.value_or(100));
+    if (!result.error.empty()) report.error = result.error;
+    if (report.edges > 0) report.coverage.push_back({elapsed().count(), report.edges});
+    if (result.suspects.empty() && result.fuzzed) {
+      status_.clear();
+      tell(text(report.name, ": ", grouped(report.executions), " executions, ", report.edges,
+                " edges"));
+    }
+  }
+
+  void announce(TargetRun& run, const Finding& finding) {
+    // A finding that reproduces replaces the one of the same bug that did not.
+    std::erase_if(run.report.findings, [&](const Finding& earlier) {
+      return !earlier.reproduced && earlier.rule == finding.rule;
+    });
+    run.report.findings.push_back(finding);
+    status_.clear();
+    tell(text(run.report.name, ": found ", finding.rule));
+    Report so_far = report();
+    so_far.interrupted = true;
+    try {
+      write_report(plan_.out, so_far);
+    } catch (const Failure& failure) {
+      tell(failure.what());
+    }
+  }
+
+  std::string progress() const {
+    std::uint64_t executions = 0;
+    std::size_t findings = 0;
+    std::string names;
+    for (const TargetRun& run : runs_) {
+      executions += run.report.executions;
+      findings += run.report.findings.size();
+      if (run.at_work > 0) names += (names.empty() ? "; fuzzing " : ", ") + run.report.name;
+    }
+    return text(static_cast<long>(elapsed().count()), " of ", static_cast<long>(plan_.time.count()),
+                " s, ", grouped(executions), " executions, ", counted(findings, "finding"), names);
+  }
+
+  Report report() const {
+    Report report{.seed = plan_.seed, .interrupted = interrupted()};
+    for (const TargetRun& run : runs_) report.targets.push_back(run.report);
+    return report;
+  }
+
+  const CampaignPlan& plan_;
+  const Clock::time_point start_ = Clock::now();
+  // Guards all that follows, but for each run's workspace and triage, which guard themselves.
+  std::mutex mutex_;
+  std::condition_variable finished_;
+  Schedule schedule_;
+  std::deque<TargetRun> runs_;
+  std::size_t working_;
+  StatusLine status_;
+};
+
+}  // namespace
+
+Report run_campaign(const CampaignPlan& plan) { return Campaign(plan).run(); }
+
+}  // namespace quicvet::tool

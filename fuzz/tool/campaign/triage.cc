@@ -1,0 +1,94 @@
+#include "fuzz/tool/campaign/triage.h"
+
+#include "fuzz/tool/campaign/minimise.h"
+#include "fuzz/tool/campaign/scan.h"
+#include "fuzz/tool/support/exit.h"
+#include "fuzz/tool/support/terminal.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+constexpr int kReproductionAttempts = 3;
+// While minimising, an input that takes this long is taken to hang. The result gets the full time.
+constexpr Seconds kShortTimeout(0.2);
+
+}  // namespace
+
+Finding finding_of(const Symptom& symptom) {
+  return {.rule = symptom.rule,
+          .message = symptom.message,
+          .section = symptom.section,
+          .kind = symptom.kind};
+}
+
+std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
+  const std::scoped_lock lock(mutex_);
+  const std::string& signature = suspect.symptom.signature;
+  if (!signature.empty() && !seen_.insert(signature).second) return std::nullopt;
+
+  // First of all, so that a kill from here on loses nothing.
+  const fs::path untriaged = out_ / finding_name(subject_, "untriaged", suspect.input);
+  try {
+    write_new_file(untriaged, suspect.input);
+  } catch (const Failure& failure) {
+    tell(failure.what());
+  }
+  auto finding = reproduce(suspect, budget);
+  std::error_code ignored;
+  if (!finding || !finding->input.empty()) fs::remove(untriaged, ignored);
+  return finding;
+}
+
+std::optional<Finding> Triage::reproduce(const Suspect& suspect, Seconds budget) {
+  Subject hasty = subject_;
+  if (suspect.symptom.kind == "timeout" || suspect.may_be_slow) hasty.timeout = kShortTimeout;
+  std::optional<FailedInput> first;
+  for (int attempt = 0; attempt < kReproductionAttempts && !first; ++attempt) {
+    first = replay_alone(hasty, suspect.input, Stacks::nameless);
+  }
+  if (first && seen_nameless_.contains(first->symptom.signature)) return std::nullopt;
+
+  Buffer input = suspect.input;
+  std::optional<FailedInput> last;
+  if (first) {
+    input = minimise(hasty, input, first->symptom, budget);
+    last = replay_alone(subject_, input, Stacks::named);
+    if (input != suspect.input && (!last || last->symptom.kind != first->symptom.kind)) {
+      input = suspect.input;
+      last = replay_alone(subject_, input, Stacks::named);
+    }
+    if (last && last->symptom.kind == first->symptom.kind) {
+      seen_nameless_.insert(first->symptom.signature);
+    }
+  }
+  if (!last && suspect.may_be_slow) return std::nullopt;
+  const Symptom& symptom = last ? last->symptom : suspect.symptom;
+  // The next input of a bug that did not reproduce may do so.
+  if (!last) seen_.erase(symptom.signature);
+  if (!last && filed_.contains(symptom.signature)) return std::nullopt;
+  if (!filed_.insert(text(last ? "" : "unreproduced ", symptom.signature)).second) {
+    return std::nullopt;
+  }
+  return file(input, symptom, last ? last->log : suspect.log, last.has_value());
+}
+
+Finding Triage::file(Bytes input, const Symptom& symptom, const std::string& log,
+                     bool reproduced) const {
+  Finding finding = finding_of(symptom);
+  finding.reproduced = reproduced;
+  if (symptom.kind != "timeout") finding.decoded = explain(subject_, input);
+  const fs::path name = finding_name(subject_, before(symptom.rule, " "), input);
+  try {
+    write_file(out_ / name, input);
+    finding.input = name;
+    finding.reproduce = subject_.replay_command(out_ / name);
+    write_file(out_ / (finding.input + ".log"), as_bytes(log));
+    finding.log = finding.input + ".log";
+  } catch (const Failure& failure) {
+    finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(input));
+  }
+  return finding;
+}
+
+}  // namespace quicvet::tool

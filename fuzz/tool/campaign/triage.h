@@ -1,0 +1,45 @@
+// Turns the inputs on which one target failed into findings: saved, reproduced, minimised, and one
+// for each bug.
+#pragma once
+
+#include <mutex>
+#include <set>
+
+#include "fuzz/tool/campaign/replayer.h"
+#include "fuzz/tool/support/report.h"
+
+namespace quicvet::tool {
+
+// An input on which an engine saw the target fail.
+struct Suspect {
+  Buffer input;
+  Symptom symptom;
+  std::string log;
+  // AFL++ gives up on an input well before our time-out: one that then passes is merely slow.
+  bool may_be_slow = false;
+};
+
+// With no file names yet.
+Finding finding_of(const Symptom& symptom);
+
+class Triage {
+ public:
+  Triage(const Subject& subject, fs::path out) : subject_(subject), out_(std::move(out)) {}
+
+  // Nothing if the bug is known already. `budget` is for minimising. Several threads may call this.
+  std::optional<Finding> examine(const Suspect& suspect, Seconds budget);
+
+ private:
+  std::optional<Finding> reproduce(const Suspect& suspect, Seconds budget);
+  Finding file(Bytes input, const Symptom& symptom, const std::string& log, bool reproduced) const;
+
+  const Subject& subject_;
+  fs::path out_;
+  std::mutex mutex_;
+  // Signatures as engines, nameless stacks and named stacks give them.
+  std::set<std::string> seen_;
+  std::set<std::string> seen_nameless_;
+  std::set<std::string> filed_;
+};
+
+}  // namespace quicvet::tool

@@ -1,0 +1,72 @@
+// quicvet keep
+#include <algorithm>
+#include <cctype>
+
+#include "fuzz/tool/campaign/replayer.h"
+#include "fuzz/tool/subjects.h"
+#include "fuzz/tool/support/terminal.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+// It becomes the name of a file and of a CTest case.
+void check_regression_name(std::string_view name) {
+  constexpr std::size_t kLongestName = 100;
+  const auto is_letter = [](unsigned char letter) { return std::isalnum(letter) != 0; };
+  const auto is_allowed = [&](unsigned char letter) {
+    return is_letter(letter) || letter == '-' || letter == '_' || letter == '.';
+  };
+  if (name.empty() || name.size() > kLongestName || !std::ranges::all_of(name, is_allowed) ||
+      !is_letter(static_cast<unsigned char>(name.front()))) {
+    throw Failure(text("--name takes up to ", kLongestName, " letters, digits, '-', '_' and '.', ",
+                       "starting with a letter or a digit, not '", name, "'"));
+  }
+}
+
+class KeepVerb : public Verb {
+ public:
+  Usage usage() override {
+    return subjects_.added_to(
+        {"keep",
+         "File an input as a regression test",
+         {{"TARGET", "", "The target that it is an input of", &target_, true},
+          {"FILE", "", "A finding's input, from here or from OSS-Fuzz", &file_, true},
+          {"--name", "NAME", "What the bug was, such as empty-token", &name_, true}},
+         {"quicvet keep header crash-5f2c --name empty-token"}});
+  }
+
+  Exit run() override {
+    const Subject subject = subjects_.choose({target_}).front();
+    check_regression_name(name_);
+    const Buffer input = read_file(file_);
+    const fs::path path = writable_corpus() / subject.folder / "regressions" / name_;
+    if (write_new_file(path, input)) {
+      print(text("Kept as ", shown(path), "\n"));
+    } else if (read_file(path) == input) {
+      print(text("Already kept as ", shown(path), "\n"));
+    } else {
+      throw Failure(text(shown(path), " holds another input. Choose another --name"));
+    }
+    try {
+      const auto failure = replay_alone(subject, input, Stacks::named);
+      print(failure ? text("It fails at present: ", failure->symptom.rule, "\n")
+                    : "It passes at present\n");
+    } catch (const Failure& failure) {
+      tell(text("it could not be replayed: ", failure.what()));
+    }
+    print(text("Run it with: ", subject.replay_command(path), "\n"));
+    return Exit::clean;
+  }
+
+ private:
+  SubjectOptions subjects_;
+  std::string target_;
+  std::string file_;
+  std::string name_;
+};
+
+const RegisterVerb<KeepVerb> kKeepVerb;
+
+}  // namespace
+}  // namespace quicvet::tool

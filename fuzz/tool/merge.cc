@@ -1,0 +1,112 @@
+// quicvet merge
+#include <cmath>
+
+#include "fuzz/tool/campaign/scan.h"
+#include "fuzz/tool/campaign/workspace.h"
+#include "fuzz/tool/subjects.h"
+#include "fuzz/tool/support/terminal.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+constexpr std::uintmax_t kCorpusLimit = 5'000'000;
+
+// The grown inputs that add to the seeds' coverage. libFuzzer takes the smallest first, and leaves
+// out any that fails.
+std::vector<Buffer> worth_merging(const Subject& subject, const fs::path& out, bool edges_only) {
+  const Workspace workspace(subject, out);
+  if (files_in(workspace.grown()).empty()) return {};
+  const TemporaryFolder scratch(workspace.start());
+  const fs::path seeds = scratch.path() / "seeds";
+  make_folder(seeds);
+  for (const fs::path& seed : corpus_files(subject.folder, "seeds")) {
+    const Buffer content = read_file(seed);
+    write_new_file(seeds / ("seed-" + content_name(content)), content);
+  }
+
+  Command command = subject.command("libfuzzer");
+  // libFuzzer restarts itself through a shell, unquoted, so it is given no name but our own.
+  fs::create_symlink(command.arguments.front(), scratch.path() / subject.target.name);
+  fs::create_directory_symlink(workspace.grown(), scratch.path() / "grown");
+  command.folder = scratch.path();
+  command.arguments = {"./" + subject.target.name,
+                       "-merge=1",
+                       "-merge_control_file=progress",
+                       edges_only ? "-use_counters=0" : "-use_counters=1",
+                       text("-max_len=", workspace.max_size()),
+                       text("-timeout=", std::lround(std::ceil(subject.timeout.count()))),
+                       "seeds",
+                       "grown/"};
+  const Outcome outcome = run(command, std::chrono::hours(1));
+  if (!outcome.succeeded() || !contains(outcome.err, " new files with ")) {
+    throw Failure(cannot_start(subject.program("libfuzzer"), outcome));
+  }
+
+  std::vector<Buffer> inputs;
+  for (const fs::path& path : files_in(seeds)) {
+    if (path.filename().string().starts_with("seed-")) continue;
+    if (content_name(inputs.emplace_back(read_file(path))) != path.filename()) {
+      throw Failure(text("libFuzzer wrote only part of ", shown(path), ". Is the disk full?"));
+    }
+  }
+  return inputs;
+}
+
+class MergeVerb : public Verb {
+ public:
+  Usage usage() override {
+    return subjects_.added_to(
+        {"merge",
+         "Add what fuzzing grew to the seeds, as far as it adds coverage",
+         {{"TARGET", "", "Every target by default", &targets_},
+          {"--out", "DIR", "The folder that `quicvet fuzz` wrote to", &out_},
+          {"--edges-only", "", "Take fewer inputs: ignore how often an edge ran", &edges_only_}},
+         {"quicvet merge", "quicvet merge header --out nightly --edges-only"}});
+  }
+
+  Exit run() override {
+    const auto subjects = subjects_.choose(targets_);
+    if (!fs::is_directory(fs::path(out_) / "work") &&
+        !fs::is_directory(fs::path(out_) / "corpus")) {
+      throw Failure(
+          text("nothing to merge: ", shown(fs::path(out_) / "corpus"), " does not exist"));
+    }
+    std::uintmax_t total = 0;
+    for (const fs::path& file : files_in(writable_corpus())) total += fs::file_size(file);
+    std::vector<std::vector<Buffer>> additions;
+    for (const Subject& subject : subjects) {
+      additions.push_back(worth_merging(subject, out_, edges_only_));
+      for (const Buffer& input : additions.back()) total += input.size();
+    }
+    if (total > kCorpusLimit) {
+      throw Failure(text("nothing was merged: the corpus would have ", grouped(total),
+                         " bytes, and its limit is ", grouped(kCorpusLimit),
+                         edges_only_ ? "" : ". Try --edges-only"));
+    }
+
+    std::vector<std::vector<std::string>> rows = {{"target", "added", "seeds"}};
+    for (std::size_t i = 0; i < subjects.size(); ++i) {
+      const fs::path seeds = writable_corpus() / subjects[i].folder / "seeds";
+      std::size_t added = 0;
+      for (const Buffer& input : additions[i]) {
+        if (write_new_file(seeds / ("grown-" + content_name(input).substr(0, 12)), input)) ++added;
+      }
+      rows.push_back({subjects[i].target.name, text(added),
+                      text(corpus_files(subjects[i].folder, "seeds").size())});
+    }
+    print(text(table(rows, "lrr"), shown(writable_corpus()), " has ", grouped(total), " bytes\n"));
+    return Exit::clean;
+  }
+
+ private:
+  SubjectOptions subjects_;
+  std::vector<std::string> targets_;
+  std::string out_{kDefaultOut};
+  bool edges_only_ = false;
+};
+
+const RegisterVerb<MergeVerb> kMergeVerb;
+
+}  // namespace
+}  // namespace quicvet::tool

@@ -1,0 +1,21 @@
+// The options by which fuzz, replay, keep and merge choose what to run.
+#pragma once
+
+#include "fuzz/tool/campaign/subject.h"
+#include "fuzz/tool/verb.h"
+
+namespace quicvet::tool {
+
+class SubjectOptions {
+ public:
+  // `usage` with these options after its own.
+  Usage added_to(Usage usage);
+
+  // The targets named, each once, or all of them. Throws Failure for an unknown name.
+  std::vector<Subject> choose(const std::vector<std::string>& names) const;
+
+ private:
+  std::string timeout_ = "5";
+};
+
+}  // namespace quicvet::tool

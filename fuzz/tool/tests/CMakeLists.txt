@@ -1,0 +1,33 @@
+if(NOT QUICVET_BUILD_TESTS)
+  return()
+endif()
+
+include(${PROJECT_SOURCE_DIR}/ci/cmake/corpus_tests.cmake)
+get_property(targets GLOBAL PROPERTY QUICVET_FUZZ_TARGETS)
+quicvet_corpus_tests(${PROJECT_BINARY_DIR}/bin/quicvet ${PROJECT_SOURCE_DIR}/corpus ${targets})
+
+quicvet_test(tool LINK quicvet_campaign SOURCES schedule_test.cc support_test.cc symptom_test.cc)
+
+if(NOT QUICVET_ENGINE STREQUAL "libfuzzer" OR NOT QUICVET_SANITIZERS STREQUAL "address,undefined")
+  return()
+endif()
+
+# Programs of a target with deliberate faults, and one of it with those removed.
+foreach(program faulty_fuzzer faulty_replay mended_replay)
+  add_executable(${program} faulty_target.cc)
+  quicvet_set_defaults(${program})
+  quicvet_sanitize(${program})
+  quicvet_use(${program} _checked rule)
+endforeach()
+target_compile_options(faulty_fuzzer PRIVATE ${QUICVET_GUIDANCE_FLAGS})
+target_link_options(faulty_fuzzer PRIVATE -fsanitize=fuzzer)
+target_compile_definitions(mended_replay PRIVATE MENDED)
+quicvet_use(faulty_replay _checked replay_main)
+quicvet_use(mended_replay _checked replay_main)
+
+foreach(name afl findings fuzz regression survival)
+  add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh
+           $<TARGET_FILE:quicvet> ${CMAKE_CURRENT_BINARY_DIR}
+           $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_wire>)
+  set_tests_properties(tool.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
+endforeach()

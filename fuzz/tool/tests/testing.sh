@@ -1,0 +1,77 @@
+# shellcheck shell=bash
+# What the tests of the command share. They get the quicvet program and the folder of the faulty
+# programs as arguments, and work on a small installation of their own in a temporary folder.
+set -euo pipefail
+
+tests=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+source_root=$(cd "$tests/../../.." && pwd)
+programs=$2
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# The space is there to be mishandled.
+prefix="$scratch/a prefix"
+libexec=$prefix/libexec/quicvet
+shipped=$prefix/share/quicvet/corpus
+mkdir -p "$prefix/bin" "$libexec"/{replay,libfuzzer,afl} "$scratch/user"
+cp "$1" "$prefix/bin/quicvet"
+cp "$programs"/faulty_{replay,fuzzer} "$prefix"
+PATH=$prefix/bin:$PATH
+cd "$scratch/user" || exit
+
+# Installs the faulty target under each of the given names. A name that is no fault's is sound.
+add_targets() {
+  local name
+  for name in "$@"; do
+    ln "$prefix/faulty_replay" "$libexec/replay/$name"
+    ln "$prefix/faulty_fuzzer" "$libexec/libfuzzer/$name"
+    echo "$name 256 0 a test input" >>"$libexec/targets.txt"
+    mkdir -p "$shipped/$name/seeds"
+    printf 'a seed that breaks nothing' >"$shipped/$name/seeds/plain"
+    printf '"BUG"\n"WASP"\n' >"$shipped/$name/$name.dict"
+  done
+}
+
+fail() {
+  echo "FAILED at line ${BASH_LINENO[-2]}: $*"
+  tail -n 60 "$scratch"/std{out,err}
+  exit 1
+}
+
+# exits STATUS COMMAND...: runs the command, and saves its output for `said` and `warned`.
+exits() {
+  local status=0
+  "${@:2}" >"$scratch/stdout" 2>"$scratch/stderr" || status=$?
+  ((status == $1)) || fail "exit status $status, not $1: ${*:2}"
+}
+
+said() { grep -qE -- "$1" "$scratch/stdout" || fail "not on standard output: $1"; }
+warned() { grep -qE -- "$1" "$scratch/stderr" || fail "not on standard error: $1"; }
+holds() { "$@" || fail "not true: $*"; }
+
+# reported FILTER: the jq filter is true of the last report. `of(NAME)` is a target's entry.
+reported() {
+  jq -e "def of(\$name): .targets[] | select(.name == \$name); $1" quicvet-out/report.json >/dev/null ||
+    fail "not true of the report: $1 $(jq -c 'del(.targets[].coverage)' quicvet-out/report.json)"
+}
+
+# Prints the path of the input of a target's first finding.
+finding_of() {
+  jq -r --arg name "$1" '"quicvet-out/" + (.targets[] | select(.name == $name)).findings[0].input' \
+    quicvet-out/report.json
+}
+
+# Waits for a command to succeed.
+eventually() {
+  for _ in {1..600}; do
+    "$@" && return
+    sleep 0.1
+  done
+  fail "never true: $*"
+}
+
+has_files() { [[ -n $(find "$@" -type f -print -quit 2>/dev/null) ]]; }
+
+no_fuzzer_runs() {
+  ! grep -qsF -f <(echo "$libexec") /proc/[0-9]*/cmdline
+}
