@@ -1,11 +1,30 @@
 # shellcheck shell=bash
 # What the scripts of this folder share. Source it.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 
 die() {
   echo "quicvet: $*" >&2
   exit 2
+}
+
+# Reads "--name value" or "--name=value" from the start of its arguments into $option and $value,
+# and sets $used to the number of arguments that took.
+# shellcheck disable=SC2034 # for the caller
+split_option() {
+  option=${1%%=*}
+  if [[ $1 == *=* ]]; then value=${1#*=} used=1; else value=${2-} used=2; fi
+}
+
+# Ends the script on an option that it has no case for. --help prints its opening comment.
+usage_or_die() {
+  [[ $1 == --help || $1 == -h ]] || die "unknown argument '$1' (see --help)"
+  sed -n '1d; /^#/!q; s/^# \?//p' "$0"
+  exit 0
+}
+
+check_percent() {
+  [[ $2 =~ ^(100|[1-9]?[0-9](\.[0-9]+)?)$ ]] || die "$1 takes a number from 0 to 100, not '$2'"
 }
 
 # Prints the packages that ci/packages.txt lists for the given jobs.
@@ -54,7 +73,7 @@ build() {
       (cd "$root" && cmake --preset "$preset" --log-level=WARNING) || die "CMake could not configure $dir"
     fi
     cmake --build "$dir" --parallel "$(nproc)" --target "${@:-all}" 9<&- || die "the build in $dir failed"
-  ) 9<"$dir" >&2 || exit 2
+  ) 9>"$dir/.lock" >&2 || exit 2
 }
 
 # Installs and builds what `quicvet fuzz` needs to run with the given arguments.

@@ -1,6 +1,11 @@
 # How tests are compiled and registered. Internal.
 find_package(GTest REQUIRED)
 
+# The tests and properties of lib/ and props/, which ci/gate.sh and ci/coverage.sh run.
+add_custom_target(library_tests)
+file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/library_tests.txt
+     CONTENT "$<GENEX_EVAL:$<TARGET_PROPERTY:library_tests,PROGRAMS>>")
+
 # quicvet_test(NAME SOURCES ... [USES short names] [LINK other targets] [OWN_MAIN])
 # One GoogleTest program, NAME_test, over the checked libraries; one CTest case.
 function(quicvet_test name)
@@ -18,4 +23,10 @@ function(quicvet_test name)
   target_compile_definitions(${name}_test PRIVATE
     QUICVET_SOURCE_DIR="${quicvet_SOURCE_DIR}" QUICVET_BINARY_DIR="${quicvet_BINARY_DIR}")
   add_test(NAME ${name} COMMAND ${name}_test)
+  file(RELATIVE_PATH folder ${quicvet_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  if(folder MATCHES "^(lib|props)(/|$)")
+    set_tests_properties(${name} PROPERTIES LABELS library)
+    add_dependencies(library_tests ${name}_test)
+    set_property(TARGET library_tests APPEND_STRING PROPERTY PROGRAMS "$<TARGET_FILE:${name}_test>\n")
+  endif()
 endfunction()

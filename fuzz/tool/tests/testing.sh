@@ -4,6 +4,7 @@
 set -euo pipefail
 
 tests=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+# shellcheck disable=SC2034 # for the tests
 source_root=$(cd "$tests/../../.." && pwd)
 programs=$2
 scratch=$(mktemp -d)
