@@ -13,8 +13,7 @@ quicvet_library(tool_support UNGUIDED USES rule LINK nlohmann_json::nlohmann_jso
 # An installed quicvet finds its files relative to itself, wherever the prefix is moved.
 file(RELATIVE_PATH to_libexec ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR})
 file(RELATIVE_PATH to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
-set_source_files_properties(support/layout.cc PROPERTIES COMPILE_DEFINITIONS
-  "QUICVET_BIN_TO_LIBEXEC=\"${to_libexec}\";QUICVET_BIN_TO_DATA=\"${to_data}\"")
+add_compile_definitions(QUICVET_BIN_TO_LIBEXEC="${to_libexec}" QUICVET_BIN_TO_DATA="${to_data}")
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/corpus ${PROJECT_BINARY_DIR}/checkout-corpus SYMBOLIC)
 
 add_executable(quicvet main.cc)

@@ -42,7 +42,8 @@ std::vector<Target> read_targets() {
 }  // namespace
 
 fs::path libexec_folder() {
-  return from_bin(checkout_corpus() ? "../libexec/quicvet" : QUICVET_BIN_TO_LIBEXEC "/quicvet");
+  if (checkout_corpus()) return from_bin("../libexec/quicvet");
+  return from_bin(QUICVET_BIN_TO_LIBEXEC "/quicvet");
 }
 
 fs::path shipped_corpus() {
