@@ -1,0 +1,157 @@
+#include "fuzz/mutator/extensions.h"
+
+#include <algorithm>
+
+#include "fuzz/mutator/parameters.h"
+
+namespace quicvet::mutator {
+namespace {
+
+constexpr std::uint16_t kSupportedVersions = 43;
+constexpr std::uint16_t kKeyShare = 51;
+constexpr std::uint16_t kX25519 = 0x001d;
+constexpr std::uint16_t kTls13 = 0x0304;
+
+// An extension of a client that is one list. An entry is a code, content after its length, or both.
+struct ListExtension {
+  std::uint16_t type;
+  std::size_t list_length_width;
+  std::size_t code_width;
+  std::size_t content_length_width;
+  std::array<std::uint16_t, 3> usual_codes;
+  std::string_view usual_content;
+};
+
+constexpr std::string_view kKeyShareContent = "any 32 bytes are an X25519 share";
+constexpr std::array<ListExtension, 7> kListExtensions{{
+    {0, 2, 1, 2, {0, 0, 0}, "localhost"},          // server_name
+    {10, 2, 2, 0, {kX25519, 0x0017, 0x0018}, {}},  // supported_groups
+    {13, 2, 2, 0, {0x0403, 0x0804, 0x0807}, {}},   // signature_algorithms
+    {wire::kAlpnExtension, 2, 0, 1, {}, "h3"},
+    {kSupportedVersions, 1, 2, 0, {kTls13, kTls13, kTls13}, {}},
+    {45, 1, 1, 0, {1, 1, 1}, {}},  // psk_key_exchange_modes
+    {kKeyShare, 2, 2, 2, {kX25519, kX25519, kX25519}, kKeyShareContent},
+}};
+constexpr ListExtension kCipherSuites{0, 2, 2, 0, {0x1301, 0x1302, 0x1303}, {}};
+
+Bytes bytes_of(std::string_view text) {
+  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
+Bytes encode_entry(const ListExtension& shape, std::uint64_t code, Bytes content,
+                   Workbench& bench) {
+  return bench.written([&](wire::Writer& writer) {
+    writer.integer(code % (std::uint64_t{1} << (8 * shape.code_width)), shape.code_width);
+    if (shape.content_length_width > 0) writer.prefixed(shape.content_length_width, content);
+  });
+}
+
+Bytes usual_extension(const ListExtension& shape, Workbench& bench) {
+  Items entries;
+  for (const std::uint16_t code : shape.usual_codes) {
+    if (!entries.empty() && code == shape.usual_codes[0]) break;
+    entries.push_back(encode_entry(shape, code, bytes_of(shape.usual_content), bench));
+  }
+  const Bytes data = bench.prefixed(shape.list_length_width, bench.joined(entries));
+  return bench.encoded(wire::Extension{shape.type, data});
+}
+
+Bytes mutate_entries(Bytes list, const ListExtension& shape, Workbench& bench) {
+  const auto skip = [&shape](wire::Reader& reader) {
+    return reader.bytes(shape.code_width) && reader.prefixed(shape.content_length_width);
+  };
+  const auto make = [&] {
+    const std::uint64_t code = bench.element_of(shape.usual_codes);
+    const Bytes content = bench.one_in(2) ? bytes_of(shape.usual_content) : bench.some_bytes();
+    return encode_entry(shape, bench.one_in(2) ? code : bench.changed_number(code), content, bench);
+  };
+  const auto change = [&](Bytes entry) {
+    std::uint64_t code = wire::big_endian(entry.first(shape.code_width));
+    Bytes content = entry.subspan(shape.code_width + shape.content_length_width);
+    if (shape.content_length_width == 0 || (shape.code_width > 0 && bench.one_in(4))) {
+      code = bench.changed_number(code);
+    } else {
+      content = bench.one_in(4) ? bench.some_bytes() : bench.changed_bytes(content);
+    }
+    return encode_entry(shape, code, content, bench);
+  };
+  return mutate_list(list, {skip, make, change}, bench);
+}
+
+Bytes mutate_extension_data(const wire::Extension& extension, Workbench& bench) {
+  if (carries_parameters(extension.type)) return mutate_parameters(extension.data, bench);
+  for (const ListExtension& shape : kListExtensions) {
+    if (shape.type != extension.type) continue;
+    wire::Reader reader(extension.data);
+    const auto list = reader.prefixed(shape.list_length_width);
+    if (!list || !reader.empty()) break;
+    return bench.prefixed(shape.list_length_width, mutate_entries(*list, shape, bench));
+  }
+  return bench.changed_bytes(extension.data);
+}
+
+std::uint16_t some_extension_type(Workbench& bench) {
+  if (bench.one_in(4)) return bench.element_of(known_versions()).transport_parameters_extension;
+  // pre_shared_key, early_data, cookie, padding, a GREASE value, encrypted_client_hello.
+  if (bench.one_in(2)) return bench.one_of<std::uint16_t>({41, 42, 44, 21, 0x0a0a, 0xfe0d});
+  return static_cast<std::uint16_t>(bench.below(64));
+}
+
+Bytes make_extension(Workbench& bench) {
+  if (bench.one_in(4)) return usual_extension(bench.element_of(kListExtensions), bench);
+  const std::uint16_t type = some_extension_type(bench);
+  const Bytes content = bench.one_in(3) ? Bytes{} : bench.some_bytes();
+  return bench.encoded(
+      wire::Extension{type, bench.one_in(2) ? content : bench.prefixed(2, content)});
+}
+
+Bytes change_extension(Bytes item, Workbench& bench) {
+  wire::Reader reader(item);
+  wire::Extension extension = wire::next_extension(reader).value();
+  switch (bench.below(10)) {
+    case 0: extension.type = some_extension_type(bench); break;
+    case 1: extension.data = extension.data.first(bench.below(extension.data.size() + 1)); break;
+    case 2: extension.data = bench.changed_bytes(extension.data); break;
+    default: extension.data = mutate_extension_data(extension, bench);
+  }
+  return bench.encoded(extension);
+}
+
+bool skip_extension(wire::Reader& list) { return wire::next_extension(list).has_value(); }
+
+}  // namespace
+
+Items split_extensions(Bytes list) { return split(list, skip_extension); }
+
+bool carries_parameters(std::uint16_t extension_type) {
+  const VersionTable table = known_versions();
+  return std::any_of(table.begin(), table.end(), [extension_type](const VersionSpec& spec) {
+    return spec.transport_parameters_extension == extension_type;
+  });
+}
+
+Bytes make_extensions(Role sender, Workbench& bench) {
+  if (sender == Role::server) {
+    const Bytes share =
+        bench.joined({bench.integer(kX25519, 2), bench.prefixed(2, bytes_of(kKeyShareContent))});
+    return bench.joined(
+        {bench.encoded(wire::Extension{kSupportedVersions, bench.integer(kTls13, 2)}),
+         bench.encoded(wire::Extension{kKeyShare, share})});
+  }
+  Items items;
+  for (const ListExtension& shape : kListExtensions) items.push_back(usual_extension(shape, bench));
+  return bench.joined(items);
+}
+
+Bytes mutate_extensions(Bytes list, Workbench& bench) {
+  return mutate_list(list,
+                     {skip_extension, [&bench] { return make_extension(bench); },
+                      [&bench](Bytes item) { return change_extension(item, bench); }},
+                     bench);
+}
+
+Bytes mutate_codepoints(Bytes list, Workbench& bench) {
+  return mutate_entries(list, kCipherSuites, bench);
+}
+
+}  // namespace quicvet::mutator

@@ -1,0 +1,74 @@
+#include "fuzz/mutator/lists.h"
+
+namespace quicvet::mutator {
+namespace {
+
+// Often enough to overrun a table of fixed size, if that adds no more than about a datagram.
+void repeat_often(Items& items, std::size_t index, const ListKind& kind, Workbench& bench) {
+  constexpr std::size_t kMostAdded = 1100;
+  const Bytes item = items[index];
+  const bool alike = bench.one_in(2);
+  const auto count = bench.one_of<std::size_t>({4, 8, 16, 32, 64, 256});
+  Items added;
+  for (std::size_t size = 0; added.size() < count && size < kMostAdded;) {
+    added.push_back(alike ? item : kind.make());
+    size += added.back().size();
+  }
+  items[index] = bench.joined({item, bench.joined(added)});
+}
+
+Bytes with_wrong_length(Bytes item, Workbench& bench) {
+  if (bench.one_in(3)) return bench.joined({item, bench.random_bytes(bench.between(1, 3))});
+  return item.first(bench.one_in(2) ? item.size() - 1 : bench.below(item.size()));
+}
+
+void rearrange(Items& items, std::size_t index, const ListKind& kind, Workbench& bench) {
+  switch (bench.below(12)) {
+    case 0: items.resize(bench.one_in(2) ? 0 : index); break;
+    case 1: repeat_often(items, index, kind, bench); break;
+    case 2:
+    case 3: items[index] = with_wrong_length(items[index], bench); break;
+    case 4: items[index] = bench.changed_bytes(items[index]); break;
+    case 5:
+    case 6: insert_anywhere(items, items[index], bench); break;
+    case 7:
+    case 8: std::swap(items[index], bench.element_of(items)); break;
+    default: items[index] = {};
+  }
+}
+
+}  // namespace
+
+Items split(Bytes list, const SkipItem& skip) {
+  Items items;
+  wire::Reader reader(list);
+  while (!reader.empty()) {
+    const Bytes before = reader.rest();
+    if (!skip(reader)) {
+      items.push_back(before);
+      break;
+    }
+    items.push_back(consumed(before, reader));
+  }
+  return items;
+}
+
+void insert_anywhere(Items& items, Bytes item, Workbench& bench) {
+  items.insert(items.begin() + static_cast<std::ptrdiff_t>(bench.below(items.size() + 1)), item);
+}
+
+Bytes mutate_list(Bytes list, const ListKind& kind, Workbench& bench) {
+  Items items = split(list, kind.skip);
+  if (items.empty() || bench.one_in(4)) {
+    insert_anywhere(items, kind.make(), bench);
+  } else if (bench.one_in(2)) {
+    rearrange(items, bench.below(items.size()), kind, bench);
+  } else {
+    Bytes& item = bench.element_of(items);
+    wire::Reader reader(item);
+    item = kind.skip(reader) ? kind.change(item) : bench.changed_bytes(item);
+  }
+  return bench.joined(items);
+}
+
+}  // namespace quicvet::mutator
