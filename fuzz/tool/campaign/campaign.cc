@@ -160,7 +160,7 @@ class Campaign {
       report.stability = std::min(*result.stability, report.stability.value_or(100));
     if (!result.error.empty()) report.error = result.error;
     if (report.edges > 0) report.coverage.push_back({elapsed().count(), report.edges});
-    if (result.suspects.empty() && result.fuzzed) {
+    if (result.suspects.empty() && result.fuzzed && run.at_work == 0) {
       status_.clear();
       tell(text(report.name, ": ", grouped(report.executions), " executions, ", report.edges,
                 " edges"));

@@ -57,6 +57,13 @@ bool is_runtime(const StackFrame& frame) {
                                     "compiler-rt/", "libsanitizer/", "sysdeps/"});
 }
 
+// Without parameters, and without the namespaces of a function that is local to its file.
+std::string_view short_name(std::string_view function) {
+  const std::string_view rest = after(function, "(");
+  constexpr std::string_view kLocal = "anonymous namespace)::";
+  return before(rest.starts_with(kLocal) ? rest.substr(kLocal.size()) : function, "(");
+}
+
 // The first stack after `line`, from the fault down to the target's own function.
 std::vector<StackFrame> top_frames(LogLines::const_iterator line, LogLines::const_iterator end) {
   std::vector<StackFrame> frames;
@@ -122,12 +129,10 @@ Symptom report_symptom(const LogLines& lines, LogLines::const_iterator start) {
   for (const StackFrame& frame : frames) {
     const bool by_place = frame.function.empty() || &frame == &frames.front();
     symptom.signature += text("|", by_place ? frame.place : frame.function);
-    symptom.message += text("\n  in ", frame.function, " ", frame.place);
+    symptom.message += text("\n  in ", short_name(frame.function), " ", frame.place);
   }
   if (!frames.empty() && !frames.front().function.empty()) {
-    std::string_view function = frames.front().function;
-    if (contains(function, "namespace)::")) function = after(function, "namespace)::");
-    symptom.rule += text(" in ", before(function, "("));
+    symptom.rule += text(" in ", short_name(frames.front().function));
   }
   return symptom;
 }

@@ -70,7 +70,9 @@ std::optional<Finding> Triage::reproduce(const Suspect& suspect, Seconds budget)
   if (!filed_.insert(text(last ? "" : "unreproduced ", symptom.signature)).second) {
     return std::nullopt;
   }
-  return file(input, symptom, last ? last->log : suspect.log, last.has_value());
+  // Only the fuzzer's log has the stack of a hang.
+  const bool own_log = last && suspect.symptom.kind != "timeout";
+  return file(input, symptom, own_log ? last->log : suspect.log, last.has_value());
 }
 
 Finding Triage::file(Bytes input, const Symptom& symptom, const std::string& log,

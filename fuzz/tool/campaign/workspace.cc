@@ -66,8 +66,9 @@ Workspace::Workspace(const Subject& subject, const fs::path& out)
   }
   for (const fs::path& input : subject.stored_inputs()) add_to_start(read_file(input));
   for (const fs::path& input : files_in(grown())) add_to_start(read_file(input));
+  // A bug that was found once is found again until it is fixed.
   for (const fs::path& input : files_in(out_ / "findings" / subject.folder)) {
-    if (input.filename().string().starts_with("untriaged-")) add_to_start(read_if_there(input));
+    if (input.extension() != ".log") add_to_start(read_if_there(input));
   }
   folder.keep();
 }

@@ -16,7 +16,7 @@ class Workspace {
   Workspace& operator=(const Workspace&) = delete;
   ~Workspace();
 
-  // Seeds, regressions and all that was grown, each under its content_name().
+  // Seeds, regressions, earlier findings and all that was grown, each under its content_name().
   fs::path start() const { return folder_ / "start"; }
   fs::path libfuzzer_output() const { return folder_ / "libfuzzer"; }
   fs::path afl_output() const { return folder_ / "afl"; }

@@ -122,8 +122,7 @@ std::string describe(const Finding& finding, const std::string& target, const fs
   if (!finding.section.empty()) words += text(" (", finding.section, ")");
   words += finding.reproduced ? "\n" : " [did not reproduce]\n";
   for (const std::string_view line : lines_of(finding.message)) words += text("  ", line, "\n");
-  if (!finding.input.empty())
-    words += text("  input:         ", shown(folder / finding.input), "\n");
+  if (!finding.input.empty()) words += text("  input:     ", shown(folder / finding.input), "\n");
   if (!finding.log.empty()) words += text("  log:       ", shown(folder / finding.log), "\n");
   if (!finding.reproduce.empty()) words += text("  reproduce: ", finding.reproduce, "\n");
   return words;

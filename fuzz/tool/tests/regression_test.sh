@@ -19,6 +19,9 @@ exits 0 ctest --test-dir build
 exits 1 quicvet fuzz rule --time 30m
 input=$(finding_of rule)
 holds test "$(cat "$input")" = BUG
+# It is found again, even by a run that has no other way to it.
+rm "$shipped/rule/rule.dict"
+exits 1 quicvet fuzz rule --time 0.1 --jobs 1
 exits 0 quicvet keep rule "$input" --name the-bug
 said 'fails at present: test.no-bug'
 holds cmp "$input" corpus/rule/regressions/the-bug
@@ -41,7 +44,7 @@ for bad in ../escape a/b .hidden 'a;b' 'a b' ''; do
 done
 exits 2 quicvet keep rule absent --name absent
 exits 2 quicvet keep nonesuch other --name other
-holds test "$(find corpus "$shipped" -type f | wc -l)" = 6
+holds test "$(find corpus "$shipped" -type f | wc -l)" = 5
 
 # Of grown inputs with the same coverage the shortest is merged; one that adds none, or fails, is not.
 mkdir -p 'my out'/corpus/{rule,sound}

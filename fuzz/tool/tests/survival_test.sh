@@ -43,17 +43,13 @@ warned 'took over'
 holds corpus_is_whole
 holds test -z "$(ls quicvet-out/work/sound)"
 
-# A kill while a finding is examined leaves its input, and the next run starts from it.
+# A kill while a finding is examined leaves its input.
 printf 'a BUG' >"$shipped/hang/seeds/bug"
 start_fuzzing hang --timeout 1 --jobs 1
 eventually has_files quicvet-out/findings/hang
 kill -KILL $run
 eventually no_fuzzer_runs
 holds grep -rq BUG quicvet-out/findings/hang
-mkdir -p quicvet-out/findings/rule
-printf 'a BUG' >quicvet-out/findings/rule/untriaged-1
-rm "$shipped/rule/rule.dict"
-exits 1 quicvet fuzz rule --time 0.1 --jobs 1
 
 # A second run leaves the first one's folder alone.
 rm -r quicvet-out
