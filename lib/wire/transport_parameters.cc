@@ -18,6 +18,7 @@ struct Definition {
 
 constexpr std::uint64_t kMaxStreams = std::uint64_t{1} << 60;  // RFC 9000 section 4.6.
 constexpr std::size_t kResetTokenSize = 16;
+constexpr std::uint64_t kPreferredAddressParameter = 0x0d;
 
 // RFC 9000 section 18.2, by id.
 constexpr std::array<Definition, 17> kDefinitions{{
@@ -106,6 +107,10 @@ Result<TransportParameters> parse_transport_parameters(Bytes list, Role sender) 
       return bad_parameter("transport parameter", "is repeated");
     }
     if (const auto taken = take(*parameter, parameters); !taken) return Failure(taken.error());
+  }
+  // RFC 9000 section 18.2: a server with an empty connection ID has no preferred address.
+  if (parameters.initial_scid == ConnectionId{} && parameters.find(kPreferredAddressParameter)) {
+    return bad_parameter("preferred_address", "comes with an empty connection ID");
   }
   return parameters;
 }
