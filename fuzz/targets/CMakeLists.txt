@@ -1,0 +1,19 @@
+# How inputs are laid out and explained. `quicvet import` writes inputs with it too.
+quicvet_library(target_inputs UNGUIDED USES rules SOURCES
+  inputs/explain.cc
+  inputs/first_flight.cc
+  inputs/protected_packet.cc
+  inputs/version_information.cc)
+
+quicvet_fuzz_target(header USES target_inputs
+  SUMMARY "a UDP payload: its headers and coalesced packets")
+quicvet_fuzz_target(version_negotiation USES target_inputs
+  SUMMARY "a UDP payload, as a Version Negotiation packet and as one to answer")
+quicvet_fuzz_target(version_information USES target_inputs
+  SUMMARY "transport parameters, or the version_information value alone")
+quicvet_fuzz_target(protected_packet USES target_inputs
+  SUMMARY "the fields and keys of a packet to seal, open and tamper with")
+quicvet_fuzz_target(datagram USES target_inputs
+  SUMMARY "a UDP payload: opened, read down to its TLS messages, and converted")
+quicvet_fuzz_target(first_flight USES target_inputs MAX_SIZE 8192
+  SUMMARY "a client's first datagrams, or a TLS message and how to cut it up")
