@@ -1,0 +1,132 @@
+#include "fuzz/capture/follow.h"
+
+#include <algorithm>
+#include <deque>
+
+#include "lib/wire/invariants.h"
+#include "lib/wire/version_negotiation.h"
+#include "props/rules/text.h"
+
+namespace quicvet::capture {
+namespace {
+
+// It came alone, and not among other traffic.
+bool is_given_as_quic(const Datagram& datagram) { return datagram.path.source.ip_version == 0; }
+
+class Follower {
+ public:
+  Follower(const KeyLog& key_log, const FollowOptions& options,
+           const std::function<void(const SeenDatagram&)>& report)
+      : dissector_(key_log, options), max_connections_(options.max_connections), report_(report) {}
+
+  void add(const Datagram& datagram) {
+    SeenDatagram seen{datagram};
+    const bool settled = dissector_.examine(seen, Dissector::Sight::first);
+    if (settled && waiting_.empty()) return report(seen);
+    Waiting& last =
+        waiting_.emplace_back(Waiting{std::move(seen), to_buffer(datagram.payload), settled});
+    last.seen.datagram.payload = last.payload;
+    while (!waiting_.empty() && (waiting_.front().settled || waiting_.size() > kLookAhead))
+      release();
+  }
+
+  Totals finish(FileSummary file) {
+    while (!waiting_.empty()) release();
+    totals_.connections = dissector_.connections().total();
+    if (const auto cut = totals_.closed.find(Closed::cut); cut != totals_.closed.end()) {
+      file.warnings.push_back(text("the snap length cut ", cut->second, " of ", totals_.packets,
+                                   " packets short; capture whole frames (tcpdump -s 0)"));
+    }
+    if (dissector_.connections().forgotten() > 0 &&
+        (!totals_.closed.empty() || totals_.other_datagrams > 0)) {
+      file.warnings.push_back(text("only the ", max_connections_, " most recently active of ",
+                                   totals_.connections,
+                                   " connections were followed at a time; see --max-connections"));
+    }
+    if (dissector_.search_ran_out()) {
+      file.warnings.emplace_back(
+          "the key log is too large to try on all traffic without a ClientHello; a smaller one may "
+          "open more");
+    }
+    totals_.file = std::move(file);
+    return totals_;
+  }
+
+ private:
+  struct Waiting {
+    SeenDatagram seen;
+    Buffer payload;
+    bool settled;
+  };
+
+  // A header of any version is QUIC if a VN packet echoes its IDs.
+  bool is_answered(const Datagram& datagram) const {
+    const auto header = wire::parse_long_header(datagram.payload);
+    if (!header || find_version(header->version) != nullptr || header->dcid.size() == 0)
+      return false;
+    return std::ranges::any_of(waiting_, [&](const Waiting& later) {
+      if (later.seen.datagram.path != datagram.path.reversed()) return false;
+      const auto answer = wire::parse_version_negotiation(later.payload);
+      return answer && answer->dcid == header->scid && answer->scid == header->dcid;
+    });
+  }
+
+  void release() {
+    SeenDatagram& seen = waiting_.front().seen;
+    if (!waiting_.front().settled) {
+      dissector_.examine(seen, is_given_as_quic(seen.datagram) || is_answered(seen.datagram)
+                                   ? Dissector::Sight::last_and_surely_quic
+                                   : Dissector::Sight::last);
+    }
+    report(seen);
+    waiting_.pop_front();
+  }
+
+  void report(const SeenDatagram& seen) {
+    ++(seen.packets.empty() ? totals_.other_datagrams : totals_.quic_datagrams);
+    for (const SeenPacket& packet : seen.packets) {
+      ++totals_.packets;
+      if (packet.number) ++totals_.opened;
+      if (packet.closed) ++totals_.closed[*packet.closed];
+    }
+    if (!seen.packets.empty()) report_(seen);
+  }
+
+  Dissector dissector_;
+  std::size_t max_connections_;
+  const std::function<void(const SeenDatagram&)>& report_;
+  std::deque<Waiting> waiting_;
+  Totals totals_;
+};
+
+}  // namespace
+
+Parsed<Totals> follow(Stream& file, KeyLog& key_log, const FollowOptions& options,
+                      const std::function<void(const SeenDatagram&)>& report) {
+  Follower follower(key_log, options, report);
+  std::optional<std::string> secrets_warning;  // The first: a file can have any number of blocks.
+  const auto on_secrets = [&](Bytes secrets) {
+    const auto added = key_log.add(secrets);
+    if (secrets_warning || (added && added->empty())) return;
+    secrets_warning = "embedded secrets: " + (added ? added->front() : added.error());
+  };
+  std::string why_not;
+  const auto on_datagram = [&](const Datagram& datagram) {
+    if (datagram.frame == 1 && is_given_as_quic(datagram)) {
+      const auto packet = wire::parse_packet(datagram.payload);
+      if (!packet) why_not = text(": ", packet.error().field, " ", packet.error().problem);
+    }
+    follower.add(datagram);
+  };
+  const DatagramSink sink{on_datagram, on_secrets};
+  auto summary = options.raw_datagram ? read_raw_datagram(file, sink) : read_datagrams(file, sink);
+  if (!summary) return Problem(summary.error());
+  if (secrets_warning) summary->warnings.push_back(*secrets_warning);
+  Totals totals = follower.finish(std::move(*summary));
+  if (totals.file.kind != FileKind::capture && totals.packets == 0) {
+    return Problem("it is no capture, and as a datagram it holds no QUIC packet" + why_not);
+  }
+  return totals;
+}
+
+}  // namespace quicvet::capture

@@ -1,0 +1,30 @@
+// What `inspect` and `import` share: the options for reading a capture, and the reading.
+#pragma once
+
+#include "fuzz/capture/follow.h"
+#include "fuzz/tool/verb.h"
+
+namespace quicvet::tool {
+
+class CaptureInput {
+ public:
+  // `own` and this object's parameters.
+  std::vector<Parameter> with(std::vector<Parameter> own);
+
+  // Reads `path` ("-" is standard input), gzipped or not, and tells the user the warnings. Throws
+  // Failure, before any report, for a file or key log that cannot be used.
+  capture::Totals follow(const std::string& path,
+                         const std::function<void(const capture::SeenDatagram&)>& report);
+
+ private:
+  capture::FollowOptions options() const;
+  capture::KeyLog& key_log();
+
+  std::string key_log_path_;
+  std::string original_dcid_;
+  std::string max_connections_ = std::to_string(capture::FollowOptions().max_connections);
+  bool raw_datagram_ = false;
+  std::optional<capture::KeyLog> key_log_;
+};
+
+}  // namespace quicvet::tool

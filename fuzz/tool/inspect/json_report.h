@@ -1,0 +1,28 @@
+// The output of `inspect --json`, written as the capture is read.
+#pragma once
+
+#include <cstdio>
+#include <memory>
+
+#include "fuzz/capture/follow.h"
+
+namespace quicvet::tool {
+
+// `words` as a JSON string.
+std::string json_string(std::string_view words);
+
+// Prints nothing before the first call.
+class JsonReport {
+ public:
+  void add(const capture::SeenDatagram& seen);
+  void finish(const capture::Totals& totals);
+
+ private:
+  void add_version_information(std::uint64_t frame, const capture::SeenHello& hello);
+
+  bool started_ = false;
+  // This list is printed after the packets, and must not make memory grow with the capture.
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> version_information_{nullptr, std::fclose};
+};
+
+}  // namespace quicvet::tool
