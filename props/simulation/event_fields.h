@@ -1,0 +1,44 @@
+// Internal: the fields that the events of a client and of a server share.
+#pragma once
+
+#include "lib/wire/transport_parameters.h"
+#include "props/simulation/scenario_input.h"
+
+namespace quicvet::simulation {
+
+inline constexpr unsigned kAllVersionChoices = 7;
+inline constexpr std::array kAllPacketTypes{PacketType::initial,
+                                            PacketType::zero_rtt,
+                                            PacketType::handshake,
+                                            PacketType::retry,
+                                            PacketType::version_negotiation,
+                                            PacketType::one_rtt,
+                                            PacketType::unknown};
+
+// Four IDs that are easy to confuse: one is empty, one is a prefix of two that differ at their end.
+ConnectionId id_numbered(unsigned number);
+
+// The two ends, and one more byte for what only these inputs use.
+struct EventSetup {
+  explicit EventSetup(rules::Input& input);
+
+  // `usual` for 0, so that an event of zeros is an honest one; else a version of the palette.
+  Version version(unsigned number, Version usual) const;
+  bool requires_information(Version version) const;
+
+  Scenario scenario;
+  Palette palette;
+  negotiation::MissingInformation missing;
+};
+
+// Transport parameters as an event describes them.
+struct ParameterEvent {
+  std::optional<unsigned> original_dcid, initial_scid, retry_scid;  // Numbers of IDs.
+  std::optional<Buffer> information;
+  Buffer list;
+
+  // `shape` 1 leaves version_information out, 2 cuts it and 3 gives it the other codepoint.
+  void finish(unsigned shape, Profile profile, Version chosen, const Versions& available);
+};
+
+}  // namespace quicvet::simulation

@@ -1,0 +1,44 @@
+// The rules of a handshake between any client and any server. They see only the transcript.
+#pragma once
+
+#include "props/rules/rule.h"
+#include "props/simulation/transcript.h"
+
+namespace quicvet::rules {
+
+struct Exchange {
+  const simulation::Scenario& scenario;
+  const simulation::Transcript& transcript;
+  // How the client ends when the network touches nothing.
+  const simulation::Outcome& untouched;
+};
+
+// How the handshake ends.
+Verdict ends_agree(const Exchange& exchange);
+Verdict no_downgrade(const Exchange& exchange);
+Verdict deployed_versions_are_not_lost(const Exchange& exchange);
+Verdict no_false_alarm(const Exchange& exchange);
+Verdict forged_retry_never_completes(const Exchange& exchange);
+Verdict client_closes_with_right_code(const Exchange& exchange);
+
+// What the client does on the way.
+Verdict client_ignores_version_negotiation(const Exchange& exchange);
+Verdict client_follows_version_negotiation(const Exchange& exchange);
+Verdict client_ignores_retry(const Exchange& exchange);
+Verdict client_follows_retry(const Exchange& exchange);
+Verdict client_sends_information(const Exchange& exchange);
+Verdict client_uses_right_versions(const Exchange& exchange);
+
+// What the server does on the way.
+Verdict server_answers_with_version_negotiation(const Exchange& exchange);
+Verdict server_retries_in_original_version(const Exchange& exchange);
+Verdict server_checks_information(const Exchange& exchange);
+Verdict server_uses_right_versions(const Exchange& exchange);
+
+// Every rule above that fails, notes included.
+std::vector<Verdict> judge(const Exchange& exchange);
+
+// That `code`, with which `role` closed, is one of `right`. A generic code is a note.
+Verdict close_code_is_right(Role role, ErrorCode code, const std::vector<ErrorCode>& right);
+
+}  // namespace quicvet::rules

@@ -1,0 +1,46 @@
+#include "props/simulation/negotiation_input.h"
+
+#include "props/simulation/event_rules.h"
+#include "props/simulation/reference_rules.h"
+#include "props/simulation/scenario_input.h"
+#include "props/simulation/story.h"
+
+namespace quicvet::rules {
+
+Verdict negotiation_input_holds(Bytes bytes) {
+  Input input(bytes);
+  switch (static_cast<NegotiationInput>(input.u8())) {
+    case NegotiationInput::exchange:
+      return reference_negotiates_safely(simulation::read_scenario(input));
+    case NegotiationInput::mirrored_exchange:
+      return versions_1_and_2_are_alike(simulation::read_scenario(input));
+    case NegotiationInput::client_events:
+      return told_if_broken(
+          [&](std::string* story) { return client_decides_as_model(input, story); });
+    case NegotiationInput::server_events:
+      return told_if_broken(
+          [&](std::string* story) { return server_decides_as_model(input, story); });
+  }
+  return {};
+}
+
+std::string explain_negotiation_input(Bytes bytes) {
+  Input input(bytes);
+  std::string story;
+  switch (static_cast<NegotiationInput>(input.u8())) {
+    case NegotiationInput::exchange:
+    case NegotiationInput::mirrored_exchange: {
+      const simulation::Scenario scenario = simulation::read_scenario(input);
+      return tell(scenario, play_reference(scenario));
+    }
+    case NegotiationInput::client_events:
+      static_cast<void>(client_decides_as_model(input, &story));
+      return story;
+    case NegotiationInput::server_events:
+      static_cast<void>(server_decides_as_model(input, &story));
+      return story;
+  }
+  return "The first byte names no kind of input that this release knows.\n";
+}
+
+}  // namespace quicvet::rules

@@ -1,0 +1,19 @@
+// An input of the `negotiation` target. Its first byte says what the rest is.
+#pragma once
+
+#include "props/rules/rule.h"
+
+namespace quicvet::rules {
+
+enum class NegotiationInput : std::uint8_t {
+  exchange,
+  client_events,
+  server_events,
+  mirrored_exchange
+};
+
+// Other first bytes are kept for later releases, and check nothing.
+Verdict negotiation_input_holds(Bytes input);
+std::string explain_negotiation_input(Bytes input);
+
+}  // namespace quicvet::rules
