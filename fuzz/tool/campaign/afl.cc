@@ -79,9 +79,8 @@ Command afl_command(const Shift& shift, const std::string& instance) {
     command.arguments.insert(command.arguments.end(), {"-x", *dictionary});
   }
   command.arguments.insert(command.arguments.end(), {"--", program});
-  for (const char* const flag :
-       {"AFL_NO_UI", "AFL_NO_COLOR", "AFL_NO_AFFINITY", "AFL_SKIP_CPUFREQ", "AFL_FAST_CAL",
-        "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES", "AFL_CMPLOG_ONLY_NEW"}) {
+  for (const char* const flag : {"AFL_NO_UI", "AFL_NO_AFFINITY", "AFL_SKIP_CPUFREQ", "AFL_FAST_CAL",
+                                 "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES", "AFL_CMPLOG_ONLY_NEW"}) {
     command.environment[flag] = "1";
   }
   command.environment["AFL_SYNC_TIME"] = "1";  // minute
