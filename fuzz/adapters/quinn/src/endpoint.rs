@@ -1,0 +1,148 @@
+//! A `quinn_proto::Endpoint` and its connections, driven without sockets.
+
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use quinn_proto::{
+    ClientConfig, Connection, ConnectionError, ConnectionHandle, DatagramEvent, EndpointConfig,
+    Event, ServerConfig, TransportConfig,
+};
+use rustls::client::{ClientSessionMemoryCache, StoresClientSessions};
+
+use crate::interface::{Config, Outcome, CLOSED, CLOSED_BY_PEER, GAVE_UP, SERVER};
+use crate::{tls, V1};
+
+/// A label only: nothing is ever sent there.
+const PEER: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 443));
+
+pub struct Tracked {
+    handle: ConnectionHandle,
+    pub connection: Connection,
+    pub outcome: Outcome,
+}
+
+impl Tracked {
+    fn note(&mut self, event: Event) {
+        match event {
+            Event::Connected => self.outcome.version = V1,
+            Event::ConnectionLost { reason } if self.outcome.state == 0 => {
+                (self.outcome.state, self.outcome.error_code) = match reason {
+                    ConnectionError::TransportError(error) => (CLOSED, error.code.into()),
+                    ConnectionError::ConnectionClosed(close) => {
+                        (CLOSED_BY_PEER, close.error_code.into())
+                    }
+                    _ => (GAVE_UP, 0),
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+pub struct Endpoint {
+    inner: quinn_proto::Endpoint,
+    connections: Vec<Tracked>,
+    tickets: Arc<dyn StoresClientSessions>,
+    now: Instant,
+}
+
+impl Endpoint {
+    pub fn new(config: &Config) -> Option<Self> {
+        let mut transport = TransportConfig::default();
+        transport.max_idle_timeout(None);
+        let transport = Arc::new(transport);
+        let mut shared = EndpointConfig::default();
+        shared.supported_versions(vec![V1]);
+        let mut endpoint = Self {
+            inner: quinn_proto::Endpoint::new(Arc::new(shared), None),
+            connections: Vec::new(),
+            tickets: match config.resume {
+                Some(earlier) => earlier.tickets.clone(),
+                None => ClientSessionMemoryCache::new(8),
+            },
+            now: Instant::now(),
+        };
+        if config.role == SERVER {
+            // quinn has one list for what it accepts and what it offers.
+            if config.versions.items() != [V1] || config.offered.items() != [V1] {
+                return None;
+            }
+            let mut server = ServerConfig::with_crypto(Arc::new(tls::server(config)?));
+            server.transport_config(transport);
+            server.use_retry(config.send_retry != 0);
+            endpoint.inner.set_server_config(Some(Arc::new(server)));
+        } else {
+            let tls = tls::client(config, endpoint.tickets.clone())?;
+            let mut client = ClientConfig::new(Arc::new(tls));
+            client.transport_config(transport);
+            client.version(config.original_version);
+            let (handle, connection) = endpoint.inner.connect(client, PEER, "localhost").ok()?;
+            endpoint.now = Instant::now(); // `connect` reads the real clock.
+            endpoint.track(handle, connection);
+        }
+        Some(endpoint)
+    }
+
+    fn track(&mut self, handle: ConnectionHandle, connection: Connection) {
+        self.connections.push(Tracked {
+            handle,
+            connection,
+            outcome: Outcome::default(),
+        });
+    }
+
+    pub fn receive(&mut self, datagram: &[u8]) {
+        let datagram = bytes::BytesMut::from(datagram);
+        match self.inner.handle(self.now, PEER, None, None, datagram) {
+            Some((handle, DatagramEvent::NewConnection(new))) => self.track(handle, new),
+            Some((handle, DatagramEvent::ConnectionEvent(event))) => {
+                // A handle is used again once its connection has drained.
+                if let Some(known) = self.connections.iter_mut().rfind(|c| c.handle == handle) {
+                    known.connection.handle_event(event);
+                }
+            }
+            None => {}
+        }
+        self.pass_events();
+    }
+
+    pub fn take(&mut self) -> Option<Vec<u8>> {
+        let now = self.now;
+        let transmit = self.inner.poll_transmit().or_else(|| {
+            self.connections
+                .iter_mut()
+                .find_map(|tracked| tracked.connection.poll_transmit(now, 1))
+        });
+        self.pass_events();
+        transmit.map(|transmit| transmit.contents)
+    }
+
+    pub fn advance(&mut self, by: Duration) {
+        self.now += by;
+        for tracked in &mut self.connections {
+            tracked.connection.handle_timeout(self.now);
+        }
+        self.pass_events();
+    }
+
+    /// The connection that completed its handshake, or else the newest.
+    pub fn current(&mut self) -> Option<&mut Tracked> {
+        let completed = self.connections.iter().position(|c| c.outcome.version != 0);
+        let newest = self.connections.len().checked_sub(1)?;
+        self.connections.get_mut(completed.unwrap_or(newest))
+    }
+
+    fn pass_events(&mut self) {
+        for tracked in &mut self.connections {
+            while let Some(event) = tracked.connection.poll_endpoint_events() {
+                if let Some(answer) = self.inner.handle_event(tracked.handle, event) {
+                    tracked.connection.handle_event(answer);
+                }
+            }
+            while let Some(event) = tracked.connection.poll() {
+                tracked.note(event);
+            }
+        }
+    }
+}
