@@ -1,0 +1,80 @@
+add_library(quicvet_adapter_interface INTERFACE)
+add_library(quicvet::adapter_interface ALIAS quicvet_adapter_interface)
+set_target_properties(quicvet_adapter_interface PROPERTIES EXPORT_NAME adapter_interface)
+target_include_directories(quicvet_adapter_interface INTERFACE
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+quicvet_library(known_findings UNGUIDED SOURCES host/known.cc)
+quicvet_library(stack_checks USES crypto rule known_findings
+  LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
+  SOURCES endpoints/bench.cc
+          endpoints/edited.cc
+          endpoints/forged.cc
+          endpoints/frames.cc
+          endpoints/handshake.cc
+          endpoints/identity.cc
+          endpoints/key_update.cc
+          endpoints/peer.cc
+          endpoints/plain.cc
+          endpoints/resumption.cc
+          endpoints/sealed.cc
+          endpoints/setup.cc
+          endpoints/tap.cc
+          host/adapter.cc
+          host/target.cc
+          programs/environment.cc
+          stateless/answers.cc
+          stateless/first_datagram.cc
+          stateless/header.cc
+          stateless/parameters.cc
+          stateless/samples.cc)
+quicvet_library(adapter_fuzzer UNGUIDED USES stack_checks SOURCES programs/fuzz_target.cc)
+include(link.cmake)
+
+if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
+  return()
+endif()
+
+# These programs export their symbols: an instrumented stack calls the sanitizers and the engine.
+function(quicvet_place_adapter_program program folder name)
+  set_target_properties(${program} PROPERTIES ENABLE_EXPORTS ON
+    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC}/adapter/${folder})
+  add_dependencies(suite ${program})
+endfunction()
+
+add_executable(adapter_worker programs/worker.cc)
+quicvet_set_defaults(adapter_worker)
+quicvet_sanitize(adapter_worker)
+quicvet_use(adapter_worker _checked stack_checks)
+quicvet_place_adapter_program(adapter_worker "" worker)
+
+foreach(target IN LISTS QUICVET_ADAPTER_TARGETS)
+  quicvet_adapter_program(adapter_replay_${target} ${target} nullptr "")
+  quicvet_use(adapter_replay_${target} _checked replay_main)
+  quicvet_place_adapter_program(adapter_replay_${target} replay ${target})
+  if(QUICVET_ENGINE STREQUAL "libfuzzer")
+    quicvet_adapter_program(adapter_fuzz_${target} ${target} nullptr "")
+    target_link_libraries(adapter_fuzz_${target} PRIVATE ${QUICVET_ENGINE_LINK_FLAGS})
+    quicvet_place_adapter_program(adapter_fuzz_${target} libfuzzer ${target})
+  endif()
+endforeach()
+
+option(QUICVET_QUINN "Build the adapter for quinn, which needs Cargo" OFF)
+set(QUICVET_ADAPTER_DIR ${QUICVET_LIBEXEC}/adapter/shipped)
+
+# Builds what `--adapter NAME` loads.
+function(quicvet_shipped_adapter name)
+  add_library(adapter_${name} MODULE ${ARGN})
+  quicvet_set_defaults(adapter_${name})
+  target_link_libraries(adapter_${name} PRIVATE quicvet_adapter_interface)
+  set_target_properties(adapter_${name} PROPERTIES
+    PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${QUICVET_ADAPTER_DIR})
+  add_dependencies(suite adapter_${name})
+endfunction()
+
+quicvet_shipped_adapter(template template/adapter.c)
+add_subdirectory(ngtcp2)
+if(QUICVET_QUINN)
+  add_subdirectory(quinn)
+endif()

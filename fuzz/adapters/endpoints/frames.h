@@ -1,0 +1,24 @@
+// What the rules need to know of a packet's frames, at any encryption level (RFC 9000 section 19).
+#pragma once
+
+#include <utility>
+
+#include "lib/wire/bytes.h"
+
+namespace quicvet::adapters {
+
+struct Frames {
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> acknowledged;  // Lowest and highest.
+  std::vector<std::pair<std::uint64_t, Buffer>> crypto;               // Offset and data.
+  std::vector<Buffer> new_ids;
+  Buffer new_token;
+  bool elicits_ack = false;
+  bool closes = false;
+
+  bool acknowledges(std::uint64_t number) const;
+};
+
+// Reads up to the first frame that RFC 9000 does not define, or that is cut short.
+Frames read_frames(Bytes payload);
+
+}  // namespace quicvet::adapters

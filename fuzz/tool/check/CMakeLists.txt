@@ -1,0 +1,2 @@
+quicvet_verbs(check USES campaign known_findings
+  SOURCES adapter_choice.cc check.cc known_file.cc results.cc workers.cc)
