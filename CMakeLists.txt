@@ -4,6 +4,7 @@ project(quicvet VERSION 0.1.0 LANGUAGES C CXX
 
 option(QUICVET_BUILD_SUITE "Build the fuzz targets and the quicvet command" ${PROJECT_IS_TOP_LEVEL})
 option(QUICVET_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(QUICVET_BUILD_BENCHMARKS "Build the benchmarks, for ci/speed.sh" OFF)
 
 include(GNUInstallDirs)
 include(ci/cmake/targets.cmake)
@@ -16,3 +17,6 @@ endif()
 add_subdirectory(lib)
 add_subdirectory(props)
 add_subdirectory(fuzz)
+if(QUICVET_BUILD_BENCHMARKS)
+  add_subdirectory(props/benchmarks)
+endif()

@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# ci/speed.sh [GOOGLE BENCHMARK OPTION...]
+# Times the library beside its yardsticks in one run: CPU time, the median of 201 short, interleaved
+# repetitions. Exits 1 if a ratio is above its limit, or parsing, sealing or opening allocates.
+set -euo pipefail
+# shellcheck source=ci/common.sh
+source "$(dirname "$0")/common.sh"
+[[ $# == 0 || $1 == --benchmark_* ]] || usage_or_die "$1"
+
+limits='{"parse/ngtcp2": 0.75, "seal/OpenSSL": 1.1, "open/OpenSSL": 1.1, "initial_keys/GnuTLS": 1.1,
+  "reassembly_backwards/tenth": 15, "reassembly_combed/tenth": 15, "version_lists/tenth": 15}'
+
+install_packages build test speed
+folder=$root/build/speed
+(cd "$root" && cmake --preset default -B "$folder" --log-level=WARNING \
+  -DQUICVET_BUILD_BENCHMARKS=ON -DQUICVET_{BUILD_SUITE,BUILD_TESTS,INSTALL}=OFF) >/dev/null ||
+  die "CMake could not configure $folder"
+build speed speed
+"$folder/props/benchmarks/speed" --benchmark_repetitions=201 --benchmark_min_time=0.002 \
+  --benchmark_enable_random_interleaving --benchmark_format=json "$@" >"$folder/results.json"
+
+table=$(jq -r --argjson limits "$limits" '
+  .benchmarks | map(select(.aggregate_name == "median")) | INDEX(.run_name) as $runs
+  | sort_by(.family_index)[] | (.run_name / "/") as [$row, $beside] | select($beside != "ours")
+  | $runs[$row + "/ours"] as $ours | ($ours.cpu_time / .cpu_time) as $ratio
+  | $limits[.run_name] as $limit
+  | [$row, $ours.cpu_time, $beside, .cpu_time, $ratio, $limit // "-",
+     if ($row | test("^(parse|seal|open)$")) and $ours.allocations > 0 then "MISSED: allocates"
+     elif $limit and $ratio > $limit then "MISSED" else "" end] | @tsv' "$folder/results.json")
+[[ -n $table ]] || die "no row was measured"
+printf '%-22s %10s  %-8s %10s %7s %6s\n' row 'ours, ns' beside ns ratio limit
+LC_ALL=C awk -F '\t' '{ printf "%-22s %10.1f  %-8s %10.1f %7.2f %6s %s\n", $1, $2, $3, $4, $5, $6, $7 }' \
+  <<<"$table"
+[[ $table != *MISSED* ]]
