@@ -13,7 +13,7 @@ quicvet_fuzz_target(version_information USES target_inputs
   SUMMARY "transport parameters, or the version_information value alone")
 quicvet_fuzz_target(protected_packet USES target_inputs
   SUMMARY "the fields and keys of a packet to seal, open and tamper with")
-quicvet_fuzz_target(datagram USES target_inputs
+quicvet_fuzz_target(datagram USES target_inputs FUZZER_USES libfuzzer_mutator
   SUMMARY "a UDP payload: opened, read down to its TLS messages, and converted")
 quicvet_fuzz_target(first_flight USES target_inputs MAX_SIZE 8192
   SUMMARY "a client's first datagrams, or a TLS message and how to cut it up")

@@ -1,8 +1,19 @@
+find_package(nlohmann_json 3 REQUIRED)
 find_package(rapidcheck REQUIRED)
 
-# What any test program needs to state a property.
+# What any test program needs to state a property,
 quicvet_library(property UNGUIDED USES rule LINK rapidcheck GTest::gtest
   SOURCES support/draw.cc support/property.cc)
+# and QUIC's structures to state it about.
+quicvet_library(generators UNGUIDED USES property rules SOURCES support/generators.cc)
 
-quicvet_test(properties USES property rules SOURCES
-  tests/property_runner_test.cc)
+quicvet_test(properties USES generators LINK nlohmann_json::nlohmann_json SOURCES
+  tests/handshake_test.cc
+  tests/header_test.cc
+  tests/initials_test.cc
+  tests/integers_test.cc
+  tests/known_answers_test.cc
+  tests/property_runner_test.cc
+  tests/protection_test.cc
+  tests/values_test.cc)
+quicvet_test(memory USES rules SOURCES tests/memory_test.cc)

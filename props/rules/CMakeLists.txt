@@ -10,4 +10,5 @@ quicvet_library(rules UNGUIDED USES rule model wire crypto SOURCES
   protection.cc
   retry.cc
   tls.cc
+  values.cc
   versions.cc)

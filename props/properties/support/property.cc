@@ -15,6 +15,34 @@ namespace {
 
 constexpr std::uint64_t kDefaultSeed = 9369;
 
+// All the draws of one case are one RapidCheck value, as a value for each costs ten times more.
+struct Tape {
+  std::shared_ptr<std::vector<std::uint64_t>> draws;  // Grows while the case runs.
+  std::optional<rc::Random> source;  // Of further draws. A tape that was shrunk goes on with 0.
+  std::size_t shrunk_at = 0;
+};
+
+// The tape with one draw smaller, starting with the draw that shrank last.
+rc::Seq<Tape> smaller_tapes(const Tape& tape) {
+  const std::size_t count = tape.draws->size();
+  return rc::seq::mapcat(rc::seq::range<std::size_t>(0, count), [tape, count](std::size_t step) {
+    const std::size_t place = (tape.shrunk_at + step) % count;
+    return rc::seq::map(rc::shrink::towards<std::uint64_t>((*tape.draws)[place], 0),
+                        [tape, place](std::uint64_t smaller) {
+                          auto draws = std::make_shared<std::vector<std::uint64_t>>(*tape.draws);
+                          (*draws)[place] = smaller;
+                          return Tape{draws, std::nullopt, place};
+                        });
+  });
+}
+
+rc::Shrinkable<Tape> new_tape(const rc::Random& random, int /*size*/) {
+  return rc::shrinkable::shrinkRecur(Tape{std::make_shared<std::vector<std::uint64_t>>(), random},
+                                     &smaller_tapes);
+}
+
+Tape current_tape;
+std::size_t draws_taken = 0;
 std::set<std::string, std::less<>> reached_classes;
 std::string notes_of_case;
 
@@ -50,9 +78,13 @@ std::string failure_of(const Plan& plan, const Property& property) {
   rc::detail::TestParams parameters;
   parameters.seed = setting("QUICVET_SEED", kDefaultSeed);
   parameters.maxSuccess = plan.cases * static_cast<int>(scale);
+  // RapidCheck announces a seed of its own, which would mislead.
+  setenv("RC_PARAMS", text("seed=", parameters.seed).c_str(), 1);
   reached_classes.clear();
 
   const auto run_case = [&property] {
+    current_tape = *rc::Gen<Tape>(new_tape);
+    draws_taken = 0;
     notes_of_case.clear();
     if (const rules::Verdict verdict = property(); !verdict) {
       throw rc::detail::CaseResult(rc::detail::CaseResult::Type::Failure,
@@ -83,7 +115,10 @@ void for_all(const Plan& plan, const Property& property) {
 }
 
 std::uint64_t gen::below(std::uint64_t count) {
-  return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange<std::uint64_t>(0, count));
+  std::vector<std::uint64_t>& draws = *current_tape.draws;
+  if (draws_taken == draws.size())
+    draws.push_back(current_tape.source ? current_tape.source->next() % count : 0);
+  return draws[draws_taken++] % count;
 }
 
 }  // namespace quicvet::props

@@ -1,0 +1,105 @@
+#include "props/rules/header.h"
+
+#include <gtest/gtest.h>
+
+#include "props/properties/support/generators.h"
+#include "props/properties/support/property.h"
+#include "props/rules/versions.h"
+
+namespace quicvet::props {
+namespace {
+
+model::Receiver any_receiver() {
+  const model::Receiver receiver{gen::between(0, 21), gen::flag(), gen::flag(),
+                                 gen::one_in(8) ? gen::below(4) : 4};
+  note(text("short DCID size ", receiver.short_dcid_size, ", greasing ", receiver.allows_greasing,
+            ", other IDs ", receiver.keeps_other_ids, ", known versions ",
+            receiver.known_versions));
+  return receiver;
+}
+
+TEST(Header, InvariantsHoldInAnyVersion) {
+  for_all({400, {"ID of 255 bytes", "empty ID", "cut short"}}, [] {
+    const Buffer dcid = gen::bytes(0, 255);
+    const Buffer datagram = shown("datagram", gen::maybe_damaged(gen::packet(dcid)));
+    const auto header = model::long_header(datagram);
+    reach("ID of 255 bytes", header && header->dcid.size() == 255);
+    reach("empty ID", header && header->dcid.empty());
+    reach("cut short", !header && !datagram.empty() && datagram[0] >= 0x80);
+    return rules::invariants_agree(datagram, shown("short DCID size", dcid.size()));
+  });
+}
+
+TEST(Header, PacketsParseAndWriteBack) {
+  for_all({1500,
+           {"kind 0", "kind 1", "kind 2", "kind 3", "kind 4", "kind 5", "kind 6", "dropped",
+            "smallest body", "ID of 20 bytes"}},
+          [] {
+            const model::Receiver receiver = any_receiver();
+            const Buffer datagram = shown(
+                "datagram", gen::maybe_damaged(gen::packet(gen::bytes(receiver.short_dcid_size))));
+            const auto packet = model::first_packet(datagram, receiver);
+            reach(packet ? text("kind ", static_cast<int>(packet->kind)) : "dropped");
+            reach("smallest body", packet && packet->has_number() && packet->body.size() == 20);
+            reach("ID of 20 bytes",
+                  packet && packet->has_number() && packet->header.dcid.size() == 20);
+            return rules::packet_agrees(datagram, receiver);
+          });
+}
+
+TEST(Header, DatagramsSplitIntoTheirPackets) {
+  for_all({1000, {"three packets", "bytes left over", "another ID", "1-RTT last"}}, [] {
+    const model::Receiver receiver = any_receiver();
+    Buffer datagram = gen::datagram();
+    if (gen::one_in(4)) datagram.resize(datagram.size() + 50);
+    const auto [packets, left_over] = model::split(datagram, receiver);
+    reach("three packets", packets.size() == 3);
+    reach("bytes left over", !packets.empty() && !left_over.empty());
+    reach("another ID",
+          packets.size() > 1 && !model::same(packets[0].header.dcid, packets[1].header.dcid));
+    reach("1-RTT last", packets.size() > 1 && packets.back().kind == model::Kind::one_rtt);
+    return rules::coalescing_agrees(shown("datagram", datagram), receiver);
+  });
+}
+
+TEST(Versions, EveryRowIsTheModels) {
+  for (const model::Version& version : model::versions()) {
+    const rules::Verdict verdict = rules::version_row_agrees(version);
+    EXPECT_TRUE(verdict) << verdict.report();
+  }
+}
+
+TEST(Versions, ListsHoldWholeVersions) {
+  for_all({200, {"empty", "cut short"}}, [] {
+    const Buffer list = shown("list", gen::maybe_damaged(gen::version_list(0, 6)));
+    reach("empty", list.empty());
+    reach("cut short", list.size() % 4 != 0);
+    return rules::version_list_agrees(list);
+  });
+}
+
+TEST(VersionNegotiation, ParsesAndWritesBack) {
+  for_all({300, {"empty list", "ID of 255 bytes", "0x40 clear"}}, [] {
+    const Buffer dcid = gen::bytes(0, 255);
+    const Buffer scid = gen::bytes(0, 255);
+    const Buffer list = gen::version_list(0, 4);
+    const auto first_byte = static_cast<std::uint8_t>(0x80 | gen::byte());
+    reach("empty list", list.empty());
+    reach("ID of 255 bytes", scid.size() == 255);
+    reach("0x40 clear", first_byte < 0xc0);
+    return rules::version_negotiation_agrees(
+        shown("datagram",
+              gen::maybe_damaged(model::long_header_bytes({first_byte, 0, dcid, scid, list}))));
+  });
+}
+
+TEST(VersionNegotiation, AnswersAnyLongHeader) {
+  for_all({200}, [] {
+    const Buffer datagram = shown("datagram", gen::packet(gen::bytes(0, 255)));
+    const Buffer list = shown("list", gen::version_list(0, 4));
+    return rules::answer_echoes_ids(datagram, list, shown("random bits", gen::byte()));
+  });
+}
+
+}  // namespace
+}  // namespace quicvet::props
