@@ -7,13 +7,14 @@
 #   --out DIR        for report.html, summary.md, junit.xml and the rest (default: quicvet-out)
 #   --seed N         for the fuzzers (default: 1)
 #   --engine NAME, --jobs N   as for quicvet fuzz
+#   --adapter NAME|FILE, --server NAME|FILE, --known FILE   check and fuzz another stack
 #
 # Exit status: 0 passed, 1 a check failed, 2 bad usage or a check that could not be carried out.
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
 
-time=5m floor=85 out=quicvet-out seed=1 fuzz_options=()
+time=5m floor=85 out=quicvet-out seed=1 fuzz_options=() adapter_options=()
 while (($#)); do
   split_option "$@"
   case $option in
@@ -22,6 +23,7 @@ while (($#)); do
     --out) out=$value ;;
     --seed) seed=$value ;;
     --engine | --jobs) fuzz_options+=("$option" "$value") ;;
+    --adapter | --server | --known) adapter_options+=("$option" "$value") ;;
     *) usage_or_die "$option" ;;
   esac
   shift "$used" || die "$option needs a value"
@@ -61,7 +63,8 @@ run_fuzzers() {
     echo "quicvet: the other checks took $SECONDS of $budget s; fuzzing for $least s all the same"
     left=$least
   fi
-  "$quicvet" fuzz --time "$left" --seed "$seed" --out "$out" "${fuzz_options[@]}" || return
+  "$quicvet" fuzz --time "$left" --seed "$seed" --out "$out" "${fuzz_options[@]}" \
+    "${adapter_options[@]}" || return
   jq -e '(.interrupted | not) and all(.targets[]; .executions > 0)' "$out/report.json" >/dev/null ||
     die "the fuzz run was cut short"
 }
@@ -79,6 +82,9 @@ SECONDS=0
 check replay "$quicvet" replay
 check properties run_properties
 check coverage "$root/ci/coverage.sh" --corpus-only --floor "$floor" --out "$out"
+if ((${#adapter_options[@]} > 0)); then
+  check adapter "$quicvet" check --time 1 --out "$out/adapter" "${adapter_options[@]}"
+fi
 check fuzz run_fuzzers
 
 "$quicvet" report --gate --out "$out"

@@ -1,4 +1,5 @@
-// Runs a target on files, with no fuzzing engine: PROGRAM [--explain] FILE...
+// Runs a target on files, with no fuzzing engine: PROGRAM [--explain | --rules] FILE...
+// --explain says what each input means instead. --rules ends with how often each rule was checked.
 #include <cstdio>
 #include <fstream>
 #include <iterator>
@@ -7,12 +8,23 @@
 #include "fuzz/harness/replay_marks.h"
 #include "fuzz/harness/target.h"
 
+namespace {
+
+void print_rule_checks() {
+  for (const auto* rule : quicvet::rules::Rule::all()) {
+    std::fputs(quicvet::text(rule->id, "\t", rule->checks(), "\n").c_str(), stdout);
+  }
+}
+
+}  // namespace
+
 int main(int argc, char** argv) {
   std::vector<const char*> paths(argv + 1, argv + argc);
   const bool explain = !paths.empty() && paths.front() == std::string_view("--explain");
-  if (explain) paths.erase(paths.begin());
+  const bool rules = !paths.empty() && paths.front() == std::string_view("--rules");
+  if (explain || rules) paths.erase(paths.begin());
   if (paths.empty()) {
-    std::fprintf(stderr, "usage: %s [--explain] FILE...\n", argv[0]);
+    std::fprintf(stderr, "usage: %s [--explain | --rules] FILE...\n", argv[0]);
     return 2;
   }
   for (const char* path : paths) {
@@ -31,6 +43,7 @@ int main(int argc, char** argv) {
       quicvet::fuzz::run_target(input);
     }
   }
+  if (rules) print_rule_checks();
   if (!explain) std::fprintf(stderr, "%s\n", quicvet::fuzz::kFinishedMark);
   return 0;
 }

@@ -74,7 +74,6 @@ class FuzzVerb : public Verb {
   }
 
   Exit run() override {
-    if (out_.empty()) throw Failure("--out takes the name of a folder");
     const CampaignPlan plan{
         subjects_.choose(targets_),
         find_engine(engine_),

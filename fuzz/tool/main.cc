@@ -30,6 +30,9 @@ void add_parameter(CLI::App& command, const Parameter& parameter) {
   CLI::Option* option = nullptr;
   if (const auto* one = std::get_if<std::string*>(&parameter.into)) {
     option = command.add_option(parameter.name, **one, parameter.help)->capture_default_str();
+    // An unset variable in a script must not pass for "no adapter" or "every target".
+    option->check(
+        [](const std::string& value) { return value.empty() ? "the value is empty" : ""; });
   } else {
     auto& many = *std::get<std::vector<std::string>*>(parameter.into);
     option = command.add_option(parameter.name, many, parameter.help);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fuzz/tool/campaign/subject.h"
+#include "fuzz/tool/check/adapter_choice.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
@@ -15,6 +16,7 @@ class SubjectOptions {
   std::vector<Subject> choose(const std::vector<std::string>& names) const;
 
  private:
+  AdapterChoice adapter_;
   std::string timeout_ = "5";
 };
 

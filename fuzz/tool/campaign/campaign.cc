@@ -35,6 +35,10 @@ struct TargetRun {
   bool fuzzed = false;
 };
 
+bool came_to_nothing(const TargetRun& run) {
+  return !run.fuzzed && run.report.findings.empty() && run.report.error.empty() && !interrupted();
+}
+
 // Each job is a thread that runs one fuzzer after another, and examines what they find.
 class Campaign {
  public:
@@ -54,11 +58,8 @@ class Campaign {
     }
     status_.clear();
     for (TargetRun& run : runs_) {
-      if (run.fuzzed || !run.report.findings.empty()) continue;
-      run.report.executions = 0;
-      if (run.report.error.empty() && !interrupted()) {
-        run.report.error = "the time ran out before it was fuzzed";
-      }
+      if (came_to_nothing(run)) run.report.error = "the time ran out before it was fuzzed";
+      if (!run.fuzzed && run.report.findings.empty()) run.report.executions = 0;
     }
     return report();
   }
@@ -74,6 +75,10 @@ class Campaign {
       TargetRun& run = runs_[turn->target];
       try {
         take_turn(run, turn->end, lock);
+        // On a busy machine a fuzzer may be stopped before it has had the core.
+        for (Seconds extra(1); extra < kSoon && came_to_nothing(run); extra *= 2) {
+          take_turn(run, elapsed() + extra, lock);
+        }
       } catch (const std::exception& error) {
         if (!lock) lock.lock();
         run.report.error = error.what();

@@ -1,5 +1,6 @@
 #include "fuzz/tool/support/layout.h"
 
+#include <algorithm>
 #include <sstream>
 
 #include "fuzz/tool/support/exit.h"
@@ -66,13 +67,18 @@ const std::vector<Target>& all_targets() {
   return targets;
 }
 
-const Target& find_target(std::string_view name) {
+void check_target_name(std::string_view name, const std::vector<std::string>& known) {
+  if (std::ranges::count(known, name) > 0) return;
   std::string names;
-  for (const Target& target : all_targets()) {
-    if (target.name == name) return target;
-    names += (names.empty() ? "" : ", ") + target.name;
-  }
+  for (const std::string& other : known) names += (names.empty() ? "" : ", ") + other;
   throw Failure(text("unknown target '", name, "'. The targets are: ", names));
+}
+
+const Target& find_target(std::string_view name) {
+  std::vector<std::string> known;
+  std::ranges::transform(all_targets(), std::back_inserter(known), &Target::name);
+  check_target_name(name, known);
+  return *std::ranges::find(all_targets(), name, &Target::name);
 }
 
 fs::path target_program(std::string_view kind, const std::string& target) {

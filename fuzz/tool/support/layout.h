@@ -28,6 +28,8 @@ std::vector<fs::path> corpus_files(const std::string& target, std::string_view k
 
 const std::vector<Target>& all_targets();
 // Throws Failure, with the names that exist, for an unknown one.
+void check_target_name(std::string_view name, const std::vector<std::string>& known);
+// The same for a name among all_targets().
 const Target& find_target(std::string_view name);
 
 // libexec/quicvet/`kind`/`target`, where `kind` is "replay", "libfuzzer" or "afl". Throws Failure

@@ -25,9 +25,9 @@ target_compile_definitions(mended_replay PRIVATE MENDED)
 quicvet_use(faulty_replay _checked replay_main)
 quicvet_use(mended_replay _checked replay_main)
 
-foreach(name afl findings fuzz gate regression survival)
+foreach(name adapter afl findings fuzz gate regression survival)
   add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh
            $<TARGET_FILE:quicvet> ${CMAKE_CURRENT_BINARY_DIR}
-           $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_wire>)
+           ${QUICVET_LIBEXEC} $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_wire>)
   set_tests_properties(tool.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
 endforeach()

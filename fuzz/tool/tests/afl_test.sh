@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # quicvet fuzz --engine afl. Skipped where AFL++ is not installed. The arguments after the
-# second are the libraries that the faulty target links.
+# third are the libraries that the faulty target links.
 # shellcheck source=fuzz/tool/tests/testing.sh
 source "$(dirname "$0")/testing.sh"
 add_targets sound rule leak two_rules
@@ -12,7 +12,7 @@ exits 2 quicvet fuzz --engine afl
 warned 'ci/fuzz.sh --engine afl builds it'
 
 AFL_LLVM_CMPLOG=1 AFL_DONT_OPTIMIZE=1 exits 0 afl-clang-fast++ -std=c++20 -no-pie \
-  -fsanitize=address,fuzzer -I "$source_root" -o "$prefix/faulty_afl" "$tests/faulty_target.cc" "${@:3}"
+  -fsanitize=address,fuzzer -I "$source_root" -o "$prefix/faulty_afl" "$tests/faulty_target.cc" "${@:4}"
 for name in sound rule leak two_rules; do ln "$prefix/faulty_afl" "$libexec/afl/$name"; done
 
 # Two jobs are a main and a secondary instance. Each engine starts from what the other grew.

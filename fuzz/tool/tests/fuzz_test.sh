@@ -28,8 +28,8 @@ holds grep -q "seed corpus: files: $((grown + 1)) " quicvet-out/logs/one.log
 
 exits 0 quicvet replay
 said '^three +1 +0$'
-exits 0 quicvet replay one quicvet-out/corpus/one <(echo piped)
-said "^one +$((grown + 1)) +0$"
+exits 0 quicvet replay one "$shipped/two/seeds" "$shipped/one/one.dict" <(echo piped)
+said '^one +3 +0$'
 
 exits 2 quicvet
 exits 2 quicvet frobnicate
