@@ -28,6 +28,10 @@ struct Outcome {
   bool is_closed() const { return state == State::closed; }
 };
 
+inline bool end_alike(const Outcome& one, const Outcome& other) {
+  return one.state == other.state && one.version == other.version && one.code == other.code;
+}
+
 std::string to_text(const Outcome& outcome);
 
 // A client starts its next attempt after a VN packet by itself. A server includes the listener,

@@ -89,7 +89,7 @@ Outcome client_verdict(const Scenario& scenario, bool reacted, Version attempted
   return favourite(client.preferred, listed) == attempted ? completes_in(heard->chosen) : closes;
 }
 
-Outcome predict(const Scenario& scenario, const std::optional<Versions>& forged) {
+Outcome predict(const Scenario& scenario, const Versions& forged) {
   const ClientSetup& client = scenario.client;
   const auto pick = [&](const ServerSetup& server, Version chosen) {
     return pick_of(scenario, server, chosen,
@@ -103,8 +103,8 @@ Outcome predict(const Scenario& scenario, const std::optional<Versions>& forged)
 
   const ServerSetup first = scenario.server_for(0);
   Versions listed = first.offered;
-  if (forged && !forged->empty() && !has(*forged, client.original)) {
-    listed = *forged;
+  if (!forged.empty() && !has(forged, client.original)) {
+    listed = forged;
   } else if (const auto negotiated = pick(first, client.original)) {
     return finish(first, client.original, *negotiated);
   }

@@ -37,7 +37,7 @@ Outcome client_verdict(const Scenario& scenario, bool reacted, Version attempted
                        std::optional<Information> heard);
 
 // How the client ends if the network is honest, but for one VN packet that may come first.
-Outcome predict(const Scenario& scenario, const std::optional<Versions>& forged = std::nullopt);
+Outcome predict(const Scenario& scenario, const Versions& forged = {});
 
 // The one kind of honest handshake that fails during a roll-out: after a VN packet the client
 // attempted one version, and the server switched to another.

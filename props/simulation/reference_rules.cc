@@ -17,10 +17,6 @@ const Rule kSymmetry{
     "negotiation.v1-v2-symmetry", "RFC 9369 section 4.1",
     "The outcome is the same with v1 and v2 swapped throughout, but for RFC 9368 section 8."};
 
-bool end_alike(const Outcome& one, const Outcome& other) {
-  return one.state == other.state && one.version == other.version && one.code == other.code;
-}
-
 Verdict with_story(const Verdict& verdict, const Scenario& scenario, const Transcript& transcript) {
   if (verdict) return verdict;
   return {verdict.rule(), text(verdict.message(), "\n", tell(scenario, transcript))};

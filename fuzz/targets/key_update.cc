@@ -1,0 +1,8 @@
+// Through key updates every genuine packet opens, a forged one changes nothing but a count, and no
+// key is used too early, too late or too often (RFC 9001 sections 4.9 and 6).
+#include "fuzz/harness/target.h"
+#include "props/simulation/key_rules.h"
+
+QUICVET_TARGET(key_update)(Bytes input) { require(rules::key_input_holds(input)); }
+
+QUICVET_EXPLAIN(key_update)(Bytes input) { return rules::explain_key_input(input); }
