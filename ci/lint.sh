@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Runs clang-format, shellcheck and clang-tidy on all code, tests too.
+set -euo pipefail
+# shellcheck source=ci/common.sh
+source "$(dirname "$0")/common.sh"
+(($# == 0)) || usage_or_die "$1"
+cd "$root"
+
+install_packages build test lint
+
+files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
+
+files '*.h' '*.c' '*.cc' | xargs -0 clang-format --dry-run --Werror
+files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+
+# clang-tidy spends most of its time in system headers, so it reads CMake's unity files: large ones,
+# and each source once although most are compiled twice.
+lint=build/lint
+cmake --preset default -B "$lint" --log-level=WARNING -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+  -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= >/dev/null
+jq 'unique_by(.file)' "$lint/compile_commands.json" >"$lint/units.json"
+mv "$lint/units.json" "$lint/compile_commands.json"
+mapfile -t units < <(jq -r '.[].file' "$lint/compile_commands.json")
+
+# Sources that no target of this build has, such as the examples for other projects.
+mapfile -t others < <(comm -23 <(files '*.c' '*.cc' | xargs -0 realpath | sort) \
+  <({ printf '%s\n' "${units[@]}" && sed -n 's/^#include "\(\/.*\)"$/\1/p' "${units[@]}"; } | xargs -d '\n' realpath | sort -u))
+
+printf '%s\0' "${units[@]}" "${others[@]}" |
+  xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$lint" --config-file=.clang-tidy \
+    --extra-arg=-I"$root" --extra-arg=-Wno-unknown-warning-option 2> >(grep -v 'warnings\? generated' >&2)
+echo "lint: clean"
