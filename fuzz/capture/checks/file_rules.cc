@@ -120,7 +120,9 @@ Verdict report_is_consistent(Bytes file) {
 Verdict read_size_does_not_matter(Bytes file) {
   const Listing at_once = list_datagrams(file);
   const Listing in_pieces = list_datagrams(file, 1 + choice(file, 0) + file.size() / 256);
-  return kReadSize.expect(at_once.datagrams == in_pieces.datagrams && at_once.summary.has_value() == in_pieces.summary.has_value(), "read in pieces, it gives other datagrams");
+  return kReadSize.expect(at_once.datagrams == in_pieces.datagrams &&
+                              at_once.summary.has_value() == in_pieces.summary.has_value(),
+                          "read in pieces, it gives other datagrams");
 }
 
 Verdict cut_file_keeps_its_start(Bytes file) {

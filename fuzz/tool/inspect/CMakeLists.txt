@@ -1,3 +1,10 @@
 find_package(ZLIB REQUIRED)
 
-quicvet_verbs(inspect USES capture LINK ZLIB::ZLIB SOURCES capture_input.cc inspect.cc json_report.cc)
+quicvet_verbs(inspect USES capture capture_writer target_inputs LINK ZLIB::ZLIB
+  SOURCES capture_input.cc import.cc inspect.cc json_report.cc seeds.cc)
+
+if(QUICVET_BUILD_TESTS)
+  foreach(name import inspect)
+    add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/${name}_test.sh $<TARGET_FILE:quicvet>)
+  endforeach()
+endif()

@@ -7,8 +7,8 @@ tests=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 # shellcheck disable=SC2034 # for the tests
 source_root=$(cd "$tests/../../.." && pwd)
 programs=$2
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+# shellcheck source=fuzz/tool/tests/assertions.sh
+source "$tests/assertions.sh"
 
 # The space is there to be mishandled.
 prefix="$scratch/a prefix"
@@ -32,23 +32,6 @@ add_targets() {
     printf '"BUG"\n"WASP"\n' >"$shipped/$name/$name.dict"
   done
 }
-
-fail() {
-  echo "FAILED at line ${BASH_LINENO[-2]}: $*"
-  tail -n 60 "$scratch"/std{out,err}
-  exit 1
-}
-
-# exits STATUS COMMAND...: runs the command, and saves its output for `said` and `warned`.
-exits() {
-  local status=0
-  "${@:2}" >"$scratch/stdout" 2>"$scratch/stderr" || status=$?
-  ((status == $1)) || fail "exit status $status, not $1: ${*:2}"
-}
-
-said() { grep -qE -- "$1" "$scratch/stdout" || fail "not on standard output: $1"; }
-warned() { grep -qE -- "$1" "$scratch/stderr" || fail "not on standard error: $1"; }
-holds() { "$@" || fail "not true: $*"; }
 
 # reported FILTER: the jq filter is true of the last report. `of(NAME)` is a target's entry.
 reported() {
