@@ -5,6 +5,7 @@ project(quicvet VERSION 0.1.0 LANGUAGES C CXX
 option(QUICVET_BUILD_SUITE "Build the fuzz targets and the quicvet command" ${PROJECT_IS_TOP_LEVEL})
 option(QUICVET_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(QUICVET_BUILD_BENCHMARKS "Build the benchmarks, for ci/speed.sh" OFF)
+option(QUICVET_INSTALL "Make the install rules and the package" ${PROJECT_IS_TOP_LEVEL})
 
 include(GNUInstallDirs)
 include(ci/cmake/targets.cmake)
@@ -19,4 +20,9 @@ add_subdirectory(props)
 add_subdirectory(fuzz)
 if(QUICVET_BUILD_BENCHMARKS)
   add_subdirectory(props/benchmarks)
+endif()
+
+include(ci/package/public.cmake)
+if(QUICVET_INSTALL AND NOT QUICVET_FUZZERS_ONLY)
+  include(ci/package/install.cmake)
 endif()

@@ -1,0 +1,26 @@
+# A user's project. It takes quicvet from QUICVET_URL, or else from where it is installed.
+cmake_minimum_required(VERSION 3.22)
+project(outside LANGUAGES C CXX)
+
+if(QUICVET_URL)
+  include(FetchContent)
+  FetchContent_Declare(quicvet GIT_REPOSITORY ${QUICVET_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(quicvet)
+else()
+  find_package(quicvet 0.1 REQUIRED)
+endif()
+
+add_library(harness OBJECT harness.cc)
+target_compile_options(harness PRIVATE -fsanitize=fuzzer-no-link)
+target_link_libraries(harness PUBLIC quicvet::quicvet)
+foreach(fuzzer without_mutator with_mutator)
+  add_executable(${fuzzer})
+  target_link_libraries(${fuzzer} PRIVATE harness -fsanitize=fuzzer)
+endforeach()
+target_link_libraries(with_mutator PRIVATE quicvet::libfuzzer_mutator)
+
+if(ADAPTER_SOURCE)
+  add_library(adapter OBJECT ${ADAPTER_SOURCE})
+  target_link_libraries(adapter PUBLIC quicvet::adapter_interface)
+  quicvet_link_adapter(stack ADAPTER adapter TARGETS header)
+endif()
