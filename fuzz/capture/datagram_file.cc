@@ -15,7 +15,6 @@ namespace quicvet::capture {
 namespace {
 
 constexpr std::string_view kNoCapture = "it is no capture (pcap or pcapng) and no QUIC datagram";
-constexpr std::size_t kEthernetMtu = 1500;
 
 struct OtherFormat {
   std::string_view magic;

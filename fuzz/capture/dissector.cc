@@ -27,7 +27,6 @@ bool is_filler(Bytes bytes) {
 // With segmentation offload, a capture shows a run of equal datagrams as one. Each then starts
 // with the ID of the short header at `offset`. Returns the size of the first.
 std::size_t segment_size(Bytes payload, std::size_t offset) {
-  constexpr std::size_t kEthernetMtu = 1500;
   const std::size_t compared = payload.size() > kEthernetMtu ? 3 : kTellingIdSize;
   const auto starts_alike = [&](std::size_t at) {
     return payload.size() - at > wire::kMinProtectedSize &&

@@ -13,6 +13,8 @@
 
 namespace quicvet::capture {
 
+inline constexpr std::size_t kEthernetMtu = 1500;
+
 struct Address {
   std::uint8_t ip_version = 0;  // 0 for a datagram that came without an IP header.
   std::array<std::uint8_t, 16> ip{};

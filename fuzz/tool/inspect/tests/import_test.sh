@@ -6,7 +6,7 @@ quicvet=$1
 cd "$(dirname "$0")/../../../capture/data" || exit
 into="$scratch/a corpus"
 
-firefox=firefox-to-lsquic-compatible-v1-to-v2
+firefox="firefox-to-lsquic-compatible-v1-to-v2"
 captures=("$firefox.pcap" chromium-v2-to-caddy-vn.pcap ngtcp2-v1-retry-embedded-secrets.pcapng)
 exits 0 "$quicvet" import "${captures[@]}" --keylog $firefox.keys --into "$into"
 warned 'host names and tokens'
