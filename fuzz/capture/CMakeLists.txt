@@ -11,4 +11,8 @@ quicvet_fuzz_target(capture SOURCES ../targets/capture.cc USES capture_checks MA
 
 if(QUICVET_BUILD_TESTS)
   quicvet_test(capture USES capture_checks SOURCES tests/file_test.cc tests/follow_test.cc tests/text_test.cc)
+
+  add_executable(make_capture EXCLUDE_FROM_ALL tests/make_capture.cc)
+  quicvet_set_defaults(make_capture)
+  quicvet_use(make_capture "" capture_checks)
 endif()

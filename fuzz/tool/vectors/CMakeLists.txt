@@ -1,0 +1,1 @@
+quicvet_verbs(vectors USES vectors SOURCES vectors.cc)

@@ -1,0 +1,18 @@
+// Test vectors for other QUIC stacks. docs/vectors.md describes them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace quicvet::vectors {
+
+struct File {
+  std::string name;
+  std::string content;
+  std::size_t cases = 0;
+};
+
+// The same on every call and every machine. The schema comes last.
+std::vector<File> all_files();
+
+}  // namespace quicvet::vectors
