@@ -6,7 +6,7 @@ target_include_directories(quicvet_adapter_interface INTERFACE
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
 quicvet_library(known_findings UNGUIDED SOURCES host/known.cc)
-quicvet_library(stack_checks USES crypto rule known_findings
+quicvet_library(stack_checks USES simulation known_findings
   LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
   SOURCES endpoints/bench.cc
           endpoints/edited.cc
@@ -15,6 +15,7 @@ quicvet_library(stack_checks USES crypto rule known_findings
           endpoints/handshake.cc
           endpoints/identity.cc
           endpoints/key_update.cc
+          endpoints/negotiation.cc
           endpoints/peer.cc
           endpoints/plain.cc
           endpoints/resumption.cc
@@ -77,4 +78,7 @@ quicvet_shipped_adapter(template template/adapter.c)
 add_subdirectory(ngtcp2)
 if(QUICVET_QUINN)
   add_subdirectory(quinn)
+endif()
+if(QUICVET_BUILD_TESTS)
+  add_subdirectory(tests)
 endif()

@@ -116,8 +116,12 @@ Verdict instance_checks_information(const Exchange& exchange, std::size_t index)
   std::vector<ErrorCode> right = objections_to(*value, in_use, Dialect::rfc9368);
   std::replace(right.begin(), right.end(), negotiation_code(Dialect::rfc9368),
                negotiation_code(dialect));
-  // A ClientHello that was moved to another version can lack that version's extension.
-  if (in_use != attempt.version) right.push_back(ErrorCode::missing_extension);
+  // A ClientHello that was moved to another version can lack that version's extension, and with it
+  // the parameters that RFC 9000 section 7.3 requires.
+  if (!exchange.scenario.compatibility.allows(attempt.version, in_use) &&
+      in_use != attempt.version) {
+    right.insert(right.end(), {ErrorCode::missing_extension, ErrorCode::transport_parameter_error});
+  }
   const ErrorCode code = attempt.server.code;
   const bool blames_information =
       code == ErrorCode::transport_parameter_error || code == negotiation_code(dialect);

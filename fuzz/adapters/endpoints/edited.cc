@@ -38,6 +38,8 @@ struct Edit {
   }
 
   bool has(Flag flag) const { return (flags & flag) != 0; }
+  // It adds a reserved parameter (RFC 9000 section 18.1).
+  bool is_harmless() const { return parameter.id % 31 == 27; }
   std::string describe() const {
     return text(has(empty_id) ? "an empty Source ID and " : "", "parameter ",
                 hex_number(parameter.id),
@@ -176,8 +178,12 @@ Demand demand_in_handshake(Bench& bench, const Edited& edited, Role sender, Vers
 
 void judge_end(Bench& bench, Role reader, const Demand& demand) {
   const quicvet_outcome outcome = bench.end(reader).outcome();
+  // A server may refuse a first flight without ever making a connection of it.
+  const Sent* const initial = bench.tap.last(reader, PacketType::initial);
   if (outcome.state == QUICVET_CLOSED) {
     judge_reaction(bench.trial, demand, outcome.error_code);
+  } else if (initial && initial->frames.close_code) {
+    judge_reaction(bench.trial, demand, initial->frames.close_code);
   } else if (outcome.version != 0) {
     judge_reaction(bench.trial, demand, std::nullopt);
   } else if (demand.kind == Demand::accept) {
@@ -217,7 +223,8 @@ void run_client_parameters(Bench& bench, rules::Input& input) {
   const Sent* const answer = bench.tap.last_crypto(Role::server, PacketType::handshake);
   const auto reply = answer ? bench.reply_to(*answer) : std::nullopt;
   if (bench.tap.is_blind() || (answer && !reply)) return;
-  if (demand.kind == Demand::accept && (edit.flags & (Edit::splits | Edit::reverses)) &&
+  const bool is_in_pieces = edit.has(Edit::splits) || edit.has(Edit::reverses);
+  if (is_in_pieces && edit.is_harmless() && demand.kind == Demand::accept &&
       !bench.trial.expect(kHelloReassembled, reply.has_value(),
                           "the server did not answer a ClientHello in pieces")) {
     return;

@@ -88,7 +88,7 @@ Frames read_frames(Bytes payload) {
       case kAck:
       case kAckWithEcn: add_ranges(fields.numbers, frames); continue;
       case kTransportClose:
-      case kApplicationClose: frames.closes = true; continue;
+      case kApplicationClose: frames.close_code = fields.numbers[0]; continue;
       case kCrypto: frames.crypto.emplace_back(fields.numbers[0], to_buffer(fields.data)); break;
       case kNewToken: frames.new_token = to_buffer(fields.data); break;
       case kNewConnectionId: frames.new_ids.push_back(to_buffer(fields.data)); break;

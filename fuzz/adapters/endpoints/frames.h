@@ -1,6 +1,7 @@
 // What the rules need to know of a packet's frames, at any encryption level (RFC 9000 section 19).
 #pragma once
 
+#include <optional>
 #include <utility>
 
 #include "lib/wire/bytes.h"
@@ -13,7 +14,7 @@ struct Frames {
   std::vector<Buffer> new_ids;
   Buffer new_token;
   bool elicits_ack = false;
-  bool closes = false;
+  std::optional<std::uint64_t> close_code;
 
   bool acknowledges(std::uint64_t number) const;
 };

@@ -9,7 +9,7 @@ namespace quicvet::adapters {
 
 const Rule kGenuineAcknowledged(
     "stack.genuine-acknowledged", "RFC 9000 sections 12.2, 13.2.1 and 17.1",
-    "A genuine packet is acknowledged, whatever its number or neighbours");
+    "A genuine packet is acknowledged, whatever its number and whatever follows it");
 const Rule kForgeryIgnored("stack.forgery-ignored", "RFC 9001 sections 5.3, 5.5 and 6.3",
                            "A packet that does not authenticate is neither taken nor fatal");
 
@@ -18,6 +18,9 @@ namespace {
 const Rule kViolationCloses(
     "stack.invalid-packet-closes", "RFC 9000 sections 12.4, 17.2 and 17.3.1",
     "An authentic packet with reserved bits set or no frames ends the connection");
+const Rule kCoalescedRead(
+    "stack.coalesced-after-forgery", "RFC 9000 section 12.2",
+    "A packet that does not open does not take the rest of its datagram with it");
 const Rule kWrongVersionDropped(
     "stack.other-version-dropped", "RFC 9369 section 4.1",
     "A Handshake packet in another than the Negotiated Version is dropped");
@@ -146,7 +149,7 @@ bool Prober::try_twist(Twist twist, std::uint8_t detail) {
       return expect_taken(kGenuineAcknowledged, joined(seal(odd), Bytes(junk)),
                           "that junk follows");
     case Twist::forgery_before:
-      return expect_taken(kGenuineAcknowledged, joined(with_bad_tag(seal(odd)), seal(odd, kFull)),
+      return expect_taken(kCoalescedRead, joined(with_bad_tag(seal(odd)), seal(odd, kFull)),
                           "that is coalesced after a forgery");
     case Twist::other_version: return try_other_version(true, detail);
     case Twist::other_version_header: return try_other_version(false, detail);

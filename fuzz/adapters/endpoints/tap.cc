@@ -63,7 +63,7 @@ void Tap::on_sent(const Peer& peer, Bytes datagram) {
     if (const Sent* sent =
             packet && wire::is_protected(packet->type) ? read(peer, *packet) : nullptr) {
       line += text(" #", sent->number, sent->generation ? text(" update ", sent->generation) : "",
-                   sent->frames.closes ? " CONNECTION_CLOSE" : "");
+                   sent->frames.close_code ? " CONNECTION_CLOSE" : "");
       judge(peer, *sent, datagram.size());
     }
     line += "]";
@@ -186,7 +186,7 @@ void Tap::judge(const Peer& peer, const Sent& packet, std::size_t datagram_size)
   if (packet.type == PacketType::initial) {
     const bool is_exempt = sender == Role::server && !packet.frames.elicits_ack;
     trial_.expect(kInitialsPadded, is_exempt || datagram_size >= wire::kMinInitialDatagramSize,
-                  what, packet.frames.closes ? " with CONNECTION_CLOSE" : "",
+                  what, packet.frames.close_code ? " with CONNECTION_CLOSE" : "",
                   " in fewer than 1200 bytes");
     return;
   }

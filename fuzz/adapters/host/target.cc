@@ -6,6 +6,17 @@
 namespace quicvet::adapters {
 namespace {
 
+// Those of props/simulation that judge any stack. Its others need the reference's insides.
+constexpr std::array<std::string_view, 22> kExchangeRules{
+    "client.follows-retry",     "client.follows-vn",           "client.ignores-retry",
+    "client.ignores-vn",        "client.packet-versions",      "client.sends-information",
+    "negotiation.agreement",    "negotiation.close-code",      "negotiation.deployed-not-lost",
+    "negotiation.legacy-peer",  "negotiation.literal-reading", "negotiation.missing-after-vn",
+    "negotiation.no-downgrade", "negotiation.no-false-alarm",  "negotiation.specific-close-code",
+    "retry.authenticated",      "server.checks-information",   "server.packet-versions",
+    "server.retry-version",     "server.vn-content",           "server.vn-only-when-due",
+    "server.vn-when-due"};
+
 void mutate(Buffer& input, Bytes other, std::mt19937_64& random) {
   // Headers and choices stand at the front, so half of the changes go there.
   const std::size_t reach = random() % 2 ? input.size() : std::min<std::size_t>(input.size(), 24);
@@ -30,8 +41,8 @@ void mutate(Buffer& input, Bytes other, std::mt19937_64& random) {
 
 std::span<const Target* const> all_targets() {
   static constexpr std::array kAll{
-      &kHeaderTarget,   &kVersionNegotiationTarget, &kRetryTarget,    &kParametersTarget,
-      &kDatagramTarget, &kKeyUpdateTarget,          &kHandshakeTarget};
+      &kHeaderTarget,   &kVersionNegotiationTarget, &kRetryTarget,     &kParametersTarget,
+      &kDatagramTarget, &kKeyUpdateTarget,          &kHandshakeTarget, &kNegotiationTarget};
   return kAll;
 }
 
@@ -42,7 +53,9 @@ const Target* find_target(std::string_view name) {
 
 std::vector<const Rule*> stack_rules() {
   std::vector<const Rule*> linked = Rule::all();
-  std::erase_if(linked, [](const Rule* rule) { return !rule->id.starts_with("stack."); });
+  std::erase_if(linked, [](const Rule* rule) {
+    return !rule->id.starts_with("stack.") && std::ranges::count(kExchangeRules, rule->id) == 0;
+  });
   return linked;
 }
 

@@ -66,7 +66,8 @@ Verdict judge_short_header(const Adapter& adapter, Bytes datagram, std::size_t i
   return packet ? same_particulars(*packet, *seen) : Verdict();
 }
 
-// A parser may turn away every version that it does not speak, but not for the size of an ID.
+// A parser may turn away every version that it does not speak, but an unknown one not for the
+// size of an ID.
 Verdict judge_refusal(const Adapter& adapter, const wire::LongHeader& header, Bytes datagram) {
   const auto packet = wire::parse_packet(datagram, {.require_fixed_bit = true});
   if (header.version == kNegotiationVersion) {
@@ -78,7 +79,7 @@ Verdict judge_refusal(const Adapter& adapter, const wire::LongHeader& header, By
         packet && packet->spec && !(packet->type == PacketType::retry && packet->token.empty());
     return kHeaderParses.expect(!is_sound, "it did not parse");
   }
-  if (datagram.size() < wire::kMinInitialDatagramSize) return {};
+  if (datagram.size() < wire::kMinInitialDatagramSize || find_version(header.version)) return {};
   return kHeaderParses.expect(!parse_with(adapter, with_ordinary_ids(datagram), 0),
                               "it did not parse, though it does with IDs of 8 bytes");
 }

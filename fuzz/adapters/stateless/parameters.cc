@@ -103,8 +103,7 @@ void run_parameters(const Subject& subject, Bytes bytes, Trial& trial) {
   rules::Input input(bytes);
   const Role sender = input.u8() % 2 ? Role::server : Role::client;
   const Bytes list = input.rest();
-  trial.set_context(text("parsing a ", sender, "'s transport parameters"));
-  trial.say(list);
+  trial.set_context(text("parsing a ", sender, "'s transport parameters ", list));
 
   Demand demand = demand_of(list, sender, adapter.profile());
   // Endpoints show whether the connection makes up for what the parser leaves.

@@ -6,6 +6,7 @@
 #include "fuzz/adapters/programs/protocol.h"
 #include "fuzz/tool/campaign/subject.h"
 #include "fuzz/tool/campaign/triage.h"
+#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -14,6 +15,16 @@ namespace {
 // A case takes milliseconds.
 constexpr Seconds kHangTime{5};
 constexpr Seconds kStartTime{60};
+
+// The line of an assertion or a panic, from where it says the same in every run; or nothing.
+std::string_view stated_cause(std::string_view log) {
+  for (const std::string_view line : lines_of(log)) {
+    if (const std::size_t panic = line.find("panicked at"); panic != line.npos)
+      return line.substr(panic);
+    if (line.find("Assertion ") != line.npos) return line;
+  }
+  return {};
+}
 
 class Worker {
  public:
@@ -96,7 +107,10 @@ class Worker {
   }
 
   void record_failure(const adapters::Progress& last, const Outcome& outcome) {
-    const Symptom symptom = read_symptom(outcome);
+    Symptom symptom = read_symptom(outcome);
+    if (const std::string_view cause = stated_cause(outcome.err); !cause.empty()) {
+      symptom.signature = symptom.message = cause;
+    }
     Finding finding = finding_of(symptom);
     finding.rule = outcome.timed_out ? kNoHangRule : kNoCrashRule;
     ++(outcome.timed_out ? run_.hangs : run_.crashes);
