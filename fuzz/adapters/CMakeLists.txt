@@ -8,7 +8,8 @@ target_include_directories(quicvet_adapter_interface INTERFACE
 quicvet_library(known_findings UNGUIDED SOURCES host/known.cc)
 quicvet_library(stack_checks USES simulation known_findings
   LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
-  SOURCES endpoints/bench.cc
+  SOURCES ../capture/frame_walk.cc
+          endpoints/bench.cc
           endpoints/edited.cc
           endpoints/forged.cc
           endpoints/frames.cc

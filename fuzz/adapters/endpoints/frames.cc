@@ -1,68 +1,34 @@
 #include "fuzz/adapters/endpoints/frames.h"
 
 #include <algorithm>
-#include <array>
-#include <string_view>
 
-#include "lib/wire/reader.h"
+#include "fuzz/capture/frame_walk.h"
+#include "lib/wire/frames.h"
 
 namespace quicvet::adapters {
 namespace {
 
-// The fields after each type: a varint (i), bytes after a varint length (b) or a one-byte length
-// (c), eight bytes (8), or the rest of the packet (*). ACK ranges (r) follow their count.
-constexpr std::array<std::string_view, 0x1f> kFrameFields{
-    "",      "",   "iiiir", "iiiiriii", "iii", "ii",  "ib",  "b",    // 0x00
-    "i*",    "i*", "ib",    "ib",       "ii*", "ii*", "iib", "iib",  // 0x08, STREAM
-    "i",     "ii", "i",     "i",        "i",   "ii",  "i",   "i",    // 0x10
-    "iic88", "i",  "8",     "8",        "iib", "ib",  ""};           // 0x18
-
-enum FrameType : std::uint8_t {
-  kPadding = 0x00,
-  kAck = 0x02,
-  kAckWithEcn = 0x03,
-  kCrypto = 0x06,
-  kNewToken = 0x07,
-  kNewConnectionId = 0x18,
-  kTransportClose = 0x1c,
-  kApplicationClose = 0x1d,
-};
-
-struct Fields {
-  std::vector<std::uint64_t> numbers;
-  Bytes data;
-};
-
-bool read_numbers(wire::Reader& reader, std::uint64_t count, Fields& fields) {
-  for (; count > 0; --count) {
-    const auto number = reader.varint();
-    if (!number) return false;
-    fields.numbers.push_back(number->value);
+// RFC 9000 section 19.3.1.
+void add_ranges(const wire::AckFrame& ack, Frames& frames) {
+  auto& ranges = frames.acknowledged;
+  ranges.emplace_back(ack.largest.value - ack.first_range.value, ack.largest.value);
+  wire::Reader reader(ack.ranges);
+  while (const auto gap = reader.varint()) {
+    const std::uint64_t highest = ranges.back().first - gap->value - 2;
+    ranges.emplace_back(highest - reader.varint().value_or(wire::Varint()).value, highest);
   }
-  return true;
 }
 
-bool read_field(wire::Reader& reader, char kind, Fields& fields) {
-  std::optional<Bytes> data;
-  switch (kind) {
-    case 'i': return read_numbers(reader, 1, fields);
-    case 'r': return read_numbers(reader, 2 * fields.numbers[2], fields);
-    case '8': return reader.bytes(8).has_value();
-    case '*': return reader.bytes(reader.rest().size()).has_value();
-    case 'c': data = reader.prefixed(1); break;
-    default:
-      if (const auto length = reader.varint()) data = reader.bytes(length->value);
-  }
-  fields.data = data.value_or(Bytes());
-  return data.has_value();
-}
-
-// `numbers`: Largest Acknowledged, ACK Delay, ACK Range Count, First ACK Range, then the pairs.
-void add_ranges(const std::vector<std::uint64_t>& numbers, Frames& frames) {
-  std::uint64_t highest = numbers[0];
-  for (std::uint64_t range = 0; range <= numbers[2]; ++range) {
-    if (range > 0) highest = frames.acknowledged.back().first - numbers[2 + 2 * range] - 2;
-    frames.acknowledged.emplace_back(highest - numbers[3 + 2 * range], highest);
+// `bytes` is one whole frame.
+void add_content(std::string_view name, Bytes bytes, Frames& frames) {
+  wire::Reader reader(bytes);
+  if (name == "NEW_TOKEN" && reader.varint() && reader.varint()) {
+    frames.new_token = to_buffer(reader.rest());
+  } else if (const auto frame = wire::parse_frame(reader)) {
+    if (const auto* ack = std::get_if<wire::AckFrame>(&*frame)) add_ranges(*ack, frames);
+    if (const auto* crypto = std::get_if<wire::CryptoFrame>(&*frame)) {
+      frames.crypto.emplace_back(crypto->offset.value, to_buffer(crypto->data));
+    }
   }
 }
 
@@ -77,24 +43,13 @@ bool Frames::acknowledges(std::uint64_t number) const {
 Frames read_frames(Bytes payload) {
   Frames frames;
   wire::Reader reader(payload);
-  while (const auto type = reader.u8()) {
-    if (*type == kPadding) continue;
-    if (*type >= kFrameFields.size()) break;
-    Fields fields;
-    for (const char kind : kFrameFields.at(*type)) {
-      if (!read_field(reader, kind, fields)) return frames;
-    }
-    switch (*type) {
-      case kAck:
-      case kAckWithEcn: add_ranges(fields.numbers, frames); continue;
-      case kTransportClose:
-      case kApplicationClose: frames.close_code = fields.numbers[0]; continue;
-      case kCrypto: frames.crypto.emplace_back(fields.numbers[0], to_buffer(fields.data)); break;
-      case kNewToken: frames.new_token = to_buffer(fields.data); break;
-      case kNewConnectionId: frames.new_ids.push_back(to_buffer(fields.data)); break;
-      default: break;
-    }
-    frames.elicits_ack = true;
+  for (Bytes start = payload; const auto frame = capture::take_frame(reader);
+       start = reader.rest()) {
+    if (frame->name == "PADDING") continue;
+    add_content(frame->name, start.first(start.size() - reader.rest().size()), frames);
+    if (const auto id = frame->new_connection_id) frames.new_ids.push_back(to_buffer(*id));
+    if (frame->transport_error) frames.close_code = frame->transport_error;
+    frames.elicits_ack |= frame->name != "ACK" && frame->name != "CONNECTION_CLOSE";
   }
   return frames;
 }

@@ -19,7 +19,7 @@ struct Frames {
   bool acknowledges(std::uint64_t number) const;
 };
 
-// Reads up to the first frame that RFC 9000 does not define, or that is cut short.
+// Reads up to the first frame that is unknown or cut short.
 Frames read_frames(Bytes payload);
 
 }  // namespace quicvet::adapters

@@ -24,6 +24,8 @@ add_custom_command(OUTPUT ${module} DEPENDS ${copies} VERBATIM
   COMMAND ${CMAKE_COMMAND} -E copy target/release/libquicvet_quinn.so ${module})
 add_custom_target(adapter_quinn ALL DEPENDS ${module})
 add_dependencies(suite adapter_quinn)
+string(REGEX REPLACE ".*quinn-proto-" "" release "${quinn_crate}")
+set_target_properties(adapter_quinn PROPERTIES STACK_RELEASE ${release})
 add_custom_target(lint_quinn DEPENDS ${copies} VERBATIM
   COMMAND ${CARGO} fmt --check
   COMMAND ${CARGO} clippy --quiet --offline --target-dir target -- -D warnings)

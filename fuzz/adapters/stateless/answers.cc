@@ -99,8 +99,10 @@ void run_retry(const Subject& subject, Bytes bytes, Trial& trial) {
                                        out, room);
   };
   try_writer(trial, write_retry, [&](Bytes answer) {
-    // A server picks its own ID and token, so it may decline unusual ones.
-    if (answer.empty() && (token.size() > 256 || new_id.size() < 8)) return;
+    // A server picks its own ID and token, so it may decline unusual ones. A client's first ID has
+    // eight bytes or more (RFC 9000 section 7.2).
+    const bool is_usual = token.size() <= 256 && new_id.size() >= 8 && question.dcid.size() >= 8;
+    if (answer.empty() && !is_usual) return;
     if (!judge_retry(trial, answer, question)) return;
     const auto packet = wire::parse_packet(answer);
     trial.check(kRetryWritten.expect_bytes("source ID", new_id.bytes, packet->scid.bytes));

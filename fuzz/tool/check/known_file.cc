@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "fuzz/capture/text_file.h"
 #include "fuzz/tool/support/exit.h"
 #include "props/rules/text.h"
 
@@ -40,7 +41,11 @@ adapters::KnownFindings read_known_findings(const fs::path& path) {
   const std::string name = shown(path);
   nlohmann::json file;
   try {
-    file = nlohmann::json::parse(as_text(read_file(path, kMaxKnownFileSize)));
+    const Buffer content = read_file(path, kMaxKnownFileSize);
+    // Only what is not plain UTF-8 is decoded, since that keeps no letters beyond ASCII.
+    const std::string raw(as_text(content));
+    file = nlohmann::json::parse(
+        nlohmann::json::accept(raw) ? raw : capture::decode_text(content).value_or(raw));
   } catch (const nlohmann::json::exception& error) {
     throw Failure(text(name, " is not JSON: ", error.what()));
   }

@@ -15,7 +15,7 @@ using Versions = std::vector<Version>;
 inline constexpr std::size_t kIdSize = 8;
 inline constexpr std::size_t kFullSize = 1200;
 
-// The fault that is on. It starts as $QUICVET_TEST_FAULT.
+// The fault that is on, if any.
 std::string& switched_on();
 inline bool fault(std::string_view name) { return switched_on() == name; }
 

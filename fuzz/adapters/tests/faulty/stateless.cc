@@ -1,7 +1,3 @@
-#include <unistd.h>
-
-#include <cstdlib>
-
 #include "fuzz/adapters/tests/faulty/faulty.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/version_negotiation.h"
@@ -19,10 +15,6 @@ bool has_long_id(const wire::LongHeader& header) {
 }
 
 int parse_header(quicvet_bytes datagram, std::size_t short_id_size, quicvet_header* out) {
-  if (datagram.size == 7 && fault("crashes")) std::abort();
-  if (datagram.size == 7 && fault("exits")) std::_Exit(0);
-  while (datagram.size == 42 && datagram.data[0] == 0x41 && fault("hangs")) pause();
-
   const auto header = wire::parse_long_header(from_c(datagram));
   if (header && has_long_id(*header) && fault("header_limits_all_ids")) return 0;
   if (header && has_long_id(*header) && fault("header_limits_no_ids")) {
@@ -66,10 +58,7 @@ std::uint64_t parse_parameters(std::uint32_t sender, quicvet_bytes list,
 }  // namespace
 
 std::string& switched_on() {
-  static std::string name = [] {
-    const char* const value = std::getenv("QUICVET_TEST_FAULT");
-    return value ? value : "";
-  }();
+  static std::string name;
   return name;
 }
 
@@ -139,7 +128,7 @@ const quicvet_adapter* quicvet_get_adapter() {
   using namespace quicvet::faulty;
   static quicvet_adapter table;
   table = {
-      .interface_version = fault("other_interface") ? 99U : QUICVET_ADAPTER_INTERFACE,
+      .interface_version = QUICVET_ADAPTER_INTERFACE,
       .name = "faulty",
       .stack_version = "1",
       .versions = {kSpoken.data(), kSpoken.size()},
@@ -163,7 +152,6 @@ const quicvet_adapter* quicvet_get_adapter() {
       .parse_transport_parameters = parse_parameters,
       .decide_first_datagram =
           [](quicvet_bytes datagram) { return decide(from_c(datagram), from_c(table.versions)); }};
-  // Tests of the command itself are quicker without endpoints.
-  if (!std::getenv("QUICVET_TEST_STATELESS")) add_endpoints(table);
+  add_endpoints(table);
   return &table;
 }
