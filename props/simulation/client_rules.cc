@@ -194,7 +194,7 @@ Verdict client_sends_information(const Exchange& exchange) {
   const Scenario& scenario = exchange.scenario;
   if (scenario.client.dialect == Dialect::none) return {};
   for (const Attempt& attempt : exchange.transcript.attempts) {
-    if (!attempt.hello_was_read) continue;
+    if (find_version(attempt.version, scenario.table) == nullptr) continue;
     const auto information = split_information(attempt.information_sent.value_or(Buffer()));
     QUICVET_CHECK(kSendsInformation.expect(information.has_value(), "the first flight in ",
                                            attempt.version, " has no valid version_information"));

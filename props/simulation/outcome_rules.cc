@@ -177,8 +177,9 @@ Verdict client_closes_with_right_code(const Exchange& exchange) {
   // A changed hello can make TLS fail with any alert.
   if (!scenario.is_benign() && static_cast<std::uint64_t>(code) >> 8 == 1) return {};
   std::vector<ErrorCode> right;
-  if (transcript.reacted_to_version_negotiation() || scenario.rewrites_versions() ||
-      !scenario.exchanges_information()) {
+  if (scenario.client.dialect != Dialect::none &&
+      (transcript.reacted_to_version_negotiation() || scenario.rewrites_versions() ||
+       !scenario.exchanges_information())) {
     right.push_back(negotiation_code(scenario.client.dialect));
   }
   if (followed_forged_retry(transcript)) {
