@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <charconv>
+#include <utility>
 
 #include "fuzz/capture/text_file.h"
 #include "props/rules/text.h"
@@ -101,6 +102,11 @@ Parsed<std::vector<Buffer>> parse_dumps(std::span<const HexLine> lines) {
   std::size_t width = 16;
   Buffer row;
   for (std::size_t i = 0; i < lines.size(); ++i) {
+    // Wireshark follows a frame with dumps of what it made of it.
+    if (lines[i].words.starts_with("Decrypted ") || lines[i].words.starts_with("Reassembled ")) {
+      for (++i; i + 1 < lines.size() && dump_offset(lines[i + 1].words) > 0U;) ++i;
+      continue;
+    }
     const auto next = i + 1 < lines.size() ? dump_offset(lines[i + 1].words) : std::nullopt;
     if (lines[i].words == "*" && next > base) {
       repeat_row(dumps.back(), row, next.value_or(0) - base);
@@ -216,19 +222,21 @@ Parsed<std::string> digits_in(const HexLine& line, bool may_be_title) {
 }
 
 Parsed<std::vector<Buffer>> parse_digits(std::span<const HexLine> lines) {
+  const bool line_each = std::ranges::any_of(lines, [](const HexLine& line) {
+    return digits_in(line, true).value_or("").size() >= 2 * kDatagramLine;
+  });
   std::vector<std::string> runs;
+  bool between = true;  // Before a datagram, or after the brace that ends an array.
   for (const HexLine& line : lines) {
-    auto digits = digits_in(line, runs.empty());
-    if (!digits) return tl::unexpected(digits.error());
-    if (!digits->empty()) runs.push_back(std::move(*digits));
+    const auto digits = digits_in(line, between);
+    if (!digits) return Problem(digits.error());
+    if (!digits->empty()) {
+      if (std::exchange(between, false) || line_each) runs.emplace_back();
+      runs.back() += *digits;
+    }
+    between |= line.words.find('}') != kNowhere && line.words.find('"') == kNowhere;
   }
   if (runs.empty()) return Problem("it holds no hex");
-  const bool line_each = std::ranges::any_of(
-      runs, [](const std::string& run) { return run.size() >= 2 * kDatagramLine; });
-  if (!line_each) {
-    for (const std::string& run : std::span(runs).subspan(1)) runs[0] += run;
-    runs.resize(1);
-  }
   std::vector<Buffer> datagrams;
   for (const std::string& run : runs) {
     auto bytes = from_hex(run);

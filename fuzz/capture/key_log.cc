@@ -61,14 +61,13 @@ const Buffer& SessionSecrets::of(PacketType type, Role sender) const {
 }
 
 Parsed<std::vector<std::string>> KeyLog::add(Bytes file) {
-  const auto decoded = decode_text(file);
-  if (!decoded) return Problem("it is no key log: it is not text");
+  const DecodedText decoded = decode_leniently(file);
   std::size_t used = 0;
   std::size_t foreign = 0;  // Lines with a label that QUIC does not use.
   std::vector<std::size_t> unreadable;
   bool any_label = false;
   std::size_t number = 0;
-  for (const std::string_view line : lines_of(*decoded)) {
+  for (const std::string_view line : lines_of(decoded.text)) {
     ++number;
     const auto words = split(line.substr(0, line.find('#')), " \"");
     if (words.empty()) continue;
@@ -85,6 +84,7 @@ Parsed<std::vector<std::string>> KeyLog::add(Bytes file) {
       ++used;
     }
   }
+  if (!decoded.is_text && !any_label) return Problem("it is no key log: it is not text");
   if (!unreadable.empty() && !any_label && foreign == 0) {
     return Problem(text("it is no key log: line ", unreadable[0],
                         " is not of the form LABEL CLIENT_RANDOM SECRET"));

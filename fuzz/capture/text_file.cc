@@ -60,6 +60,20 @@ char32_t take_character(Bytes& rest, Encoding encoding) {
   return unit;
 }
 
+// What follows the escape character in a log that was copied from a terminal: "[1;32m".
+bool skip_colour_code(Bytes& rest, Encoding encoding) {
+  Bytes ahead = rest;
+  const auto next = [&] {
+    return ahead.size() < encoding.width ? 0 : take_character(ahead, encoding);
+  };
+  if (next() != '[') return false;
+  char32_t c = next();
+  while ((c >= '0' && c <= '9') || c == ';') c = next();
+  if (c != 'm' && c != 'K') return false;
+  rest = ahead;
+  return true;
+}
+
 bool is_space(char32_t c) {
   return c == '\t' || c == '\v' || c == 0xa0 || (c >= 0x2000 && c <= 0x200a) || c == 0x202f ||
          c == 0x3000;
@@ -71,22 +85,27 @@ bool is_invisible(char32_t c) {
 
 }  // namespace
 
-std::optional<std::string> decode_text(Bytes file) {
+DecodedText decode_leniently(Bytes file) {
   const Encoding encoding = encoding_of(file);
   std::string decoded;
   std::size_t foreign = 0;
+  bool has_controls = false;
   char32_t previous = 0;
   while (file.size() >= encoding.width) {
     const char32_t c = take_character(file, encoding);
     // DOS ends a file with Ctrl-Z, and a program that was killed can leave zeros.
     const auto is_zero = [](std::uint8_t byte) { return byte == 0; };
-    if ((c == 0x1a || c == 0) && !decoded.empty() && std::ranges::all_of(file, is_zero)) break;
+    if ((c == 0x1a || c == 0) && !decoded.empty() && c != previous &&
+        std::ranges::all_of(file, is_zero))
+      break;
     if (c == '\r' || c == '\n' || c == '\f') {
       if (c != '\n' || previous != '\r') decoded += '\n';
     } else if (is_space(c)) {
       decoded += ' ';
+    } else if (c == 0x1b && skip_colour_code(file, encoding)) {
+      continue;
     } else if (c < 0x20 || c == 0x7f) {
-      return std::nullopt;
+      has_controls = true;
     } else if (c < 0x80) {
       decoded += static_cast<char>(c);
     } else if (!is_invisible(c)) {
@@ -96,8 +115,14 @@ std::optional<std::string> decode_text(Bytes file) {
     previous = c;
   }
   // Half of all random bytes are not ASCII; a comment in another script is a far smaller share.
-  if (3 * foreign > decoded.size()) return std::nullopt;
-  return decoded;
+  const bool is_text = !has_controls && 3 * foreign <= decoded.size();
+  return {std::move(decoded), is_text};
+}
+
+std::optional<std::string> decode_text(Bytes file) {
+  DecodedText decoded = decode_leniently(file);
+  if (!decoded.is_text) return std::nullopt;
+  return std::move(decoded.text);
 }
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators,

@@ -144,7 +144,7 @@ Verdict cut_file_keeps_its_start(Bytes file) {
 Verdict key_log_forms_agree(Bytes file) {
   KeyLog log;
   if (!log.add(file)) return {};
-  std::string lower = decode_text(file).value_or("");
+  std::string lower = decode_leniently(file).text;
   for (char& c : lower) c = static_cast<char>(std::tolower(c));
   for (const auto& [random, secrets] : log.sessions()) {
     for (const Buffer* secret :

@@ -74,6 +74,10 @@ TEST(HexText, ExpandsRepeatedRows) {
 
 TEST(HexText, SeparatesDatagrams) {
   EXPECT_EQ(read_hex("0000  c0 01\n\nPacket two\n0000  40 02\n"), "c001 4002 ");
+  EXPECT_EQ(read_hex("0000  c0 01\nDecrypted QUIC (3 bytes):\n0000  06 00\n0002  01\n0000  40 02"),
+            "c001 4002 ");
+  EXPECT_EQ(read_hex("char a[] = {\n0xc0, 0x01\n};\nint a_len = 12;\nchar b[] = {0x40, 0x02};"),
+            "c001 4002 ");
   const std::string initial(2400, 'c');
   EXPECT_EQ(read_hex(initial + "\n4002\n"), initial + " 4002 ");
 }
@@ -111,6 +115,14 @@ TEST(KeyLog, PutsEachSecretInItsPlace) {
   EXPECT_EQ(log.sessions().begin()->second,
             (SessionSecrets{Buffer(32, 0x11), Buffer(32, 0x22), Buffer(32, 0x33), Buffer(32, 0x44),
                             Buffer(32, 0x55)}));
+}
+
+TEST(KeyLog, StrayBytesAndColoursLoseNoSecret) {
+  const std::string line = log_line("\x1b[1;32mCLIENT_TRAFFIC_SECRET_0\x1b[0m", 'a', 64);
+  KeyLog log;
+  EXPECT_THAT(log.add(bytes_of("# \xc1\x81\x01\n" + std::string(1, '\0') + line)).value(),
+              IsEmpty());
+  EXPECT_EQ(log.sessions().size(), 1U);
 }
 
 TEST(KeyLog, ACutLineLosesNothingElse) {
