@@ -1,5 +1,6 @@
 #include "ciphers.h"
 
+#include <openssl/core_names.h>
 #include <openssl/err.h>
 
 #include <algorithm>
@@ -43,6 +44,12 @@ CipherContext new_cipher_context(const EVP_CIPHER* cipher) {
 void control(const CipherContext& context, int what, std::size_t size, void* data) {
   require_openssl(EVP_CIPHER_CTX_ctrl(context.get(), what, static_cast<int>(size), data) > 0,
                   "EVP_CIPHER_CTX_ctrl");
+}
+
+// EVP_CIPHER_CTX_ctrl() would build the same list, more slowly.
+std::array<OSSL_PARAM, 2> tag_parameter(MutableBytes tag) {
+  return {{OSSL_PARAM_octet_string(OSSL_CIPHER_PARAM_AEAD_TAG, tag.data(), tag.size()),
+           OSSL_PARAM_END}};
 }
 
 void require_size(const Secret& key, std::size_t size) {
@@ -109,7 +116,9 @@ Result<> Aead::seal(PacketNumber number, Bytes associated, Bytes plaintext, Muta
   }
   start(number, true);
   require_openssl(run(associated, plaintext, out), "EVP_CipherUpdate");
-  control(context_, EVP_CTRL_AEAD_GET_TAG, kTagSize, out.last(kTagSize).data());
+  require_openssl(
+      EVP_CIPHER_CTX_get_params(context_.get(), tag_parameter(out.last(kTagSize)).data()) == 1,
+      "EVP_CIPHER_CTX_get_params");
   return {};
 }
 
@@ -125,7 +134,8 @@ Result<Bytes> Aead::open(PacketNumber number, Bytes associated, Bytes sealed, Mu
   std::array<std::uint8_t, kTagSize> tag{};
   std::copy_n(sealed.last(kTagSize).begin(), kTagSize, tag.begin());
   start(number, false);
-  control(context_, EVP_CTRL_AEAD_SET_TAG, kTagSize, tag.data());
+  require_openssl(EVP_CIPHER_CTX_set_params(context_.get(), tag_parameter(tag).data()) == 1,
+                  "EVP_CIPHER_CTX_set_params");
   // CCM reports a wrong tag on the thread's error queue, which belongs to our caller.
   const bool queues_errors = suite_ == Suite::aes_128_ccm;
   if (queues_errors) ERR_set_mark();

@@ -35,6 +35,25 @@ EVP_MAC_CTX* hmac_context(Suite suite) {
   return sha256.get();
 }
 
+// A context that has the salt as its key already, which saves a sixth of the work for Initial keys.
+// Null for a salt that the table lacks.
+EVP_MAC_CTX* salted_context(const VersionSpec& spec) {
+  thread_local const std::vector<MacContext> contexts = [] {
+    std::vector<MacContext> made;
+    for (const VersionSpec& row : known_versions()) {
+      EVP_MAC_CTX* const context = made.emplace_back(new_hmac_context("SHA256")).get();
+      require_openssl(
+          EVP_MAC_init(context, row.initial_salt.data(), row.initial_salt.size(), nullptr) == 1,
+          "EVP_MAC_init");
+    }
+    return made;
+  }();
+  for (std::size_t row = 0; row < contexts.size(); ++row) {
+    if (known_versions()[row].initial_salt == spec.initial_salt) return contexts[row].get();
+  }
+  return nullptr;
+}
+
 Bytes ascii(std::string_view label) {
   return {reinterpret_cast<const std::uint8_t*>(label.data()), label.size()};
 }
@@ -47,6 +66,10 @@ class Hmac {
   Hmac(Suite suite, Bytes key) : context_(hmac_context(suite)), hash_size_(secret_size(suite)) {
     start(never_null(key), key.size());
   }
+
+  // With the key that a SHA-256 context has.
+  explicit Hmac(EVP_MAC_CTX* keyed)
+      : context_(keyed), hash_size_(secret_size(kInitialSuite)), used_(true) {}
 
   // HKDF-Extract, with the key as the salt.
   Secret extract(Bytes keying_material) { return digest(keying_material, hash_size_); }
@@ -101,6 +124,7 @@ KeyMaterial expand_keys(Hmac& hmac, const VersionSpec& spec, Suite suite) {
 }  // namespace
 
 Secret initial_secret(const VersionSpec& spec, ConnectionId dcid) {
+  if (EVP_MAC_CTX* const salted = salted_context(spec)) return Hmac(salted).extract(dcid.bytes);
   return Hmac(kInitialSuite, spec.initial_salt).extract(dcid.bytes);
 }
 

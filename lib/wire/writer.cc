@@ -4,15 +4,24 @@
 #include <bit>
 
 namespace quicvet::wire {
+namespace {
+
+// Out of line, so that claim() is small enough to be inlined.
+[[gnu::noinline]] MutableBytes grown(Buffer& buffer, std::size_t written, std::size_t count) {
+  buffer.resize(buffer.size() + count);
+  return MutableBytes(buffer).last(written + count);
+}
+
+}  // namespace
 
 MutableBytes Writer::claim(std::size_t count) {
   if (error_) return {};
-  if (buffer_ != nullptr) {
-    buffer_->resize(buffer_->size() + count);
-    space_ = MutableBytes(*buffer_).last(size_ + count);
-  } else if (count > space_.size() - size_) {
-    fail("output", "is too small");
-    return {};
+  if (count > space_.size() - size_) [[unlikely]] {
+    if (buffer_ == nullptr) {
+      fail("output", "is too small");
+      return {};
+    }
+    space_ = grown(*buffer_, size_, count);
   }
   size_ += count;
   return space_.subspan(size_ - count, count);

@@ -83,6 +83,12 @@ Verdict keys_agree(const KeySource& source, const crypto::KeyMaterial& seen) {
 Verdict secrets_agree(const KeySource& source) {
   const VersionSpec& spec = spec_of(*source.version);
   if (source.initial) {
+    VersionSpec callers_own = spec;
+    ++callers_own.initial_salt.back();
+    QUICVET_CHECK(
+        kDerivation.expect_bytes("initial_secret with a salt that the table lacks",
+                                 model::hmac(0x1301, callers_own.initial_salt, source.dcid),
+                                 crypto::initial_secret(callers_own, {source.dcid}).bytes()));
     QUICVET_CHECK(kDerivation.expect_bytes("initial_secret",
                                            model::initial_secret(*source.version, source.dcid),
                                            crypto::initial_secret(spec, {source.dcid}).bytes()));
