@@ -47,6 +47,7 @@ done
 work=$root/build/planted
 copy=$work/source
 programs=$copy/build/libexec/quicvet
+known_answers='*KnownAnswers*'
 
 # apply_in DIR ARGUMENT...: git apply, with DIR as the top whatever repository it is in.
 apply_in() {
@@ -74,27 +75,31 @@ refresh() {
   done < <(cd "$copy" && find "$@" -type f -print0)
 }
 
-# The default build, but with one object for each file of lib/, and warnings that are no errors.
+# One object a source file. A bug may leave a variable unused, so lib/ is built without warnings.
 configure() {
-  cat >"$work/by-file.cmake" <<'CMAKE'
-function(build_lib_by_file)
+  cat >"$work/quiet-lib.cmake" <<'CMAKE'
+function(quiet_lib)
   get_directory_property(libraries DIRECTORY lib BUILDSYSTEM_TARGETS)
-  set_target_properties(${libraries} PROPERTIES UNITY_BUILD OFF)
+  set_property(TARGET ${libraries} APPEND PROPERTY COMPILE_OPTIONS -w)
 endfunction()
-cmake_language(DEFER CALL build_lib_by_file)
+cmake_language(DEFER CALL quiet_lib)
 CMAKE
-  (cd "$copy" && cmake --preset default --log-level=WARNING -DQUICVET_WERROR=OFF \
-    -DCMAKE_PROJECT_INCLUDE="$work/by-file.cmake") >&2 || die "CMake could not configure $copy"
+  (cd "$copy" && cmake --preset edit -DCMAKE_CXX_FLAGS="-O1 -g1" \
+    -DCMAKE_PROJECT_INCLUDE="$work/quiet-lib.cmake") >"$logs/build.log" 2>&1 ||
+    die "CMake failed: see $logs/build.log"
 }
 
 make_in_copy() {
-  cmake --build "$copy/build" --parallel "$(nproc)" --target "$@" >"$logs/build.log" 2>&1
+  cmake --build "$copy/build" --parallel "$(nproc)" --target "$@" >"$logs/build.log" 2>&1 </dev/null
 }
 
-# Whether the planted bug is in this program at all.
+# has_the_bug TARGET PROGRAM: builds it, and tells whether it differs from its clean self. Programs
+# are built one by one, as most bugs are caught by the first few.
 declare -A clean_sums
-is_changed() {
-  [[ $(cksum <"$1") != "${clean_sums[$1]:-}" ]]
+has_the_bug() {
+  [[ -e $logs/$1.built || -e $logs/broken ]] || make_in_copy "$1" || touch "$logs/broken"
+  touch "$logs/$1.built"
+  [[ ! -e $logs/broken && $(cksum <"$2") != "${clean_sums[$2]:-}" ]]
 }
 
 # What a log blames: a rule, a sanitizer or a test.
@@ -112,7 +117,8 @@ cause_in() {
 tests_catch() {
   local filter=$1 log=$logs/$2.log program
   for program in "${tests[@]}"; do
-    is_changed "$program" || continue
+    [[ $filter != "$known_answers" || $program == */properties_test ]] || continue
+    has_the_bug "$(basename "$program")" "$program" || continue
     if ! { without_aslr timeout 600 "$program" --gtest_filter="$filter" --gtest_fail_fast \
       --gtest_brief=1; } >"$log" 2>&1; then
       cause_in "$log"
@@ -127,7 +133,7 @@ tests_catch() {
 fuzzers_catch() {
   local seconds=$1 target size log=$logs/fuzzer.log TIMEFORMAT='cpu: %U %S'
   while read -r target size _; do
-    is_changed "$programs/libfuzzer/$target" || continue
+    has_the_bug "fuzz_$target" "$programs/libfuzzer/$target" || continue
     rm -rf "$work/grown" && mkdir "$work/grown"
     { time (
       ulimit -c 0 -t $((seconds > 0 ? seconds : 60))
@@ -141,7 +147,7 @@ fuzzers_catch() {
       return 0
     fi
     grep -q 'seed corpus: ' "$log" || { echo "not-started $target 0 0" && return 0; }
-  done <"$programs/targets.txt"
+  done <<<"$targets"
   return 1
 }
 
@@ -154,7 +160,9 @@ prepare() {
   [[ -f $copy/build/build.ninja ]] || configure
   echo "quicvet: building and checking a clean copy in $copy" >&2
   make_in_copy build.ninja || die "CMake failed: see $logs/build.log"
-  mapfile -t fuzzers < <(awk '{ print "fuzz_" $1 }' "$programs/targets.txt")
+  # Those with the narrowest rules first. The capture target tests the tool, not lib/.
+  targets=$(grep -v '^capture ' "$programs/targets.txt" | tac)
+  mapfile -t fuzzers < <(awk '{ print "fuzz_" $1 }' <<<"$targets")
   make_in_copy "${fuzzers[@]}" || die "the build failed: see $logs/build.log"
   ! failure=$(fuzzers_catch 1) || die "with no bug planted: $failure (see $logs/fuzzer.log)"
   if $with_tests; then
@@ -164,9 +172,11 @@ prepare() {
       ! failure=$(tests_catch '*' tests) || die "with no bug planted: $failure (see $logs/tests.log)"
       timed+=("$((SECONDS - started)) $program")
     done <"$copy/build/library_tests.txt"
-    mapfile -t tests < <(printf '%s\n' "${timed[@]}" | sort -n | cut -d ' ' -f 2-) # Quickest first.
+    # The properties first, then the others from the quickest.
+    mapfile -t tests < <(printf '%s\n' "${timed[@]}" | sed '\|/properties_test$|s/^/-/' | sort -n |
+      cut -d ' ' -f 2-)
   fi
-  for program in "${tests[@]}" "$programs"/libfuzzer/*; do
+  for program in "${tests[@]}" "${fuzzers[@]/#fuzz_/$programs/libfuzzer/}"; do
     clean_sums[$program]=$(cksum <"$program")
   done
 }
@@ -179,16 +189,15 @@ is_settled() {
 # Sets what the known answers, the properties and the fuzzers say of the planted copy.
 try_planted() {
   answers=- properties=- fuzzed=-
-  make_in_copy "${fuzzers[@]}" || return 1
   fuzzed=$(fuzzers_catch 0 || fuzzers_catch 1) || fuzzed=-
   if $with_tests && ! is_settled; then
-    make_in_copy library_tests || return 1
-    answers=$(tests_catch '*KnownAnswers*' answers) || answers=-
-    is_settled || properties=$(tests_catch '-*KnownAnswers*' properties) || properties=-
+    answers=$(tests_catch "$known_answers" answers) || answers=-
+    is_settled || properties=$(tests_catch "-$known_answers" properties) || properties=-
   fi
   if [[ $fuzzed == - ]] && ((budget > 1)) && ! is_settled; then
     fuzzed=$(fuzzers_catch "$budget") || fuzzed=-
   fi
+  [[ ! -e $logs/broken ]]
 }
 
 row() {
@@ -214,7 +223,7 @@ row bug gate answers properties fuzzers target seconds executions
 for patch in "${patches[@]}"; do
   name=$(basename "$patch" .patch)
   logs=$work/logs/$name
-  mkdir -p "$logs"
+  rm -rf "$logs" && mkdir "$logs"
   apply_in "$copy" "$patch" || die "$name does not apply to $copy"
   if try_planted; then
     read -r cause target seconds executions <<<"$fuzzed"
