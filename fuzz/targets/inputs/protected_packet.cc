@@ -14,14 +14,12 @@ constexpr std::array kTrialNames{"change a bit",    "other version",  "packet nu
                                  "too little room", "Retry",          "ciphers alone",
                                  "secrets",         "Initial reader", "limits"};
 
-enum PacketFlag : unsigned {
-  kServerSends = 0x01,
-  kNoFixedBit = 0x02,
-  kSpin = 0x04,
-  kPhase = 0x08,
-  kNothingReceived = 0x40,
-  kFromTheTop = 0x80,
-};
+constexpr unsigned kServerSends = 0x01;
+constexpr unsigned kNoFixedBit = 0x02;
+constexpr unsigned kSpin = 0x04;
+constexpr unsigned kPhase = 0x08;
+constexpr unsigned kNothingReceived = 0x40;
+constexpr unsigned kFromTheTop = 0x80;
 constexpr unsigned kReservedBitsShift = 4;
 
 void read_shape(unsigned shape, model::Header& header) {
