@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 
 namespace quicvet::wire {
 namespace {
@@ -96,6 +97,8 @@ Result<TransportParameter> parse_transport_parameter(Reader& list) {
 Result<TransportParameters> parse_transport_parameters(Bytes list, Role sender) {
   TransportParameters parameters{.sender = sender, .list = list};
   std::array<std::uint64_t, kMaxTransportParameters> ids;
+  // Earlier ids are searched only for one whose remainder has come before.
+  std::bitset<1021> remainders;
   std::size_t count = 0;
   for (Reader reader(list); !reader.empty(); ++count) {
     if (count == ids.size()) return bad_parameter("transport parameters", "are more than 256");
@@ -103,9 +106,11 @@ Result<TransportParameters> parse_transport_parameters(Bytes list, Role sender) 
     if (!parameter) return Failure(parameter.error());
     ids[count] = parameter->id.value;
     const auto earlier = std::span(ids).first(count);
-    if (std::find(earlier.begin(), earlier.end(), ids[count]) != earlier.end()) {
+    auto may_repeat = remainders[ids[count] % remainders.size()];
+    if (may_repeat && std::find(earlier.begin(), earlier.end(), ids[count]) != earlier.end()) {
       return bad_parameter("transport parameter", "is repeated");
     }
+    may_repeat = true;
     if (const auto taken = take(*parameter, parameters); !taken) return Failure(taken.error());
   }
   // RFC 9000 section 18.2: a server with an empty connection ID has no preferred address.

@@ -72,11 +72,12 @@ Code judge_parameters(View list, bool from_client) {
   for (Cursor in{list}; in.more();) {
     const auto [id, value, all] = next_parameter(in);
     if (in.overrun || !is_allowed(id, value, from_client)) return kTransportParameterError;
-    if (std::ranges::find(ids, id) != ids.end()) return kTransportParameterError;
     ids.push_back(id);
     if (id == 0x0d) has_address = true;
     if (id == 0x0f) has_empty_id = value.empty();
   }
+  std::sort(ids.begin(), ids.end());
+  if (std::adjacent_find(ids.begin(), ids.end()) != ids.end()) return kTransportParameterError;
   // "A server that chooses a zero-length connection ID MUST NOT provide a preferred address."
   if (has_address && has_empty_id) return kTransportParameterError;
   return ids.size() > kMostParameters ? kTransportParameterError : kFine;

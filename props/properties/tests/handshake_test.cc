@@ -104,10 +104,12 @@ TEST(TransportParameters, RepeatsAreFoundInLongLists) {
   for_all({60, {"256", "257"}}, [] {
     const std::uint64_t count = gen::one_of<std::uint64_t>({40, 255, 256, 257});
     const std::uint64_t last = gen::flag() ? gen::between(0, count - 2) : count - 1;
+    // Ids that are close, or alike in their low half, or alike modulo the size of a filter.
+    const auto step = gen::one_of<std::uint64_t>({1, 1ULL << 32, 1021});
     reach(text(count), last == count - 1);
     Buffer list;
     for (std::uint64_t index = 0; index < count; ++index) {
-      model::put_varint(list, 27 + ((index + 1 < count ? index : last) << 32));
+      model::put_varint(list, 27 + step * (index + 1 < count ? index : last));
       list.push_back(0);
     }
     return rules::parameters_agree(shown("list", list), Role::client, Profile::rfc9368);
