@@ -11,7 +11,7 @@ namespace {
 
 model::Receiver any_receiver() {
   const model::Receiver receiver{gen::between(0, 21), gen::flag(), gen::flag(),
-                                 gen::one_in(8) ? gen::below(4) : 4};
+                                 gen::one_in(8) ? gen::below(4) : model::versions().size()};
   note(text("short DCID size ", receiver.short_dcid_size, ", greasing ", receiver.allows_greasing,
             ", other IDs ", receiver.keeps_other_ids, ", known versions ",
             receiver.known_versions));

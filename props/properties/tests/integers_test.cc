@@ -23,7 +23,7 @@ TEST(Varint, AnyValueReadsBack) {
   for_all({}, [] { return rules::varint_agrees(shown("value", gen::varint_value()), 0); });
 }
 
-// All of the window and beyond in one and two bytes, and steps across it in three and four.
+// Every truncated number in one and two bytes, and even steps across the window in three and four.
 TEST(PacketNumber, DecodesAcrossTheWholeWindow) {
   for (const std::uint64_t largest : {std::uint64_t{0}, std::uint64_t{1} << 32,
                                       model::kLargestVarint - 1, model::kLargestVarint}) {

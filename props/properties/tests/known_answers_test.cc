@@ -87,7 +87,8 @@ class Appendix : public testing::TestWithParam<std::size_t> {
   wire::Writer writer_ = wire::Writer::appending_to(written_);
 };
 
-INSTANTIATE_TEST_SUITE_P(KnownAnswers, Appendix, testing::Range<std::size_t>(0, 4));
+INSTANTIATE_TEST_SUITE_P(KnownAnswers, Appendix,
+                         testing::Range<std::size_t>(0, model::versions().size()));
 
 TEST_P(Appendix, VersionAndInitialSecret) {
   EXPECT_EQ(hex_number(spec_.number.value, 8), hex_at(sample_, "version"));
