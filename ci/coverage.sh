@@ -79,7 +79,7 @@ measure() {
   llvm-profdata merge -sparse "$profiles"/*.profraw -o "$profiles/all.profdata" ||
     die "llvm-profdata failed"
   llvm_cov export -summary-only >"$profiles/summary.json"
-  jq -r --arg name "$1" '.data[0].totals | def share: "\(.percent * 10 | floor / 10)% of \(.count)";
+  jq -r --arg name "$1" '.data[0].totals | def share: "\(.percent * 10 | round / 10)% of \(.count)";
     "\($name): \(.lines | share) lines and \(.branches | share) branches of lib/"' \
     "$profiles/summary.json"
 }

@@ -3,7 +3,7 @@
 #
 # usage: ci/gate.sh [OPTION...]
 #   --time SECONDS   for all checks, after the build; 90s, 10m and 2h work too (default: 5m)
-#   --floor PERCENT  of lib/'s lines that the corpus must reach (default: 85)
+#   --floor PERCENT  of lib/'s lines that the corpus must reach (default: 90)
 #   --out DIR        for report.html, summary.md, junit.xml and the rest (default: quicvet-out)
 #   --seed N         for the fuzzers (default: 1)
 #   --engine NAME, --jobs N   as for quicvet fuzz
@@ -14,7 +14,7 @@ set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
 
-time=5m floor=85 out=quicvet-out seed=1 fuzz_options=() adapter_options=()
+time=5m floor=90 out=quicvet-out seed=1 fuzz_options=() adapter_options=()
 while (($#)); do
   split_option "$@"
   case $option in
