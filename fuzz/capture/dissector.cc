@@ -87,7 +87,6 @@ bool Dissector::examine(SeenDatagram& seen, Sight sight) {
   datagram_ = seen.datagram;
   sight_ = sight;
   const Bytes payload = datagram_.payload;
-  if (sight == Sight::first) search_.count(datagram_.path);
   if (scratch_.size() < payload.size()) scratch_.resize(payload.size());
 
   std::vector<SeenPacket> earlier = std::exchange(seen.packets, {});
@@ -103,7 +102,7 @@ bool Dissector::examine(SeenDatagram& seen, Sight sight) {
     } else {
       settled = false;
     }
-    return settled || sight == Sight::first;
+    return settled || sight == Sight::early;
   };
 
   wire::DatagramReader reader(payload, {}, wire::OtherIds::keep);
@@ -163,7 +162,7 @@ bool Dissector::examine_long(const wire::Packet& packet, SeenPacket& seen) {
       if (try_to_open(candidate, packet, seen)) return true;
     }
   }
-  if (sight_ == Sight::first || !is_quic(candidates, seen)) return false;
+  if (sight_ == Sight::early || !is_quic(candidates, seen)) return false;
 
   const Candidate owner = adopt(packet, candidates);
   if (packet.type == PacketType::unknown) {
@@ -189,7 +188,7 @@ bool Dissector::examine_unprotected(const wire::Packet& packet,
   });
   // On a reused path, the connection that it answers may still be waiting for its last sight.
   const bool matches = owner != candidates.end() && owner->dcid_size;
-  if (sight_ == Sight::first ? !matches : !is_quic(candidates, seen)) return false;
+  if (sight_ == Sight::early ? !matches : !is_quic(candidates, seen)) return false;
 
   const bool retry = packet.type == PacketType::retry;
   if (!retry)
@@ -217,7 +216,7 @@ bool Dissector::examine_short(Bytes bytes, std::optional<ConnectionId> coalesced
       if (try_to_open(candidate, packet, seen)) return true;
     }
   }
-  if (sight_ == Sight::first) return false;
+  if (sight_ == Sight::early) return false;
 
   const auto found = std::ranges::find_if(candidates, is_telling);
   const Candidate* owner = found == candidates.end() ? nullptr : &*found;
@@ -251,7 +250,7 @@ bool Dissector::examine_short(Bytes bytes, std::optional<ConnectionId> coalesced
 
 bool Dissector::examine_broken(Bytes bytes, const Error& error, SeenPacket& seen) {
   auto packet = salvage(bytes);
-  if (sight_ == Sight::first || !packet || (seen.offset > 0 && !datagram_.cut())) return false;
+  if (sight_ == Sight::early || !packet || (seen.offset > 0 && !datagram_.cut())) return false;
   std::vector<Candidate> candidates;
   if (const auto header = wire::parse_long_header(bytes)) {
     packet->dcid = header->dcid;

@@ -16,15 +16,17 @@ struct FollowOptions {
 
 class Dissector {
  public:
-  // A packet that stays closed at first sight is left alone, as its keys may be about to come.
+  // A packet that stays closed at an early sight is left alone, as its keys may be about to come.
   enum class Sight : std::uint8_t {
-    first,
+    early,
     last,
     last_and_surely_quic,  // The user, or an answer to it, says so.
   };
 
   Dissector(const KeyLog& key_log, const FollowOptions& options);
 
+  // Once for each datagram, before it is examined.
+  void count(const Datagram& datagram) { search_.count(datagram.path); }
   // Fills in the packets that earlier calls have not. Returns whether none is left.
   bool examine(SeenDatagram& seen, Sight sight);
 
@@ -64,7 +66,7 @@ class Dissector {
 
   // Of the call to examine().
   Datagram datagram_;
-  Sight sight_ = Sight::first;
+  Sight sight_ = Sight::early;
 };
 
 }  // namespace quicvet::capture

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <utility>
 
 #include "lib/wire/invariants.h"
 #include "lib/wire/version_negotiation.h"
@@ -20,8 +21,9 @@ class Follower {
       : dissector_(key_log, options), max_connections_(options.max_connections), report_(report) {}
 
   void add(const Datagram& datagram) {
+    dissector_.count(datagram);
     SeenDatagram seen{datagram};
-    const bool settled = dissector_.examine(seen, Dissector::Sight::first);
+    const bool settled = dissector_.examine(seen, Dissector::Sight::early);
     if (settled && waiting_.empty()) return report(seen);
     Waiting& last =
         waiting_.emplace_back(Waiting{std::move(seen), to_buffer(datagram.payload), settled});
@@ -71,15 +73,30 @@ class Follower {
     });
   }
 
+  // Returns whether another packet opened.
+  bool look_again(Waiting& waiting, Dissector::Sight sight) {
+    if (waiting.settled) return false;
+    const auto opened = [&] {
+      return std::ranges::count_if(
+          waiting.seen.packets, [](const SeenPacket& packet) { return packet.number.has_value(); });
+    };
+    const auto before = opened();
+    waiting.settled = dissector_.examine(waiting.seen, sight);
+    return opened() > before;
+  }
+
   void release() {
-    SeenDatagram& seen = waiting_.front().seen;
-    if (!waiting_.front().settled) {
-      dissector_.examine(seen, is_given_as_quic(seen.datagram) || is_answered(seen.datagram)
-                                   ? Dissector::Sight::last_and_surely_quic
-                                   : Dissector::Sight::last);
-    }
-    report(seen);
+    Waiting& oldest = waiting_.front();
+    const bool surely_quic = !oldest.settled && (is_given_as_quic(oldest.seen.datagram) ||
+                                                 is_answered(oldest.seen.datagram));
+    bool learned = look_again(
+        oldest, surely_quic ? Dissector::Sight::last_and_surely_quic : Dissector::Sight::last);
+    report(oldest.seen);
     waiting_.pop_front();
+    // A packet that opens late can be the key to those behind it, in any order.
+    while (std::exchange(learned, false)) {
+      for (Waiting& later : waiting_) learned |= look_again(later, Dissector::Sight::early);
+    }
   }
 
   void report(const SeenDatagram& seen) {

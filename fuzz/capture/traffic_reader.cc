@@ -79,8 +79,8 @@ std::optional<Opened> TrafficReader::open(const wire::Packet& packet, const Keyi
     return *opened;
   }
   // The search costs hundreds of attempts, so a run of failures gets it ever more rarely.
-  if (!one_rtt || guesses_.size() != 1 || !std::has_single_bit(++failures_in_a_row_))
-    return std::nullopt;
+  if (!one_rtt || guesses_.size() != 1) return std::nullopt;
+  if (++failures_in_a_row_ > 8 && !std::has_single_bit(failures_in_a_row_)) return std::nullopt;
   auto opened = open_after_gap(packet, largest, scratch);
   if (!opened && acknowledged_ > largest) opened = open_after_gap(packet, acknowledged_, scratch);
   if (opened) {

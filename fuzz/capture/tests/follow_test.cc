@@ -247,6 +247,14 @@ TEST(Follow, EmbeddedSecretsMayComeALittleLate) {
   EXPECT_THAT(followed.description(), Not(HasSubstr(talk.key_log().substr(100, 32))));
 }
 
+TEST(Follow, APacketThatOpensLateOpensThoseThatWaitOnIt) {
+  Conversation talk({.client_id_size = 0});
+  const Traffic handshake = talk.handshake();
+  talk.move_client_to(40000);
+  const Traffic traffic{handshake[1], handshake[0], talk.ping(kServer), talk.ping(kClient)};
+  EXPECT_EQ(outline(traffic, talk.key_log(), {.search_budget = 0}), "1s:0 1c:0 1s:0 1c:0");
+}
+
 TEST(Follow, EveryStoryOpens) {
   for (unsigned form = 0; form < 256; form += 5) {
     const auto byte = static_cast<std::uint8_t>(form);
