@@ -148,24 +148,27 @@ Battery negotiation_battery(const Subject& subject) {
   Buffer originals{kReserved};
   for (const VersionSpec* spec : subject.client.specs()) originals.push_back(index_of(*spec));
 
-  Battery calm;
+  Battery battery;
   Battery disturbed;
   for (const std::uint8_t original : originals) {
     const auto client = static_cast<std::uint8_t>(original << 4 | kAllRows);
     for (const std::uint8_t order : {std::uint8_t{0}, kBackwards}) {
       disturbed.push_back({0, 0, 0, 0, 0, order, client, order, kAllRows, 0});
-      calm.push_back({0, kRetry, 0, 0, 0, order, client, 0, kAllRows, 0});
+      battery.push_back({0, kRetry, 0, 0, 0, order, client, 0, kAllRows, 0});
       for (const VersionSpec* spec : subject.server.specs()) {
         const auto only = static_cast<std::uint8_t>(1U << index_of(*spec));
-        calm.push_back({0, 0, 0, 0, 0, order, client, 0, only, 0});
+        battery.push_back({0, 0, 0, 0, 0, order, client, 0, only, 0});
+        // A forged Retry comes before the server's VN packet.
+        battery.push_back(joined(battery.back(), Buffer{0x00, 0x01, 0, 0x06, 0}));
         // This one is Acceptable and Offered, but not Fully Deployed.
-        calm.push_back(
+        battery.push_back(
             {0, 0, 0x10, 0, 0, order, client, 0, kAllRows, static_cast<std::uint8_t>(only << 4)});
       }
     }
   }
-  for (Buffer& input : product(disturbed, disturbances(subject))) calm.push_back(std::move(input));
-  return calm;
+  for (Buffer& input : product(disturbed, disturbances(subject)))
+    battery.push_back(std::move(input));
+  return battery;
 }
 
 }  // namespace

@@ -118,7 +118,7 @@ Connection::Connection(Host& host, std::uint32_t version, Resumption earlier)
   tls_.attach(conn_);
   if (!earlier.ticket.empty()) {
     tls_.resume(earlier.ticket);
-    set_early_parameters(conn_, parameters);  // Every server of this adapter sends these.
+    set_early_parameters(conn_, earlier.limits);
     tries_early_data_ = true;
   }
   flush();
@@ -141,6 +141,14 @@ Connection::Connection(Host& host, Admission admission)
   require_created(ngtcp2_conn_server_new(&conn_, &header.scid, ids_.data(), &path(), header.version,
                                          &table, &settings, &parameters, nullptr, this));
   tls_.attach(conn_);
+}
+
+Resumption Connection::resumption() const {
+  if (outcome_.version == 0) return {};
+  Resumption kept{outcome_.version, tls_.ticket(), new_token_,
+                  *ngtcp2_conn_get_remote_transport_params(conn_)};
+  kept.limits.version_info_present = 0;  // Its list lives in this connection.
+  return kept;
 }
 
 void Connection::keep_token(void* self, quicvet_bytes token) {

@@ -38,6 +38,7 @@ struct Resumption {
   std::uint32_t version = 0;
   Blob ticket;
   Blob token;
+  ngtcp2_transport_params limits{};  // The server's, for 0-RTT (RFC 9000 section 7.4.1).
 };
 
 // A client's first Initial, once the listener has looked at its token.
@@ -65,7 +66,7 @@ class Connection {
   const quicvet_outcome& outcome() const { return outcome_; }
   // From the Version Negotiation packet that ended this connection.
   const Versions& server_versions() const { return server_versions_; }
-  Resumption resumption() const { return {outcome_.version, tls_.ticket(), new_token_}; }
+  Resumption resumption() const;
 
  private:
   static ngtcp2_callbacks callbacks();

@@ -67,7 +67,7 @@ inline int decode_parameters(ngtcp2_transport_params& parameters, bool /*from_se
 }
 
 inline void set_early_parameters(ngtcp2_conn* conn, const ngtcp2_transport_params& parameters) {
-  std::array<std::uint8_t, 256> encoded{};
+  std::array<std::uint8_t, 512> encoded{};
   const auto size = ngtcp2_transport_params_encode(encoded.data(), encoded.size(), &parameters);
   if (size <= 0) return;
   ngtcp2_conn_decode_and_set_0rtt_transport_params(conn, encoded.data(),

@@ -7,7 +7,7 @@
 // The worker prints records: a line each, of fields in hex with a blank after each.
 //
 //   adapter NAME STACK_VERSION PROFILE VERSIONS        the client's, then the server's
-//   target  NAME BATTERY_SIZE
+//   target  NAME BATTERY_SIZE MAKES_HANDSHAKES
 //   rule    ID SECTION SEVERITY STATEMENT
 //   broken  ID MESSAGE INPUT STORY
 #pragma once

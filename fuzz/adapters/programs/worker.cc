@@ -39,7 +39,8 @@ void describe(const Subject& subject, Records& records) {
   }
   for (const Target* target : all_targets()) {
     if (target->applies(subject))
-      records.print("target", target->name, target->battery(subject).size());
+      records.print("target", target->name, target->battery(subject).size(),
+                    target->applies == kHandshakeTarget.applies);
   }
   for (const Rule* rule : stack_rules()) {
     records.print("rule", rule->id, rule->section,

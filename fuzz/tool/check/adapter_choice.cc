@@ -42,7 +42,7 @@ void read_description(PreparedAdapter& adapter, std::string output) {
       stacks.push_back({record.at(1), record.at(2), record.at(3), record.at(4)});
     } else if (record.at(0) == "target") {
       adapter.targets.push_back(record.at(1));
-      adapter.battery_sizes[record.at(1)] = std::stoull(record.at(2));
+      adapter.batteries.push_back({record.at(1), std::stoull(record.at(2)), record.at(3) == "yes"});
     } else {
       adapter.rules.push_back({record.at(1), record.at(2), record.at(3) == "note", record.at(4)});
     }

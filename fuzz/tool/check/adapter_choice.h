@@ -24,6 +24,12 @@ struct StackFacts {
   std::string versions;
 };
 
+struct TargetFacts {
+  std::string name;
+  std::uint64_t battery_size = 0;
+  bool makes_handshakes = false;
+};
+
 struct RuleFacts {
   std::string id;
   std::string section;
@@ -39,7 +45,7 @@ struct PreparedAdapter {
 
   StackFacts client = {};
   StackFacts server = {};
-  std::map<std::string, std::uint64_t> battery_sizes = {};
+  std::vector<TargetFacts> batteries = {};
   std::vector<RuleFacts> rules = {};
   adapters::KnownFindings known = {};
 };

@@ -132,9 +132,11 @@ class Worker {
 };
 
 void run_workers(const PreparedAdapter& adapter, std::vector<TargetRun>& runs, std::uint64_t seed,
-                 Clock::time_point deadline) {
+                 Clock::time_point handshakes_end, Clock::time_point others_end) {
   std::list<Worker> workers;
-  for (TargetRun& run : runs) workers.emplace_back(adapter, run, seed, deadline);
+  for (TargetRun& run : runs) {
+    workers.emplace_back(adapter, run, seed, run.makes_handshakes ? handshakes_end : others_end);
+  }
   for (;;) {
     std::vector<Process*> running;
     for (Worker& worker : workers) {
@@ -151,11 +153,14 @@ void run_workers(const PreparedAdapter& adapter, std::vector<TargetRun>& runs, s
 std::vector<TargetRun> run_targets(const PreparedAdapter& adapter, std::uint64_t seed,
                                    Clock::time_point deadline) {
   std::vector<TargetRun> runs;
-  for (const std::string& name : adapter.targets)
-    runs.push_back({name, adapter.battery_sizes.at(name)});
+  for (const TargetFacts& target : adapter.batteries) runs.push_back({target});
   // With no time for generated cases at first, the batteries have the processors to themselves.
-  run_workers(adapter, runs, seed, Clock::time_point());
-  run_workers(adapter, runs, seed, deadline);
+  run_workers(adapter, runs, seed, {}, {});
+  // A handshake costs as much as a hundred other cases, so those get a tenth of the time.
+  const bool has_handshakes = std::ranges::any_of(runs, &TargetRun::makes_handshakes);
+  const auto now = Clock::now();
+  run_workers(adapter, runs, seed, deadline,
+              has_handshakes ? now + (deadline - now) / 10 : deadline);
   return runs;
 }
 

@@ -18,9 +18,7 @@ struct Incident {
   bool in_battery = false;
 };
 
-struct TargetRun {
-  std::string name;
-  std::uint64_t battery_size = 0;
+struct TargetRun : TargetFacts {
   std::uint64_t cases = 0;
   double seconds = 0;
   std::vector<std::uint64_t> checks = {};  // In the order of PreparedAdapter::rules.
