@@ -66,6 +66,8 @@ bool received_version_negotiation(const Event& event) {
   return header && header->version == kNegotiationVersion;
 }
 
+constexpr const char* kListsOriginal = "lists its Original Version";
+
 // Null if the client has no reason that an observer could be sure of.
 const char* reason_to_ignore_vn(const Transcript& transcript, const Event& event,
                                 const ClientPast& past) {
@@ -75,7 +77,7 @@ const char* reason_to_ignore_vn(const Transcript& transcript, const Event& event
   if (event.attempt > 0) return "follows one that it reacted to";
   if (past.surely_heard) return "follows another packet";
   if (packet->dcid != attempt.scid || packet->scid != attempt.dcid) return "does not echo its IDs";
-  if (has(packet->listed, attempt.version)) return "lists its Original Version";
+  if (has(packet->listed, attempt.version)) return kListsOriginal;
   return nullptr;
 }
 
@@ -130,6 +132,11 @@ Verdict client_ignores_version_negotiation(const Exchange& exchange) {
         if (!received_version_negotiation(event)) return Verdict();
         const char* reason = reason_to_ignore_vn(exchange.transcript, event, past);
         if (reason == nullptr) return Verdict();
+        // RFC 9000 section 6.3 can be read as telling a client to pass over reserved versions in a
+        // list.
+        if (reason == std::string_view(kListsOriginal) &&
+            is_reserved(exchange.scenario.client.original))
+          return Verdict();
         return kIgnoresVn.expect(
             !next_attempt(exchange.transcript, event) && event.after.state == event.before.state,
             "the client reacted to a VN packet that ", reason);

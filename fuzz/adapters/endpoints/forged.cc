@@ -6,16 +6,24 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kMalformedNegotiation("stack.vn-malformed-ignored", "RFC 8999 section 6",
-                                 "A VN packet whose list is empty or cut short is ignored");
+const Rule kEmptyNegotiation("stack.vn-empty-ignored", "RFC 8999 section 6",
+                             "A VN packet that lists no version is ignored");
+const Rule kCutNegotiation("stack.vn-cut-ignored", "RFC 8999 section 6",
+                           "A VN packet whose list is cut short is ignored");
 const Rule kStrangersNegotiation("stack.vn-wrong-ids-ignored",
                                  "RFC 8999 section 6, RFC 9368 section 2.1",
                                  "A VN packet that does not echo the client's IDs is ignored");
 const Rule kOriginalListed("stack.vn-with-original-ignored",
                            "RFC 9368 section 4, RFC 9000 section 6.2",
                            "A VN packet that lists the Original Version is ignored");
+// RFC 9000 section 6.3 can be read as telling a client to pass over reserved versions in a list.
+const Rule kReservedListed("stack.vn-with-reserved-original", "RFC 9368 section 4",
+                           "A VN packet that lists a reserved Original Version is ignored",
+                           Severity::note);
+const Rule kNegotiationAfterRetry("stack.vn-after-retry-ignored", "RFC 9000 section 6.2",
+                                  "A VN packet is ignored after a Retry");
 const Rule kLateNegotiation("stack.vn-late-ignored", "RFC 9000 section 6.2, RFC 9368 section 4",
-                            "A VN packet is ignored after another one, a Retry or an Initial");
+                            "A VN packet is ignored after another one or an Initial");
 const Rule kNegotiationFollowed("stack.vn-followed", "RFC 9368 section 2.1, RFC 9000 section 6.2",
                                 "On a valid VN packet a client takes a listed version or gives up");
 const Rule kInvalidRetry("stack.retry-invalid-ignored",
@@ -84,9 +92,9 @@ Forged forge_negotiation(NegotiationFlaw flaw, wire::LongHeader question, std::v
   switch (flaw) {
     case NegotiationFlaw::empty_list:
       list.clear();
-      mark(kMalformedNegotiation, "that lists nothing");
+      mark(kEmptyNegotiation, "that lists nothing");
       break;
-    case NegotiationFlaw::cut_list: mark(kMalformedNegotiation, "whose list is cut short"); break;
+    case NegotiationFlaw::cut_list: mark(kCutNegotiation, "whose list is cut short"); break;
     case NegotiationFlaw::wrong_source:
       question.dcid = {stranger};
       mark(kStrangersNegotiation, "with a wrong Source ID");
@@ -97,7 +105,8 @@ Forged forge_negotiation(NegotiationFlaw flaw, wire::LongHeader question, std::v
       break;
     case NegotiationFlaw::lists_original:
       list.push_back(original);
-      mark(kOriginalListed, text("that lists the Original Version ", original));
+      mark(is_reserved(original) ? kReservedListed : kOriginalListed,
+           text("that lists the Original Version ", original));
       break;
     case NegotiationFlaw::after_initial: mark(kLateNegotiation, "after an Initial"); break;
     case NegotiationFlaw::none: break;
@@ -136,8 +145,9 @@ void run_forged_negotiation(Bench& bench, rules::Input& input) {
   if (!is_late && (had_retry || (waits && bench.setup.has(Setup::negotiates)))) {
     // The flaws are judged on a first VN packet, where no other reason to ignore it applies.
     if (forged.rule) return;
-    forged.what += had_retry ? " after a Retry" : " after another";
-    forged.rule = &kLateNegotiation;
+    const bool is_second = bench.setup.has(Setup::negotiates);
+    forged.what += is_second ? " after another" : " after a Retry";
+    forged.rule = is_second ? &kLateNegotiation : &kNegotiationAfterRetry;
   }
 
   const Flight since = reaction_to(bench, forged.packet, forged.what);

@@ -120,9 +120,10 @@ Battery disturbances(const Subject& subject) {
               {0x00, 0x00, 0, 0x00, 8, 0x04, 0},           // Out of order.
               {0x00, 0x01, 0, 0x06, 0},                    // A Retry is forged,
               {0x00, 0x00, 0, 0x00, 0, 0x06, 0},           // or a late one,
-              {0x00, 0x26, 0, 0x36, 0, 0x46, 0, 0x56, 1},  // or flawed ones.
-              {0x00, 0x05, 0x00},                          // A VN packet lists nothing,
-              {0x00, 0x05, 0x1f},                          // or everything.
+              {0x00, 0x16, 0, 0x26, 0, 0x36, 0, 0x46, 0, 0x56, 1},  // or flawed ones.
+              {0x00, 0x05, 0x00},                                   // A VN packet lists nothing,
+              {0x00, 0x00, 0, 0x00, 0, 0x05, 0x04},                 // comes late,
+              {0x00, 0x05, 0x1f, 0x06, 0},  // or lists everything, and a Retry follows.
               {0x00, 0x0a, 0, 0x3a, 0, 0x5a, 0, 0x6a, 0},  // The server is probed.
               {0x04},                                      // version_information is hidden,
               {0x05},                                      // cut,

@@ -70,6 +70,13 @@ Connection* quicvet_endpoint::current() {
 
 void quicvet_endpoint::receive_as_client(quicvet_bytes datagram) {
   Connection& attempt = connections_.back();
+  // The library matches every other packet to the connection itself (RFC 9000 section 5.2.1).
+  ngtcp2_pkt_hd header{};
+  if (ngtcp2_pkt_decode_hd_long(&header, datagram.data, datagram.size) > 0 &&
+      header.type == NGTCP2_PKT_RETRY &&
+      !attempt.answers_to({header.dcid.data, header.dcid.datalen})) {
+    return;
+  }
   if (attempt.receive(datagram) != NGTCP2_ERR_RECV_VERSION_NEGOTIATION) return;
   const Versions& listed = attempt.server_versions();
   const std::uint32_t version = ngtcp2_select_version(host_.versions.data(), host_.versions.size(),

@@ -1,5 +1,6 @@
 #include "fuzz/tool/check/workers.h"
 
+#include <algorithm>
 #include <cstring>
 #include <list>
 
@@ -45,8 +46,9 @@ class Worker {
     if (!alive) return conclude(now, process_->outcome());
     if (now.next != seen_.next || now.running != seen_.running) last_move_ = Clock::now();
     seen_ = now;
-    // A sanitizer can take long over its report.
-    const bool is_in_case = now.running != 0 && !reports_fault(process_->outcome().err);
+    // A runtime can take long over the stack trace of a crash.
+    const std::string& log = process_->outcome().err;
+    const bool is_in_case = now.running != 0 && !reports_fault(log) && stated_cause(log).empty();
     if (Clock::now() - last_move_ > (is_in_case ? kHangTime : kStartTime) || interrupted()) {
       process_->time_out();
       conclude(now, process_->outcome());
