@@ -9,6 +9,7 @@ quicvet_library(known_findings UNGUIDED SOURCES host/known.cc)
 quicvet_library(stack_checks USES simulation known_findings
   LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
   SOURCES ../capture/frame_walk.cc
+          ../capture/frame_walk.h
           endpoints/bench.cc
           endpoints/edited.cc
           endpoints/forged.cc

@@ -1,6 +1,6 @@
 //! A `quinn_proto::Endpoint` and its connections, driven without sockets.
 
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,9 @@ use crate::interface::{Config, Outcome, CLOSED, CLOSED_BY_PEER, GAVE_UP, SERVER}
 use crate::{tls, V1};
 
 /// A label only: nothing is ever sent there.
-const PEER: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 443));
+fn peer() -> SocketAddr {
+    (Ipv4Addr::LOCALHOST, 443).into()
+}
 
 pub struct Tracked {
     handle: ConnectionHandle,
@@ -77,7 +79,7 @@ impl Endpoint {
             let mut client = ClientConfig::new(Arc::new(tls));
             client.transport_config(transport);
             client.version(config.original_version);
-            let (handle, connection) = endpoint.inner.connect(client, PEER, "localhost").ok()?;
+            let (handle, connection) = endpoint.inner.connect(client, peer(), "localhost").ok()?;
             endpoint.now = Instant::now(); // `connect` reads the real clock.
             endpoint.track(handle, connection);
         }
@@ -94,7 +96,7 @@ impl Endpoint {
 
     pub fn receive(&mut self, datagram: &[u8]) {
         let datagram = bytes::BytesMut::from(datagram);
-        match self.inner.handle(self.now, PEER, None, None, datagram) {
+        match self.inner.handle(self.now, peer(), None, None, datagram) {
             Some((handle, DatagramEvent::NewConnection(new))) => self.track(handle, new),
             Some((handle, DatagramEvent::ConnectionEvent(event))) => {
                 // A handle is used again once its connection has drained.

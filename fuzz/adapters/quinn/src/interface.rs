@@ -1,6 +1,6 @@
 //! The types of `quicvet/adapter.h`, interface 1, which documents them.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::os::raw::{c_char, c_int, c_void};
 
 use crate::endpoint::Endpoint;
 

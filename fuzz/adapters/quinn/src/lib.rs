@@ -6,7 +6,7 @@ mod endpoint;
 mod interface;
 mod tls;
 
-use std::ffi::{c_int, c_void};
+use std::os::raw::{c_int, c_void};
 use std::time::Duration;
 
 use quinn_proto::transport_parameters::TransportParameters;
@@ -58,8 +58,9 @@ extern "C" fn outcome(endpoint: &mut Endpoint, out: &mut Outcome) {
 
 /// Runs `act` on the current connection, if that is open and has keys for application data.
 fn with_connection(endpoint: &mut Endpoint, early: bool, act: fn(&mut Connection)) -> c_int {
-    let Some(connection) = endpoint.current().map(|tracked| &mut tracked.connection) else {
-        return 0;
+    let connection = match endpoint.current() {
+        Some(tracked) => &mut tracked.connection,
+        None => return 0,
     };
     let has_keys = !connection.is_handshaking() || (early && connection.has_0rtt());
     let ready = has_keys && !connection.is_closed();
