@@ -43,8 +43,8 @@ void Writer::zeros(std::size_t count) {
 
 void Writer::integer(std::uint64_t value, std::size_t width) {
   const MutableBytes place = claim(width);
-  for (auto byte = place.rbegin(); byte != place.rend(); ++byte) {
-    *byte = static_cast<std::uint8_t>(value);
+  for (std::size_t index = place.size(); index-- > 0;) {
+    place[index] = static_cast<std::uint8_t>(value);
     value >>= 8;
   }
   if (value != 0) fail("integer", "does not fit its field");
