@@ -39,6 +39,7 @@ function(quicvet_install_sources target)
     cmake_path(GET source PARENT_PATH place)
     cmake_path(RELATIVE_PATH place BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
     install(FILES ${source} DESTINATION ${data_dir}/src/${place})
+    set_property(GLOBAL APPEND PROPERTY QUICVET_SOURCE_PLACES ${place})
   endforeach()
   get_target_property(used ${target} LINK_LIBRARIES)
   list(FILTER used INCLUDE REGEX "^quicvet_")
@@ -49,9 +50,16 @@ endfunction()
 
 # quicvet_link_adapter() compiles its checks with the user's compiler and flags.
 quicvet_install_sources(quicvet_adapter_fuzzer)
-install(DIRECTORY lib props fuzz DESTINATION ${data_dir}/src FILES_MATCHING
-        PATTERN "*.h" PATTERN link.cmake PATTERN program.cc.in PATTERN adapter.c
-        REGEX "/(tests|tool|capture|targets|vectors|properties|benchmarks?|ngtcp2|quinn)$" EXCLUDE)
+get_property(places GLOBAL PROPERTY QUICVET_SOURCE_PLACES)
+list(REMOVE_DUPLICATES places)
+foreach(place IN LISTS places ITEMS fuzz/harness)
+  file(GLOB headers CONFIGURE_DEPENDS ${place}/*.h)
+  install(FILES ${headers} DESTINATION ${data_dir}/src/${place})
+endforeach()
+foreach(file link.cmake programs/program.cc.in template/adapter.c)
+  cmake_path(GET file PARENT_PATH place)
+  install(FILES fuzz/adapters/${file} DESTINATION ${data_dir}/src/fuzz/adapters/${place})
+endforeach()
 
 # find_package(quicvet)
 install(EXPORT quicvet NAMESPACE quicvet:: FILE quicvet-targets.cmake DESTINATION ${config_dir})

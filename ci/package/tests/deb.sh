@@ -5,7 +5,7 @@ build_folder=$(realpath "${1:?usage: deb.sh BUILD}")
 # shellcheck source=ci/package/tests/common.sh
 source "$(dirname "$0")/common.sh"
 
-quietly cpack --config "$build_folder/CPackConfig.cmake" -B package
+quietly cpack --config "$build_folder/CPackConfig.cmake" -B package -D CPACK_DEBIAN_COMPRESSION_TYPE=none
 [[ $(dpkg-deb --field package/quicvet_*.deb Depends) == *libssl3* ]] || fail "no runtime dependencies"
 quietly dpkg-deb --extract package/quicvet_*.deb unpacked
 expect_to_fuzz "$scratch/unpacked/usr"

@@ -21,6 +21,7 @@ target_link_libraries(with_mutator PRIVATE quicvet::libfuzzer_mutator)
 
 if(ADAPTER_SOURCE)
   add_library(adapter OBJECT ${ADAPTER_SOURCE})
+  target_compile_options(adapter PRIVATE -fsanitize=fuzzer-no-link)
   target_link_libraries(adapter PUBLIC quicvet::adapter_interface)
   quicvet_link_adapter(stack ADAPTER adapter TARGETS header)
 endif()
