@@ -139,7 +139,7 @@ fuzzers_catch() {
       ulimit -c 0 -t $((seconds > 0 ? seconds : 60))
       without_aslr "$programs/libfuzzer/$target" -seed="$seed" -runs=$((seconds > 0 ? -1 : 0)) \
         -max_len="$size" -dict="$root/corpus/$target/$target.dict" -print_final_stats=1 \
-        -artifact_prefix="$logs/" "$work/grown" "$root/corpus/$target/seeds"
+        -print_funcs=0 -exact_artifact_path="$logs/input" "$work/grown" "$root/corpus/$target/seeds"
     ); } </dev/null >"$log" 2>&1 || true
     if grep -qE '^quicvet: rule |^SUMMARY: ' "$log"; then
       echo "$(cause_in "$log") $target $(awk '/^stat::number_of_executed_units/ { runs = $2 }
@@ -179,6 +179,7 @@ prepare() {
   for program in "${tests[@]}" "${fuzzers[@]/#fuzz_/$programs/libfuzzer/}"; do
     clean_sums[$program]=$(cksum <"$program")
   done
+  cp -r "$programs/libfuzzer/." "$work/clean"
 }
 
 # Whether --first asks for no more tries.
@@ -228,6 +229,8 @@ for patch in "${patches[@]}"; do
   if try_planted; then
     read -r cause target seconds executions <<<"$fuzzed"
     [[ $cause != not-started ]] || die "$target did not start: see $logs/fuzzer.log"
+    [[ $fuzzed == - ]] || without_aslr "$work/clean/$target" "$logs/input" >"$logs/clean.log" 2>&1 ||
+      die "$logs/input fails $target with no bug planted"
     gate=MISSED
     [[ $answers$properties$fuzzed != *[!-]* ]] || gate=caught caught=$((caught + 1))
     [[ $fuzzed == - ]] || times+=("$seconds")
