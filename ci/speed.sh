@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # ci/speed.sh [GOOGLE BENCHMARK OPTION...]
-# Times the library beside its yardsticks in one run: CPU time, the median of 201 short, interleaved
-# repetitions. Exits 1 if a ratio is above its limit, or parsing, sealing or opening allocates.
+# Times the library beside its yardsticks, in CPU time, and prints the median ratio of 51 rounds.
+# Exits 1 if a ratio is above its limit, or parsing, sealing or opening allocates.
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
@@ -16,16 +16,19 @@ folder=$root/build/speed
   -DQUICVET_BUILD_BENCHMARKS=ON -DQUICVET_{BUILD_SUITE,BUILD_TESTS,INSTALL}=OFF) >/dev/null ||
   die "CMake could not configure $folder"
 build speed speed
-"$folder/props/benchmarks/speed" --benchmark_repetitions=201 --benchmark_min_time=0.002 \
-  --benchmark_enable_random_interleaving --benchmark_format=json "$@" >"$folder/results.json"
+# A round times the contenders of a row within milliseconds, so they meet the same load.
+for _ in {1..51}; do
+  "$folder/props/benchmarks/speed" --benchmark_min_time=0.002 --benchmark_format=json "$@"
+done >"$folder/results.json"
 
-table=$(jq -r --argjson limits "$limits" '
-  .benchmarks | map(select(.aggregate_name == "median")) | INDEX(.run_name) as $runs
-  | sort_by(.family_index)[] | (.run_name / "/") as [$row, $beside] | select($beside != "ours")
-  | $runs[$row + "/ours"] as $ours | ($ours.cpu_time / .cpu_time) as $ratio
-  | $limits[.run_name] as $limit
-  | [$row, $ours.cpu_time, $beside, .cpu_time, $ratio, $limit // "-",
-     if ($row | test("^(parse|seal|open)$")) and $ours.allocations > 0 then "MISSED: allocates"
+table=$(jq -rs --argjson limits "$limits" '
+  def median(field): map(field) | sort | .[length / 2 | floor];
+  map(.benchmarks | INDEX(.name) as $round | .[] | (.name / "/") as [$row, $beside]
+      | select($beside != "ours") | . + {$row, $beside, ours: $round[$row + "/ours"]})
+  | group_by(.family_index)[] | .[0] as {$name, $row, $beside}
+  | median(.ours.cpu_time / .cpu_time) as $ratio | $limits[$name] as $limit
+  | [$row, median(.ours.cpu_time), $beside, median(.cpu_time), $ratio, $limit // "-",
+     if ($row | test("^(parse|seal|open)$")) and any(.ours.allocations > 0) then "MISSED: allocates"
      elif $limit and $ratio > $limit then "MISSED" else "" end] | @tsv' "$folder/results.json")
 [[ -n $table ]] || die "no row was measured"
 printf '%-22s %10s  %-8s %10s %7s %6s\n' row 'ours, ns' beside ns ratio limit

@@ -27,8 +27,9 @@ inline void insist(bool holds, const char* what) {
 // Times `work`, which says whether it succeeded.
 template <typename Work>
 void measure(benchmark::State& state, const Work& work) {
+  // A first call may set up libcrypto. If timed, it would make every repetition one call long.
+  bool succeeded = work();
   const std::size_t before = allocations();
-  bool succeeded = true;
   while (state.KeepRunning()) {
     succeeded &= work();
     benchmark::ClobberMemory();
