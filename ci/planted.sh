@@ -216,7 +216,8 @@ install_packages build
 mkdir -p "$copy"
 exec 8>"$work/.lock"
 flock -n 8 || die "another run is using $work"
-export ASAN_OPTIONS=symbolize=0 UBSAN_OPTIONS=symbolize=0
+# A bug that drops a size check must not take the memory of the machine.
+export ASAN_OPTIONS=symbolize=0:max_allocation_size_mb=256:hard_rss_limit_mb=2048 UBSAN_OPTIONS=symbolize=0
 prepare
 
 caught=0 broken=0 times=()

@@ -17,6 +17,7 @@ quicvet_test(properties USES generators LINK nlohmann_json::nlohmann_json SOURCE
   tests/protection_test.cc
   tests/values_test.cc)
 quicvet_test(memory USES rules SOURCES tests/memory_test.cc)
+quicvet_test(client_sequences USES simulation SOURCES tests/client_sequences_test.cc)
 
 # Nothing here calls a rule, so the linker must be told to keep them all.
 quicvet_test(rule_list USES key_rules rules simulation SOURCES tests/rule_list_test.cc)
