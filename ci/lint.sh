@@ -6,7 +6,7 @@ source "$(dirname "$0")/common.sh"
 (($# == 0)) || usage_or_die "$1"
 cd "$root"
 
-install_packages build test lint
+install_packages build test lint speed
 
 files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
@@ -17,7 +17,7 @@ files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
 # and each source once although most are compiled twice.
 lint=build/lint
 cmake --preset default -B "$lint" --log-level=WARNING -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
-  -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= >/dev/null
+  -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= -DQUICVET_BUILD_BENCHMARKS=ON >/dev/null
 jq 'unique_by(.file)' "$lint/compile_commands.json" >"$lint/units.json"
 mv "$lint/units.json" "$lint/compile_commands.json"
 mapfile -t units < <(jq -r '.[].file' "$lint/compile_commands.json")
@@ -28,5 +28,6 @@ mapfile -t others < <(comm -23 <(files '*.c' '*.cc' | xargs -0 realpath | sort) 
 
 printf '%s\0' "${units[@]}" "${others[@]}" |
   xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$lint" --config-file=.clang-tidy \
-    --extra-arg=-I"$root" --extra-arg=-Wno-unknown-warning-option 2> >(grep -v 'warnings\? generated' >&2)
+    --extra-arg=-I{"$root","$root/$lint/include","$root"/fuzz/{mutator,adapters}/include} \
+    --extra-arg=-Wno-unknown-warning-option 2> >(grep -v 'warnings\? generated' >&2)
 echo "lint: clean"

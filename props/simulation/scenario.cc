@@ -11,8 +11,7 @@ bool has(const Versions& versions, Version version) {
 VersionTable invented_versions() {
   static const auto rows = [] {
     std::array<VersionSpec, 4> made{};
-    for (std::uint8_t index = 0; index < made.size(); ++index) {
-      VersionSpec& row = made[index];
+    for (std::uint8_t index = 0; VersionSpec & row : made) {
       row = *find_version(kVersion1);
       row.number = {0xa0U + 0x10U * index};
       row.name = std::string_view("ABCD").substr(index, 1);
@@ -20,6 +19,7 @@ VersionTable invented_versions() {
       row.initial_salt.fill(index);
       row.retry_key.fill(index);
       row.compatible_with = {};
+      ++index;
     }
     return made;
   }();

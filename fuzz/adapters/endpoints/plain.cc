@@ -16,7 +16,7 @@ crypto::KeyMaterial keys_of(const Plain& packet) {
     return crypto::initial_keys(spec, {packet.secret}, packet.sender);
   }
   crypto::Secret secret = crypto::Secret::from(packet.secret).value();
-  const crypto::KeyMaterial first = crypto::derive_keys(spec, packet.suite, secret);
+  crypto::KeyMaterial first = crypto::derive_keys(spec, packet.suite, secret);
   if (packet.generation == 0) return first;
   for (unsigned update = 0; update < packet.generation; ++update) {
     secret = crypto::next_secret(spec, packet.suite, secret);

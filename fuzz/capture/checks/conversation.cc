@@ -67,7 +67,7 @@ crypto::KeyMaterial Conversation::keys(Role sender, PacketType type) {
   const VersionSpec& spec = *form_.spec;
   if (type == PacketType::initial) return crypto::initial_keys(spec, {key_dcid_}, sender);
   crypto::Secret current = crypto::Secret::from(secret(sender, type)).value();
-  const crypto::KeyMaterial first = crypto::derive_keys(spec, form_.suite, current);
+  crypto::KeyMaterial first = crypto::derive_keys(spec, form_.suite, current);
   if (type != PacketType::one_rtt || party(sender).key_updates == 0) return first;
   for (std::uint64_t i = 0; i < party(sender).key_updates; ++i)
     current = crypto::next_secret(spec, form_.suite, current);

@@ -53,17 +53,17 @@ TEST(CaptureFile, EveryFormReadsBack) {
 }
 
 TEST(CaptureFile, RarerHeaders) {
-  for (const std::string& file : {
-           pcap_of(9, {"21" + kIpv4Part}),
-           pcap_of(50, {"ff030021" + kIpv4Part}),
-           pcap_of(108, {"00000002" + kIpv4Part}),
-           pcap_of(0x24000000 + 228, {kIpv4Part + "ffff"}),
-           pcap_of(101, {"6000000000290440" + kIpv6Addresses + kIpv4Part}),
-           "a1b2cd34" + pcap_of(101, {}).substr(8) + "00000000000000000000002900000029" +
-               std::string(16, '0') + kIpv4Part,
-           kSection + kRawInterface +
-               block_of(2, std::string(24, '0') + "0000002900000029" + kIpv4Part),
-       }) {
+  const std::vector<std::string> files{
+      pcap_of(9, {"21" + kIpv4Part}),
+      pcap_of(50, {"ff030021" + kIpv4Part}),
+      pcap_of(108, {"00000002" + kIpv4Part}),
+      pcap_of(0x24000000 + 228, {kIpv4Part + "ffff"}),
+      pcap_of(101, {"6000000000290440" + kIpv6Addresses + kIpv4Part}),
+      "a1b2cd34" + pcap_of(101, {}).substr(8) + "00000000000000000000002900000029" +
+          std::string(16, '0') + kIpv4Part,
+      kSection + kRawInterface + block_of(2, std::string(24, '0') + "0000002900000029" + kIpv4Part),
+  };
+  for (const std::string& file : files) {
     EXPECT_THAT(report_on(file), HasSubstr("frame 1: 13 bytes, 192.0.2.2:443 > 192.0.2.1:50000"))
         << file;
   }
@@ -142,36 +142,35 @@ TEST(CaptureFile, PastedHexMayHoldTheWholeFrame) {
 
 TEST(FrameWalk, KnowsWhereEveryFrameEnds) {
   const std::string eight = "0102030405060708";
-  for (const std::string& frame : std::vector<std::string>{"0000",
-                                                           "01",
-                                                           "0205000100"
-                                                           "0101",
-                                                           "030500000001"
-                                                           "0203",
-                                                           "04010203",
-                                                           "050102",
-                                                           "060002aabb",
-                                                           "0701aa",
-                                                           "0a0401aa",
-                                                           "0b0401aa",
-                                                           "0e04410001aa",
-                                                           "0f040101aa",
-                                                           "1001",
-                                                           "110102",
-                                                           "1201",
-                                                           "1301",
-                                                           "1401",
-                                                           "150102",
-                                                           "1601",
-                                                           "1701",
-                                                           "18010001aa" + eight + eight,
-                                                           "1901",
-                                                           "1a" + eight,
-                                                           "1b" + eight,
-                                                           "1c0a0601aa",
-                                                           "1d0001aa",
-                                                           "1e",
-                                                           "3101aa"}) {
+  const std::vector<std::string> frames{"0000",
+                                        "01",
+                                        "02050001000101",
+                                        "0305000000010203",
+                                        "04010203",
+                                        "050102",
+                                        "060002aabb",
+                                        "0701aa",
+                                        "0a0401aa",
+                                        "0b0401aa",
+                                        "0e04410001aa",
+                                        "0f040101aa",
+                                        "1001",
+                                        "110102",
+                                        "1201",
+                                        "1301",
+                                        "1401",
+                                        "150102",
+                                        "1601",
+                                        "1701",
+                                        "18010001aa" + eight + eight,
+                                        "1901",
+                                        "1a" + eight,
+                                        "1b" + eight,
+                                        "1c0a0601aa",
+                                        "1d0001aa",
+                                        "1e",
+                                        "3101aa"};
+  for (const std::string& frame : frames) {
     const Buffer payload = from_hex(frame + "1e").value();
     wire::Reader reader(payload);
     EXPECT_TRUE(take_frame(reader)) << frame;

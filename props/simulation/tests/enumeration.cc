@@ -48,7 +48,7 @@ Result<Version> send_list(negotiation::Client& client, const Versions& listed) {
 
 Ending negotiate(const negotiation::ClientConfig& config, const negotiation::ServerConfig& first,
                  const negotiation::ServerConfig& later, const Versions& forged) {
-  const Ending gives_up{{Outcome::State::abandoned}};
+  Ending gives_up{{Outcome::State::abandoned}};
   negotiation::Client client(config, {}, {});
   if (!forged.empty()) {
     const auto reaction = send_list(client, forged);

@@ -41,7 +41,7 @@ Buffer Connection::derive(const char* label, bool with_server_random) {
   const std::string_view name(label);
   const Bytes randoms = Bytes(randoms_).first(wire::kRandomSize * (with_server_random ? 2 : 1));
   const Buffer message = adapters::finished(suite_, randoms, Buffer(name.begin(), name.end()));
-  const Buffer secret(message.begin() + 4, message.end());
+  Buffer secret(message.begin() + 4, message.end());
   settings.log_secret(settings.log, label, adapters::to_c(secret));
   return secret;
 }
