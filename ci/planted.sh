@@ -106,6 +106,7 @@ has_the_bug() {
 cause_in() {
   local cause
   cause=$(sed -nE 's/.*rule ([a-z0-9.-]+) failed \(.*/\1/p
+    s/.*ERROR: AddressSanitizer: requested allocation.*/allocation-size-too-big/p
     s/.*ERROR: (AddressSanitizer|libFuzzer): ([a-zA-Z-]+( signal)?).*/\2/p
     s/.*: runtime error: .*/undefined-behaviour/p
     s/.*Assertion .* failed.*/assertion/p
