@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
-# trace.sh BUILD_DIR [TABLE]  fails if the table names a rule that does not exist or that the corpus
-#                             never runs, or a test that does not pass, or if the page is out of date.
-# trace.sh --page             prints docs/requirements.md.
+# trace.sh BUILD_DIR [TABLE CORPUS] fails if the table names a rule that does not exist or that the
+# corpus never runs, or a test that does not pass, or if the page is out of date.
+# trace.sh --page prints docs/requirements.md.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 root=$here/../..
 table=${2:-$here/requirements.tsv}
+corpus=${3:-$root/corpus}
 
 page() {
   cat <<'END'
@@ -46,9 +47,10 @@ complain() {
 
 declare -A runs
 for program in "$build"/libexec/quicvet/replay/*; do
-  seeds=$root/corpus/$(basename "$program")/seeds
+  seeds=$corpus/$(basename "$program")/seeds
   [[ -d $seeds ]] || continue
-  counts=$("$program" --rules "$seeds"/*)
+  counts=$("$program" --rules "$seeds"/* 2>/dev/null) || complain "a seed in $seeds fails"
+  [[ -n $counts ]] || continue
   while IFS=$'\t' read -r rule count; do
     runs[$rule]=$((${runs[$rule]:-0} + count))
   done <<<"$counts"
