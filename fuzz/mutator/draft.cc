@@ -158,10 +158,11 @@ void shrink(Draft& draft, std::size_t max_size, Workbench& bench) {
 }
 
 Bytes seal_datagram(Draft draft, std::size_t max_size, Keyring& keyring, Workbench& bench) {
-  const auto short_ones =
-      std::stable_partition(draft.parts.begin(), draft.parts.end(), may_be_followed);
-  if (short_ones != draft.parts.end()) {
-    draft.parts.erase(short_ones + 1, draft.parts.end());
+  const auto closing = std::find_if_not(draft.parts.begin(), draft.parts.end(), may_be_followed);
+  if (closing != draft.parts.end()) {
+    const auto last = *closing;
+    std::erase_if(draft.parts, [](const auto& part) { return !may_be_followed(part); });
+    draft.parts.push_back(last);
     draft.trailer = {};
   }
   pad_datagram(draft, max_size, bench);
