@@ -252,6 +252,13 @@ class KeyedPair {
     const KeyUpdateModel::Arrival& arrival = sent.arrival;
     narrate(story_, end.role, " receives packet ", arrival.number, " of generation ",
             arrival.generation);
+    if (!end.model.is_closed()) {
+      // Too little scratch space is the caller's fault, and counts as no forgery.
+      const auto refused =
+          end.keys.open(wire::parse_packet(sent.bytes).value(), crypto::Time(now_), {});
+      QUICVET_CHECK(kForgedIsInert.expect_equal("with no scratch space", Decision::refuse(),
+                                                Decision::of(refused)));
+    }
     const bool must_open = honest_ && arrival.intact && !end.model.is_closed() &&
                            end.model.retains(arrival.generation, now_) &&
                            end.model.can_decode(arrival);

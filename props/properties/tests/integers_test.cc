@@ -1,4 +1,5 @@
 #include "props/rules/integers.h"
+#include "lib/wire/writer.h"
 
 #include <gtest/gtest.h>
 
@@ -7,6 +8,15 @@
 
 namespace quicvet::props {
 namespace {
+
+TEST(Writer, WritesNothingAfterAFailure) {
+  Buffer space(2, 0xee);
+  wire::Writer writer = wire::Writer::into(space);
+  writer.u32(1);
+  writer.u8(1);
+  EXPECT_TRUE(writer.claim(1).empty());
+  EXPECT_EQ(space, Buffer(2, 0xee));
+}
 
 TEST(Varint, EveryEdgeInEveryWidth) {
   for (unsigned bits = 0; bits < 64; ++bits) {
