@@ -47,18 +47,19 @@ Result<OpenedOneRtt> ReceiveKeys::decrypt(const wire::Packet& packet, MutableByt
   }
 
   const PacketNumber number = opened->header.number;
-  if (&phase != &current_ && &phase != &next_) {
-    highest_before_current_ = std::max(highest_before_current_, std::optional(number));
-    return OpenedOneRtt{*opened, generation_ - 1};
-  }
+  const bool is_delayed = &phase != &current_ && &phase != &next_;
   if (&phase == &next_) {
-    highest_before_current_ = current_.highest;
+    highest_before_previous_ = std::exchange(highest_before_current_, current_.highest);
     previous_ = std::exchange(current_, std::exchange(next_, derive_next()));
     ++generation_;
   }
   // RFC 9001 section 6.4.
-  if (number <= highest_before_current_) {
+  if (number <= (is_delayed ? highest_before_previous_ : highest_before_current_)) {
     return close_with(ErrorCode::key_update_error, "Packet Number", "is below one with older keys");
+  }
+  if (is_delayed) {
+    highest_before_current_ = std::max(highest_before_current_, std::optional(number));
+    return OpenedOneRtt{*opened, generation_ - 1};
   }
   current_.lowest = std::min(current_.lowest.value_or(number), number);
   current_.highest = std::max(current_.highest, std::optional(number));

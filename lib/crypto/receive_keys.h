@@ -60,6 +60,7 @@ class ReceiveKeys {
   std::uint64_t failures_ = 0;
   std::optional<PacketNumber> largest_;
   std::optional<PacketNumber> highest_before_current_;  // Outlives the previous keys.
+  std::optional<PacketNumber> highest_before_previous_;
 };
 
 }  // namespace quicvet::crypto
