@@ -1,7 +1,7 @@
 find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
 find_package(tl-expected REQUIRED)
 
-quicvet_library(wire LINK tl::expected SOURCES
+quicvet_library(wire HOT LINK tl::expected SOURCES
   wire/crypto_stream.cc
   wire/datagram.cc
   wire/frames.cc
@@ -18,7 +18,7 @@ quicvet_library(wire LINK tl::expected SOURCES
   wire/version_table.cc
   wire/writer.cc)
 
-quicvet_library(crypto USES wire LINK OpenSSL::Crypto SOURCES
+quicvet_library(crypto HOT USES wire LINK OpenSSL::Crypto SOURCES
   crypto/aead_limits.cc
   crypto/ciphers.cc
   crypto/first_flight.cc
@@ -31,7 +31,7 @@ quicvet_library(crypto USES wire LINK OpenSSL::Crypto SOURCES
   crypto/retry.cc
   crypto/secret.cc)
 
-quicvet_library(negotiation USES wire SOURCES
+quicvet_library(negotiation HOT USES wire SOURCES
   negotiation/client.cc
   negotiation/compatibility.cc
   negotiation/server.cc)

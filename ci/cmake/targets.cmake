@@ -24,7 +24,8 @@ endif()
 set(guidance_flags "")
 if(QUICVET_ENGINE STREQUAL "libfuzzer")
   # Stack depth differs from run to run, and coverage must not.
-  set(guidance_flags -fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth)
+  set(guidance_flags -fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth
+      -fsanitize-coverage-ignorelist=${CMAKE_CURRENT_LIST_DIR}/unguided.txt)
   set(engine_link_flags -fsanitize=fuzzer)
 elseif(QUICVET_ENGINE STREQUAL "afl")
   # afl-clang-fast takes this flag to mean its own driver, which runs in persistent mode.
@@ -78,6 +79,15 @@ function(quicvet_sanitize target)
   endif()
 endfunction()
 
+# UBSan's checks make even span::subspan() look too large to inline, though most fold once it is.
+# This is slower to compile, so it is for the code in which the quick targets spend their time.
+function(quicvet_inline_more target)
+  if(QUICVET_CHECKED_FLAGS)
+    target_compile_options(${target} PRIVATE
+      "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:SHELL:-mllvm -inline-threshold=1000>")
+  endif()
+endfunction()
+
 # Links the project's libraries by short name; `suffix` is "" or "_checked".
 function(quicvet_use target suffix)
   foreach(name IN LISTS ARGN)
@@ -85,11 +95,12 @@ function(quicvet_use target suffix)
   endforeach()
 endfunction()
 
-# quicvet_library(NAME SOURCES ... [USES short names] [LINK other targets] [UNGUIDED])
+# quicvet_library(NAME SOURCES ... [USES short names] [LINK other targets] [UNGUIDED] [HOT])
 # Makes quicvet_NAME, which is plain, and quicvet_NAME_checked, which has sanitizers and, unless
 # UNGUIDED, gives the fuzzer coverage. Each is built only when something needs it.
+# HOT applies quicvet_inline_more() to the second.
 function(quicvet_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "UNGUIDED" "" "SOURCES;USES;LINK")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "UNGUIDED;HOT" "" "SOURCES;USES;LINK")
   foreach(suffix "" _checked)
     set(target quicvet_${name}${suffix})
     if(suffix AND NOT QUICVET_CHECKED_FLAGS AND NOT QUICVET_GUIDANCE_FLAGS)
@@ -102,6 +113,9 @@ function(quicvet_library name)
     target_link_libraries(${target} PUBLIC ${arg_LINK})
     if(suffix)
       quicvet_sanitize(${target})
+      if(arg_HOT)
+        quicvet_inline_more(${target})
+      endif()
       if(NOT arg_UNGUIDED)
         target_compile_options(${target} PRIVATE ${QUICVET_GUIDANCE_FLAGS})
       endif()
@@ -126,6 +140,7 @@ function(quicvet_fuzz_target name)
   add_library(target_${name} OBJECT ${arg_SOURCES})
   quicvet_set_defaults(target_${name})
   quicvet_sanitize(target_${name})
+  quicvet_inline_more(target_${name})
   target_compile_options(target_${name} PRIVATE ${QUICVET_GUIDANCE_FLAGS})
   quicvet_use(target_${name} _checked rule ${arg_USES})
 

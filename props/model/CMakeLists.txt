@@ -1,6 +1,6 @@
 # It uses no other library of the project: that is what makes it a second opinion.
 find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
-quicvet_library(model UNGUIDED LINK OpenSSL::Crypto SOURCES
+quicvet_library(model UNGUIDED HOT LINK OpenSSL::Crypto SOURCES
   cursor.cc
   frames.cc
   initials.cc

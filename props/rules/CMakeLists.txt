@@ -1,4 +1,4 @@
-quicvet_library(rules UNGUIDED USES rule model wire crypto SOURCES
+quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
   agreement.cc
   frames.cc
   header.cc
