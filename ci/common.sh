@@ -94,3 +94,8 @@ build_suite() {
 without_aslr() {
   if setarch -R true 2>/dev/null; then setarch -R "$@"; else "$@"; fi
 }
+
+# How `quicvet fuzz` runs libFuzzer, for the scripts that measure it.
+# shellcheck disable=SC2034 # for the caller
+usual_asan_options=detect_stack_use_after_return=1:quarantine_size_mb=16 \
+  usual_libfuzzer_flags=(-entropic_scale_per_exec_time=1 -print_funcs=0)

@@ -140,7 +140,8 @@ fuzzers_catch() {
       ulimit -c 0 -t $((seconds > 0 ? seconds : 60))
       without_aslr "$programs/libfuzzer/$target" -seed="$seed" -runs=$((seconds > 0 ? -1 : 0)) \
         -max_len="$size" -dict="$root/corpus/$target/$target.dict" -print_final_stats=1 \
-        -print_funcs=0 -exact_artifact_path="$logs/input" "$work/grown" "$root/corpus/$target/seeds"
+        "${usual_libfuzzer_flags[@]}" -exact_artifact_path="$logs/input" \
+        "$work/grown" "$root/corpus/$target/seeds"
     ); } </dev/null >"$log" 2>&1 || true
     if grep -qE '^quicvet: rule |^SUMMARY: ' "$log"; then
       echo "$(cause_in "$log") $target $(awk '/^stat::number_of_executed_units/ { runs = $2 }
@@ -218,7 +219,8 @@ mkdir -p "$copy"
 exec 8>"$work/.lock"
 flock -n 8 || die "another run is using $work"
 # A bug that drops a size check must not take the memory of the machine.
-export ASAN_OPTIONS=symbolize=0:max_allocation_size_mb=256:hard_rss_limit_mb=2048 UBSAN_OPTIONS=symbolize=0
+export ASAN_OPTIONS=$usual_asan_options:symbolize=0:max_allocation_size_mb=256:hard_rss_limit_mb=2048
+export UBSAN_OPTIONS=symbolize=0
 prepare
 
 caught=0 broken=0 times=()

@@ -7,11 +7,11 @@ set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
 (($# == 0)) || usage_or_die "$1"
-export LC_ALL=C ASAN_OPTIONS=quarantine_size_mb=16 # As `quicvet fuzz` sets it.
+export LC_ALL=C ASAN_OPTIONS=$usual_asan_options
 
 targets=(header version_negotiation version_information protected_packet negotiation)
-declare -A runs=([empty]=400000 [header]=80000 [version_negotiation]=120000
-  [version_information]=60000 [protected_packet]=25000 [negotiation]=1500)
+declare -A runs=([empty]=2000000 [header]=500000 [version_negotiation]=500000
+  [version_information]=500000 [protected_packet]=100000 [negotiation]=100000)
 
 install_packages build
 build default "${targets[@]/#/fuzz_}"
@@ -29,7 +29,7 @@ measure() {
     command=("$root/build/libexec/quicvet/libfuzzer/$1" -dict="$corpus/$1.dict" "$work/grown" "$corpus/seeds"
       -max_len="$(awk -v name="$1" '$1 == name { print $2 }' "$root/build/libexec/quicvet/targets.txt")")
   fi
-  { time without_aslr "${command[@]}" -seed="$2" -runs="${runs[$1]}" -print_funcs=0 \
+  { time without_aslr "${command[@]}" -seed="$2" -runs="${runs[$1]}" "${usual_libfuzzer_flags[@]}" \
     -artifact_prefix="$work/" 2>"$work/log"; } 2>"$work/time" || die "$1 failed: $(tail "$work/log")"
   awk -v runs="${runs[$1]}" '{ print ($1 + $2) * 1e6 / runs }' "$work/time" >>"$work/$1.times"
 }

@@ -27,9 +27,9 @@ quicvet_library(key_rules UNGUIDED USES crypto model simulation SOURCES
   key_update_rules.cc)
 
 if(QUICVET_BUILD_SUITE)
-  quicvet_fuzz_target(key_update SOURCES ../../fuzz/targets/key_update.cc USES key_rules
+  quicvet_fuzz_target(key_update SOURCES ../../fuzz/targets/key_update.cc USES key_rules step_mutator
     SUMMARY "1-RTT packets through key updates, or the life of each key" MAX_SIZE 131)
-  quicvet_fuzz_target(negotiation SOURCES ../../fuzz/targets/negotiation.cc USES simulation
+  quicvet_fuzz_target(negotiation SOURCES ../../fuzz/targets/negotiation.cc USES simulation step_mutator
     SUMMARY "a handshake over a hostile network, or events for one end" MAX_SIZE 139)
 endif()
 

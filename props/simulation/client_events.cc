@@ -187,8 +187,7 @@ class ClientBesideModel {
     if (bit(options, 3)) event.initial_scid.reset();
     if (bit(options, 4) == retry_scid_.has_value()) event.retry_scid.reset();
     event.finish(options & 3, config_.profile, chosen, available);
-    narrate(story_, "transport parameters ", event.list,
-            event.information ? text(": chosen ", chosen, ", available ", available) : "");
+    event.tell(story_, chosen, available);
     const Outcome expected = model_verdict(event);
     const auto seen = client_.on_transport_parameters(
         wire::parse_transport_parameters(event.list, Role::server).value());

@@ -1,5 +1,7 @@
 #include "props/simulation/event_fields.h"
 
+#include "props/simulation/story.h"
+
 namespace quicvet::simulation {
 
 ConnectionId id_numbered(unsigned number) {
@@ -36,6 +38,7 @@ bool EventSetup::requires_information(Version version) const {
 
 void ParameterEvent::finish(unsigned shape, Profile profile, Version chosen,
                             const Versions& available) {
+  list.reserve(96);
   wire::Writer writer = wire::Writer::appending_to(list);
   for (const auto& [id, number] :
        {std::pair{0x00U, original_dcid}, {0x0fU, initial_scid}, {0x10U, retry_scid}}) {
@@ -49,6 +52,12 @@ void ParameterEvent::finish(unsigned shape, Profile profile, Version chosen,
   const bool final_codepoint = (profile == Profile::rfc9368) != (shape == 3);
   write(writer, wire::TransportParameter{{final_codepoint ? 0x11U : 0xff73dbU}, value});
   if (shape != 3) information = std::move(value);
+}
+
+void ParameterEvent::tell(std::string* story, Version chosen, const Versions& available) const {
+  if (story == nullptr) return;
+  rules::narrate(story, "transport parameters ", list,
+                 information ? text(": chosen ", chosen, ", available ", available) : "");
 }
 
 }  // namespace quicvet::simulation

@@ -1,6 +1,8 @@
 // Internal: the fields that the events of a client and of a server share.
 #pragma once
 
+#include <string>
+
 #include "lib/wire/transport_parameters.h"
 #include "props/simulation/scenario_input.h"
 
@@ -39,6 +41,7 @@ struct ParameterEvent {
 
   // `shape` 1 leaves version_information out, 2 cuts it and 3 gives it the other codepoint.
   void finish(unsigned shape, Profile profile, Version chosen, const Versions& available);
+  void tell(std::string* story, Version chosen, const Versions& available) const;
 };
 
 }  // namespace quicvet::simulation

@@ -72,6 +72,7 @@ Versions Palette::some(unsigned mask, unsigned order) const {
   for (order %= 24; order > 0; --order)
     std::next_permutation(numbers.begin(), numbers.begin() + kRows);
   Versions versions;
+  versions.reserve(numbers.size());
   for (const unsigned number : numbers) {
     if (bit(mask, number)) versions.push_back(one(number, numbers.size()));
   }

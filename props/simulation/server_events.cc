@@ -30,6 +30,7 @@ const Rule kServerCredentials{"server.credentials", "RFC 9369 section 5",
 Buffer first_datagram(const VersionSpec* spec, Version version, bool is_short, PacketType type,
                       std::size_t id_size, std::size_t size) {
   Buffer datagram;
+  datagram.reserve(size);
   wire::Writer writer = wire::Writer::appending_to(datagram);
   const std::uint8_t first_byte = spec != nullptr ? wire::long_first_byte(*spec, type) : 0x80;
   writer.u8(is_short ? first_byte & 0x7f : first_byte);
@@ -50,6 +51,7 @@ Verdict answers_with_offered(const negotiation::ServerConfig& config, Bytes data
   fields.prefixed(1, Buffer(id_size, 0xd1));
   for (const Version version : config.offered) fields.u32(version.value);
   Buffer seen;
+  seen.reserve(expected.size());
   wire::Writer writer = wire::Writer::appending_to(seen);
   negotiation::write_version_negotiation(config, wire::parse_long_header(datagram).value(), writer,
                                          random_bits);
@@ -67,9 +69,11 @@ Verdict screens_first_datagram(const EventSetup& setup, const negotiation::Serve
   const bool is_short = bit(shape, 7);
   const Buffer datagram = first_datagram(find_version(version, setup.scenario.table), version,
                                          is_short, type, id_size, size);
-  narrate(story, "a datagram of ", size,
-          " bytes: ", is_short ? "short header" : text(version, " ", type), ", DCID of ", id_size,
-          " bytes");
+  if (story != nullptr) {
+    narrate(story, "a datagram of ", size,
+            " bytes: ", is_short ? "short header" : text(version, " ", type), ", DCID of ", id_size,
+            " bytes");
+  }
 
   const bool readable =
       favourite({version}, config.acceptable) || favourite({version}, config.convertible);
@@ -137,8 +141,7 @@ Verdict negotiates(const EventSetup& setup, negotiation::Server& server, Version
   ParameterEvent event{std::nullopt, 1 ^ ((options >> 2) & 3)};
   if (bit(options, 4)) event.initial_scid.reset();
   event.finish(options & 3, profile_of(setup.scenario.server.dialect), chosen, available);
-  narrate(story, "transport parameters ", event.list,
-          event.information ? text(": chosen ", chosen, ", available ", available) : "");
+  event.tell(story, chosen, available);
 
   const auto seen = server.on_transport_parameters(
       wire::parse_transport_parameters(event.list, Role::client).value());

@@ -45,7 +45,7 @@ Command libfuzzer_command(const Shift& shift, const fs::path& artifact) {
       {text("-seed=", shift.seed), text("-max_len=", shift.workspace.max_size()),
        text("-timeout=", std::lround(std::ceil(shift.subject.timeout.count()))),
        text("-rss_limit_mb=", kMemoryLimitMb), text("-exact_artifact_path=", artifact.string()),
-       // Else whole handshakes take nearly all the time from the cheap inputs beside them.
+       // Else the longest inputs take most of the time.
        "-entropic_scale_per_exec_time=1",
        // A slow input is no finding, and must not take a finding's place in the artifact.
        "-report_slow_units=100000000", "-print_final_stats=1", "-print_funcs=0"});
