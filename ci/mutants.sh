@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Writes mechanical mutants of lib/ as patches, for ci/planted.sh --from DIR. Each changes one
-# comparison, logical operator or constant, or drops one check.
+# comparison, operator or constant, or drops one check or statement. Headers are left alone.
 #
 # usage: ci/mutants.sh [OPTION...]
 #   --count N  how many (default: 300)
@@ -50,8 +50,14 @@ all_mutants() {
       sub(/(\/\/|").*/, "", code)
       each(" < ", " <= "); each(" <= ", " < "); each(" > ", " >= "); each(" >= ", " > ")
       each(" == ", " != "); each(" != ", " == "); each(" && ", " || "); each(" [|][|] ", " && ")
+      each(" [+] ", " - "); each(" - ", " + "); each(" true;", " false;"); each(" false;", " true;")
+      each("std::max[(]", "std::min("); each("std::min[(]", "std::max(")
       each("[ ({][0-9]+[ ,;)}]", "+1")
-      if (match(code, /^ *if \(.*\) return /)) emit(1, 0, "if (false) ")
+      if (match(code, /0x[0-9a-f]+/)) emit(RSTART + RLENGTH - 1, 1, substr(code, RSTART + RLENGTH - 1, 1) == "0" ? "1" : "0")
+      is_statement = /^ +([+][+]|--)?[a-z][][A-Za-z0-9_.:>-]*( [-+|^]?= .*|[(].*[)])?;/ && !/^ +(return|break|continue)/
+      if (before !~ /[^;{}]$/ && (is_statement || /^ +if [(]/)) emit(1, 0, "if (false) ")
+      before = $0
+      sub(/ *\/\/.*/, "", before)
     }' lib/*/*.cc
 }
 
