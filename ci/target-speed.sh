@@ -7,7 +7,7 @@ set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
 (($# == 0)) || usage_or_die "$1"
-export LC_ALL=C ASAN_OPTIONS=$usual_asan_options
+export LC_ALL=C ASAN_OPTIONS=$usual_asan_options:${ASAN_OPTIONS:-}
 
 targets=(header version_negotiation version_information protected_packet negotiation)
 declare -A runs=([empty]=2000000 [header]=500000 [version_negotiation]=500000

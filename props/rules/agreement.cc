@@ -6,16 +6,28 @@ namespace {
 const Rule kWriterRoom("writer.room", "RFC 9000 section 17",
                        "A writer with too little room refuses, and writes nothing past its end.");
 
-std::string outcome_text(Outcome outcome) {
-  return outcome.error != nullptr ? to_text(*outcome.error) : "success";
+// The failures stand apart for the reason that Rule::broken() does.
+template <typename... Expected>
+[[gnu::noinline]] Verdict ended_otherwise(const Rule& rule, const char* what, Outcome seen,
+                                          Expected... expected) {
+  return rule.expect(false, what, ": expected ", expected..., ", saw ",
+                     seen.error != nullptr ? to_text(*seen.error) : "success");
+}
+
+[[gnu::noinline]] Verdict differs(const Rule& rule, const Field<std::uint64_t>& field) {
+  return rule.expect_equal(field.name, hex_number(field.expected), hex_number(field.seen));
+}
+
+[[gnu::noinline]] Verdict differs(const Rule& rule, const Field<Bytes>& field) {
+  QUICVET_CHECK(rule.expect_bytes(field.name, field.expected, field.seen));
+  return rule.expect(false, field.name, ": the right bytes, but from another place");
 }
 
 Verdict fails_unless(const Rule& rule, const char* what, bool valid, Outcome seen, Action action) {
   const bool as_expected = seen.error != nullptr ? !valid && seen.error->action == action : valid;
   if (as_expected) return rule.expect(true);
   const char* const failure = action == Action::drop ? "a drop" : "a refusal";
-  return rule.expect(false, what, ": expected ", valid ? "success" : failure, ", saw ",
-                     outcome_text(seen));
+  return ended_otherwise(rule, what, seen, valid ? "success" : failure);
 }
 
 }  // namespace
@@ -44,8 +56,7 @@ Verdict ends_with(const Rule& rule, const char* what, model::Code code, Outcome 
       seen.error->code == expected) {
     return rule.expect(true);
   }
-  return rule.expect(false, what, ": expected to close with ", expected, ", saw ",
-                     outcome_text(seen));
+  return ended_otherwise(rule, what, seen, "to close with ", expected);
 }
 
 Verdict dropped_unless(const Rule& rule, const char* what, bool valid, Outcome seen) {
@@ -57,18 +68,16 @@ Verdict refused_unless(const Rule& rule, const char* what, bool valid, Outcome s
 }
 
 Verdict same_numbers(const Rule& rule, std::initializer_list<Field<std::uint64_t>> fields) {
-  for (const auto& [name, expected, seen] : fields) {
-    if (expected != seen) return rule.expect_equal(name, hex_number(expected), hex_number(seen));
+  for (const Field<std::uint64_t>& field : fields) {
+    if (field.expected != field.seen) return differs(rule, field);
   }
   return rule.expect(true);
 }
 
 Verdict same_views(const Rule& rule, std::initializer_list<Field<Bytes>> fields) {
-  for (const auto& [name, expected, seen] : fields) {
-    if (expected.size() == seen.size() && (seen.empty() || expected.data() == seen.data()))
-      continue;
-    QUICVET_CHECK(rule.expect_bytes(name, expected, seen));
-    return rule.expect(false, name, ": the right bytes, but from another place");
+  for (const Field<Bytes>& field : fields) {
+    const bool in_place = field.seen.empty() || field.expected.data() == field.seen.data();
+    if (field.expected.size() != field.seen.size() || !in_place) return differs(rule, field);
   }
   return rule.expect(true);
 }

@@ -52,7 +52,7 @@ class Rule {
     if (holds) [[likely]] {
       return {};
     }
-    return {*this, text(parts...)};
+    return broken(parts...);
   }
 
   template <typename Expected, typename Seen>
@@ -73,6 +73,12 @@ class Rule {
   const Severity severity;
 
  private:
+  // Out of line: under ASan every call would pay for the stack space of the text.
+  template <typename... Parts>
+  [[gnu::cold, gnu::noinline]] Verdict broken(const Parts&... parts) const {
+    return {*this, text(parts...)};
+  }
+
   mutable std::uint64_t checks_ = 0;
   const Rule* next_;
 };
