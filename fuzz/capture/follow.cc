@@ -1,6 +1,7 @@
 #include "fuzz/capture/follow.h"
 
 #include <algorithm>
+#include <bit>
 #include <deque>
 #include <utility>
 
@@ -14,6 +15,11 @@ namespace {
 // It came alone, and not among other traffic.
 bool is_given_as_quic(const Datagram& datagram) { return datagram.path.source.ip_version == 0; }
 
+auto opened_in(const SeenDatagram& seen) {
+  return std::ranges::count_if(seen.packets,
+                               [](const SeenPacket& packet) { return packet.number.has_value(); });
+}
+
 class Follower {
  public:
   Follower(const KeyLog& key_log, const FollowOptions& options,
@@ -25,6 +31,7 @@ class Follower {
     SeenDatagram seen{datagram};
     const bool settled = dissector_.examine(seen, Dissector::Sight::early);
     if (settled && waiting_.empty()) return report(seen);
+    if (opened_in(seen) > 0) look_again_on(datagram.path);
     Waiting& last =
         waiting_.emplace_back(Waiting{std::move(seen), to_buffer(datagram.payload), settled});
     last.seen.datagram.payload = last.payload;
@@ -59,6 +66,7 @@ class Follower {
     SeenDatagram seen;
     Buffer payload;
     bool settled;
+    unsigned overtaken = 0;  // By datagrams on its path that opened.
   };
 
   // A header of any version is QUIC if a VN packet echoes its IDs.
@@ -76,27 +84,41 @@ class Follower {
   // Returns whether another packet opened.
   bool look_again(Waiting& waiting, Dissector::Sight sight) {
     if (waiting.settled) return false;
-    const auto opened = [&] {
-      return std::ranges::count_if(
-          waiting.seen.packets, [](const SeenPacket& packet) { return packet.number.has_value(); });
-    };
-    const auto before = opened();
+    const auto before = opened_in(waiting.seen);
     waiting.settled = dissector_.examine(waiting.seen, sight);
-    return opened() > before;
+    return opened_in(waiting.seen) > before;
+  }
+
+  // A packet that opens late can be the key to those that wait, in any order.
+  void look_again_at_all() {
+    for (bool learned = true; std::exchange(learned, false);) {
+      for (Waiting& waiting : waiting_) learned |= look_again(waiting, Dissector::Sight::early);
+    }
+  }
+
+  // By a packet's last sight, its sender's keys and numbers may have moved out of reach. Each look
+  // before that waits twice as long as the last, so one that never opens costs little.
+  void look_again_on(const Path& path) {
+    const Path back = path.reversed();
+    bool learned = false;
+    for (Waiting& waiting : waiting_) {
+      const Path& own = waiting.seen.datagram.path;
+      if (waiting.settled || (own != path && own != back)) continue;
+      if (std::has_single_bit(++waiting.overtaken))
+        learned |= look_again(waiting, Dissector::Sight::early);
+    }
+    if (learned) look_again_at_all();
   }
 
   void release() {
     Waiting& oldest = waiting_.front();
     const bool surely_quic = !oldest.settled && (is_given_as_quic(oldest.seen.datagram) ||
                                                  is_answered(oldest.seen.datagram));
-    bool learned = look_again(
+    const bool learned = look_again(
         oldest, surely_quic ? Dissector::Sight::last_and_surely_quic : Dissector::Sight::last);
     report(oldest.seen);
     waiting_.pop_front();
-    // A packet that opens late can be the key to those behind it, in any order.
-    while (std::exchange(learned, false)) {
-      for (Waiting& later : waiting_) learned |= look_again(later, Dissector::Sight::early);
-    }
+    if (learned) look_again_at_all();
   }
 
   void report(const SeenDatagram& seen) {

@@ -255,6 +255,22 @@ TEST(Follow, APacketThatOpensLateOpensThoseThatWaitOnIt) {
   EXPECT_EQ(outline(traffic, talk.key_log(), {.search_budget = 0}), "1s:0 1c:0 1s:0 1c:0");
 }
 
+TEST(Follow, APacketThatWaitsOpensBeforeItsSenderIsOutOfReach) {
+  for (const bool updates_keys : {true, false}) {
+    Conversation talk({.client_id_size = 0});
+    Traffic traffic = talk.handshake();
+    talk.move_client_to(40000);
+    traffic += {talk.ping(kServer), talk.ping(kClient)};
+    for (int i = 0; i < 40; ++i) {
+      if (updates_keys) talk.update_keys(kServer);
+      if (!updates_keys) talk.skip_numbers(kServer, PacketType::one_rtt, 120);
+      traffic.push_back(talk.ping(kServer));
+    }
+    const std::string seen = outline(traffic, talk.key_log(), {.search_budget = 0});
+    EXPECT_TRUE(seen.starts_with("1c:0 1s:0 1s:0 1c:0 1s:0 1c:0 ")) << seen;
+  }
+}
+
 TEST(Follow, EveryStoryOpens) {
   for (unsigned form = 0; form < 256; form += 5) {
     const auto byte = static_cast<std::uint8_t>(form);
