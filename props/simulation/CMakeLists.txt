@@ -24,7 +24,8 @@ quicvet_library(key_rules UNGUIDED USES crypto model simulation SOURCES
   key_input.cc
   key_lifetime_rules.cc
   key_update_model.cc
-  key_update_rules.cc)
+  key_update_rules.cc
+  keyed_end.cc)
 
 if(QUICVET_BUILD_SUITE)
   quicvet_fuzz_target(key_update SOURCES ../../fuzz/targets/key_update.cc USES key_rules step_mutator

@@ -85,13 +85,18 @@ Decision KeyUpdateModel::receive(const Arrival& packet, std::int64_t now) {
   return within_integrity_limit(Decision::drop());
 }
 
+std::optional<std::uint64_t> KeyUpdateModel::highest_before(std::uint64_t generation) const {
+  std::optional<std::uint64_t> highest;
+  for (std::uint64_t older = 0; older < generation; ++older) {
+    for (const std::uint64_t number : received_[older])
+      highest = std::max(highest.value_or(0), number);
+  }
+  return highest;
+}
+
 Decision KeyUpdateModel::accept(const Arrival& packet, std::int64_t now) {
   // Section 6.4.
-  for (std::uint64_t older = 0; older < packet.generation; ++older) {
-    for (const std::uint64_t number : received_[older]) {
-      if (number >= packet.number) return close(kKeyUpdateError);
-    }
-  }
+  if (highest_before(packet.generation) >= packet.number) return close(kKeyUpdateError);
   if (packet.reserved_bits) return close(0x0a);
   // Section 6.2.
   if (packet.generation > send_generation()) {

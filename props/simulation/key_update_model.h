@@ -37,6 +37,8 @@ class KeyUpdateModel {
 
   // Whether it still holds, or already holds, the keys of that generation.
   bool retains(std::uint64_t generation, std::int64_t now) const;
+  // The highest packet number that it received under keys older than that generation.
+  std::optional<std::uint64_t> highest_before(std::uint64_t generation) const;
   bool can_decode(const Arrival& packet) const { return decoded(packet) == packet.number; }
 
   std::uint64_t send_generation() const { return sent_.size() - 1; }

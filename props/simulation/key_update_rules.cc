@@ -1,14 +1,11 @@
-#include "lib/crypto/key_update.h"
-#include "props/model/protection.h"
 #include "props/simulation/key_rules.h"
-#include "props/simulation/key_update_model.h"
+#include "props/simulation/keyed_end.h"
 #include "props/simulation/scenario_input.h"
 
 namespace quicvet::rules {
 namespace {
 
-using simulation::bit;
-using simulation::KeyUpdateModel;
+using namespace simulation;
 
 const Rule kGenuineOpens{"key-update.genuine-opens", "RFC 9001 sections 6.1 and 6.5",
                          "Between honest ends, every packet of a retained key phase opens."};
@@ -35,10 +32,7 @@ const Rule kIntegrity{
 const Rule kLimitValues{"aead.limit-values", "RFC 9001 section 6.6",
                         "Each version and suite has the limits of its text."};
 
-constexpr std::int64_t kProbeTimeout = 1000;
 constexpr std::size_t kMaxKeySteps = 64;
-// Long enough that the last byte of the tag lies outside the sample.
-constexpr std::array<std::uint8_t, 8> kPingAndPadding{1};
 
 // Twice the exponent of each limit, by suite, in the order of crypto::kSuites.
 Verdict limits_are_those_of_the_text(const VersionSpec& spec, std::size_t suite) {
@@ -57,68 +51,6 @@ Verdict limits_are_those_of_the_text(const VersionSpec& spec, std::size_t suite)
   return kLimitValues.expect_equal("failures are counted per key", draft,
                                    limits.integrity_is_per_key);
 }
-
-struct Link {
-  std::size_t version;
-  std::size_t suite;
-  crypto::AeadLimits limits;
-  std::optional<std::uint64_t> last_early_number;  // Of 0-RTT packets, which share the space.
-};
-
-// What one end sends, as the independent model would protect it.
-class ModelSender {
- public:
-  ModelSender(const Link& link, Role role)
-      : version_(model::versions()[link.version]),
-        suite_(model::kSuites[link.suite]),
-        secrets_{Buffer(model::hash_size(suite_), role == Role::client ? 0xc1 : 0x5e)} {}
-
-  crypto::Secret first_secret() const { return crypto::Secret::from(secrets_.front()).value(); }
-
-  Buffer protect(const KeyUpdateModel::Arrival& packet) {
-    while (secrets_.size() <= packet.generation)
-      secrets_.push_back(model::next_secret(version_, suite_, secrets_.back()));
-    model::Keys keys = model::keys_from(version_, suite_, secrets_[packet.generation]);
-    keys.hp = model::keys_from(version_, suite_, secrets_.front()).hp;
-    Buffer header{static_cast<std::uint8_t>(0x40 + (packet.reserved_bits ? 0x08 : 0) +
-                                            (packet.phase_bit ? 4 : 0) + packet.number_size - 1)};
-    model::put_number(header, packet.number, packet.number_size);
-    return model::protect(keys, header, packet.number, kPingAndPadding);
-  }
-
- private:
-  const model::Version& version_;
-  std::uint16_t suite_;
-  std::vector<Buffer> secrets_;
-};
-
-struct Sent {
-  KeyUpdateModel::Arrival arrival;
-  std::optional<std::uint64_t> acknowledges;
-  Buffer bytes;
-};
-
-struct KeyedEnd {
-  KeyedEnd(const Link& link, Role own_role)
-      : role(own_role),
-        sender(link, role),
-        keys({&known_versions()[link.version], crypto::kSuites[link.suite], sender.first_secret(),
-              ModelSender(link, peer_of(role)).first_secret(), link.limits,
-              crypto::Time(kProbeTimeout)}),
-        model(
-            {link.limits.confidentiality, link.limits.integrity, link.limits.integrity_is_per_key},
-            3 * kProbeTimeout, link.last_early_number),
-        next_number(link.last_early_number ? *link.last_early_number + 1 : 0) {
-    if (link.last_early_number) keys.on_zero_rtt_packet({*link.last_early_number});
-  }
-
-  Role role;
-  ModelSender sender;
-  crypto::OneRttKeys keys;
-  KeyUpdateModel model;
-  std::uint64_t next_number;
-  std::vector<Sent> sent;
-};
 
 class KeyedPair {
  public:
@@ -151,6 +83,24 @@ class KeyedPair {
     }
   }
 
+  // A mistake in what an end remembers shows only if a later step lands on that very edge, which
+  // few stories do by chance. So each story ends with one.
+  Verdict probe_an_edge(std::size_t side, unsigned choice) {
+    KeyedEnd& end = ends_[side];
+    KeyedEnd& peer = ends_[1 - side];
+    const std::uint64_t current = end.model.receive_generation();
+    if (end.model.is_closed()) return {};
+    switch (choice % 4) {
+      case 0: return update(end);
+      case 1: return probe_lowest_number(peer, end, current);
+      case 2: return probe_lowest_number(peer, end, current - std::min<std::uint64_t>(current, 1));
+      default:
+        // An ACK of packets under older keys does not permit the peer's next update.
+        QUICVET_CHECK(send(end, end.next_number, 4, end.model.highest_before(current)));
+        return send_rogue(peer, end, current + 1, end.model.largest_received().value_or(0) + 1);
+    }
+  }
+
  private:
   Verdict decided(const Rule& rule, Decision expected, Decision seen) const {
     if (!seen.proceeds()) narrate(story_, "  decision: ", seen);
@@ -176,6 +126,11 @@ class KeyedPair {
     const auto acknowledges = bit(argument, 0) || !has_received_[static_cast<std::size_t>(end.role)]
                                   ? std::nullopt
                                   : end.model.largest_received();
+    return send(end, number, size, acknowledges);
+  }
+
+  Verdict send(KeyedEnd& end, std::uint64_t number, std::uint8_t size,
+               std::optional<std::uint64_t> acknowledges) {
     const Decision expected = end.model.send(number, acknowledges);
     const std::uint64_t generation = end.model.send_generation();
     narrate(story_, end.role, " sends packet ", number, " in generation ", generation,
@@ -240,8 +195,21 @@ class KeyedPair {
         near(to.model.receive_generation(), std::array{1, 0, -1, 2}[argument & 3]);
     const std::uint64_t number = near(to.model.largest_received().value_or(0),
                                       std::array{1, 0, -1, -2, -3, 2, 3, 50}[(argument >> 2) & 7]);
-    Sent rogue{{generation, number, 4, generation % 2 == 1, true, argument >> 6 == 3},
-               bit(argument, 5) ? to.model.last_sent() : std::nullopt};
+    return send_rogue(from, to, generation, number, argument >> 6 == 3,
+                      bit(argument, 5) ? to.model.last_sent() : std::nullopt);
+  }
+
+  // The lowest number that this generation may have, and then the one below.
+  Verdict probe_lowest_number(KeyedEnd& from, KeyedEnd& to, std::uint64_t generation) {
+    const auto too_low = to.model.highest_before(generation);
+    if (!too_low) return {};
+    QUICVET_CHECK(send_rogue(from, to, generation, *too_low + 1));
+    return send_rogue(from, to, generation, *too_low);
+  }
+
+  Verdict send_rogue(KeyedEnd& from, KeyedEnd& to, std::uint64_t generation, std::uint64_t number,
+                     bool reserved_bits = false, std::optional<std::uint64_t> acknowledges = {}) {
+    Sent rogue{{generation, number, 4, generation % 2 == 1, true, reserved_bits}, acknowledges};
     rogue.bytes = from.sender.protect(rogue.arrival);
     honest_ = false;
     narrate(story_, from.role, " breaks the rules, acknowledging ", rogue.acknowledges);
@@ -334,11 +302,15 @@ Verdict key_updates_are_safe(Input input, std::string* story) {
   for (const unsigned side : {0U, 1U}) {
     if (!bit(choice, 6 + side)) pair.confirm(side);
   }
+  unsigned sum = choice;
   for (std::size_t count = 0; count < kMaxKeySteps && !input.empty(); ++count) {
     const unsigned operation = input.u8();
-    QUICVET_CHECK(pair.take(operation, input.u8()));
+    const unsigned argument = input.u8();
+    sum += operation + argument;
+    QUICVET_CHECK(pair.take(operation, argument));
   }
-  return {};
+  QUICVET_CHECK(pair.probe_an_edge(0, sum));
+  return pair.probe_an_edge(1, sum / 4);
 }
 
 }  // namespace quicvet::rules
