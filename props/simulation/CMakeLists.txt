@@ -43,5 +43,6 @@ if(QUICVET_BUILD_TESTS)
   add_test(NAME enumeration COMMAND enumeration_test)
 
   quicvet_test(simulation USES key_rules property
-    SOURCES tests/examples_test.cc tests/rules_can_fail_test.cc tests/state_machines_test.cc)
+    SOURCES tests/examples_test.cc tests/long_life_test.cc
+            tests/rules_can_fail_test.cc tests/state_machines_test.cc)
 endif()

@@ -26,11 +26,11 @@ const Rule kClientCredentials{
 
 class ClientBesideModel {
  public:
-  ClientBesideModel(Input& input, std::string* story)
-      : setup_(input),
+  ClientBesideModel(Input& input, Sizes sizes, std::string* story)
+      : setup_(input, sizes),
         story_(story),
         config_(make_config()),
-        client_(config_, id_numbered(dcid_), id_numbered(scid_)),
+        client_(config_, setup_.id(dcid_), setup_.id(scid_)),
         chosen_(config_.original) {
     narrate(story_, "client starts with ", chosen_, " and prefers ", config_.preferred);
   }
@@ -43,7 +43,7 @@ class ClientBesideModel {
     const unsigned list = input.u8();
     const unsigned ids = input.u8();
     const unsigned options = operation >> 2;
-    const Versions listed = setup_.palette.some(list, version >> 3);
+    const Versions listed = setup_.list(list, version >> 3);
     switch (operation & 3) {
       case 0:
         return on_initial(setup_.version(version, chosen_), ids & 3, !bit(options, 0),
@@ -67,10 +67,10 @@ class ClientBesideModel {
     QUICVET_CHECK(kClientVn.expect_equal("Available Versions", offer, client_.available()));
     const unsigned key_dcid = retry_scid_.value_or(dcid_);
     QUICVET_CHECK(
-        kClientRetry.expect_equal("the keys' ID", id_numbered(key_dcid), client_.key_dcid()));
-    QUICVET_CHECK(kClientRetry.expect_equal("DCID", id_numbered(server_scid_.value_or(key_dcid)),
+        kClientRetry.expect_equal("the keys' ID", setup_.id(key_dcid), client_.key_dcid()));
+    QUICVET_CHECK(kClientRetry.expect_equal("DCID", setup_.id(server_scid_.value_or(key_dcid)),
                                             client_.dcid()));
-    QUICVET_CHECK(kClientRetry.expect_bytes("the token", retry_scid_ ? Bytes(kToken) : Bytes(),
+    QUICVET_CHECK(kClientRetry.expect_bytes("the token", retry_scid_ ? setup_.token() : Bytes(),
                                             client_.token()));
     for (unsigned number = 0; number < kAllVersionChoices; ++number) {
       const Version version = setup_.palette.one(number, kAllVersionChoices);
@@ -94,8 +94,6 @@ class ClientBesideModel {
   }
 
  private:
-  static constexpr std::array<std::uint8_t, 3> kToken{7, 8, 9};
-
   negotiation::ClientConfig make_config() const {
     auto config = config_of(setup_.scenario.client, setup_.scenario.compatibility);
     config.missing = setup_.missing;
@@ -124,7 +122,7 @@ class ClientBesideModel {
     if (taken && !negotiated_ && (has_crypto || version != chosen_)) negotiated_ = version;
     return decided(
         kClientLearns, taken ? Decision::proceed() : Decision::drop(),
-        Decision::of(client_.on_initial({version, id_numbered(scid), has_crypto, has_token})));
+        Decision::of(client_.on_initial({version, setup_.id(scid), has_crypto, has_token})));
   }
 
   Verdict on_version_negotiation(const Versions& listed, unsigned ids, bool renews_ids) {
@@ -132,7 +130,7 @@ class ClientBesideModel {
     narrate(story_, "VN packet ", listed, echoes ? "" : " with wrong IDs");
     const wire::StoredVersionList list(listed);
     const auto seen = client_.on_version_negotiation(
-        {0, id_numbered(scid_ ^ (ids & 3)), id_numbered(dcid_ ^ ((ids >> 2) & 3)), list.view()});
+        {0, setup_.id(scid_ ^ (ids & 3)), setup_.id(dcid_ ^ ((ids >> 2) & 3)), list.view()});
     Decision expected = Decision::drop();
     if (echoes && !reacted_ && !retry_scid_ && !server_scid_ && !has(listed, config_.original)) {
       const auto selected = favourite(config_.preferred, listed);
@@ -141,8 +139,7 @@ class ClientBesideModel {
       chosen_ = selected.value_or(chosen_);
     }
     QUICVET_CHECK(decided(kClientVn, expected, Decision::of(seen)));
-    if (seen && renews_ids)
-      client_.use_connection_ids(id_numbered(dcid_ = 2), id_numbered(scid_ = 3));
+    if (seen && renews_ids) client_.use_connection_ids(setup_.id(dcid_ = 2), setup_.id(scid_ = 3));
     return kClientVn.expect_equal("the next attempt", chosen_, seen.value_or(chosen_));
   }
 
@@ -154,8 +151,8 @@ class ClientBesideModel {
     const bool taken = !retry_scid_ && !server_scid_ && version == chosen_ && dcid == scid_ &&
                        scid != dcid_ && !lacks_token && !wrong_tag;
     if (taken) retry_scid_ = scid;
-    const auto seen = client_.on_retry({version, id_numbered(dcid), id_numbered(scid),
-                                        lacks_token ? Bytes() : Bytes(kToken), !wrong_tag});
+    const auto seen = client_.on_retry({version, setup_.id(dcid), setup_.id(scid),
+                                        lacks_token ? Bytes() : setup_.token(), !wrong_tag});
     return decided(kClientRetry, taken ? Decision::proceed() : Decision::drop(),
                    Decision::of(seen));
   }
@@ -186,7 +183,7 @@ class ClientBesideModel {
     if (bit(options, 2)) event.original_dcid.reset();
     if (bit(options, 3)) event.initial_scid.reset();
     if (bit(options, 4) == retry_scid_.has_value()) event.retry_scid.reset();
-    event.finish(options & 3, config_.profile, chosen, available);
+    event.finish(setup_, options & 3, config_.profile, chosen, available);
     event.tell(story_, chosen, available);
     const Outcome expected = model_verdict(event);
     const auto seen = client_.on_transport_parameters(
@@ -218,8 +215,8 @@ class ClientBesideModel {
 
 }  // namespace
 
-Verdict client_decides_as_model(Input input, std::string* story) {
-  ClientBesideModel pair(input, story);
+Verdict client_decides_as_model(Input input, Sizes sizes, std::string* story) {
+  ClientBesideModel pair(input, sizes, story);
   QUICVET_CHECK(pair.state_agrees());
   for (std::size_t count = 0; count < kMaxSteps && !input.empty() && !pair.is_over(); ++count) {
     QUICVET_CHECK(pair.take(input));

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lib/wire/transport_parameters.h"
+#include "props/simulation/event_rules.h"
 #include "props/simulation/scenario_input.h"
 
 namespace quicvet::simulation {
@@ -17,17 +18,22 @@ inline constexpr std::array kAllPacketTypes{PacketType::initial,
                                             PacketType::one_rtt,
                                             PacketType::unknown};
 
-// Four IDs that are easy to confuse: one is empty, one is a prefix of two that differ at their end.
-ConnectionId id_numbered(unsigned number);
-
 // The two ends, and one more byte for what only these inputs use.
 struct EventSetup {
-  explicit EventSetup(rules::Input& input);
+  EventSetup(rules::Input& input, rules::Sizes its_sizes);
+
+  // Four IDs that are easy to confuse: one is empty, one is a prefix of two that differ at their
+  // end.
+  ConnectionId id(unsigned number) const;
+  Bytes token() const;
+  // As Palette::some(). At large sizes, versions that nobody speaks come first.
+  Versions list(unsigned mask, unsigned order) const;
 
   // `usual` for 0, so that an event of zeros is an honest one; else a version of the palette.
   Version version(unsigned number, Version usual) const;
   bool requires_information(Version version) const;
 
+  rules::Sizes sizes;
   Scenario scenario;
   Palette palette;
   negotiation::MissingInformation missing;
@@ -40,7 +46,8 @@ struct ParameterEvent {
   Buffer list;
 
   // `shape` 1 leaves version_information out, 2 cuts it and 3 gives it the other codepoint.
-  void finish(unsigned shape, Profile profile, Version chosen, const Versions& available);
+  void finish(const EventSetup& setup, unsigned shape, Profile profile, Version chosen,
+              const Versions& available);
   void tell(std::string* story, Version chosen, const Versions& available) const;
 };
 

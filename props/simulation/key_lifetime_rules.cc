@@ -114,7 +114,7 @@ Verdict keys_live_as_long_as_they_should(Input input, std::string* story) {
   const Role role = simulation::bit(input.u8(), 0) ? Role::server : Role::client;
   crypto::KeyState state(role, crypto::Time(History::kTimeout));
   History history(role);
-  std::int64_t now = 0;
+  std::int64_t now = (std::int64_t{1} << 32) - 2 * History::kTimeout;  // About to outgrow 32 bits.
   QUICVET_CHECK(state_follows_history(state, history, now));
   for (std::size_t count = 0; count < simulation::kMaxSteps && !input.empty(); ++count) {
     const unsigned operation = input.u8();

@@ -54,8 +54,8 @@ Verdict limits_are_those_of_the_text(const VersionSpec& spec, std::size_t suite)
 
 class KeyedPair {
  public:
-  KeyedPair(const Link& link, std::string* story)
-      : story_(story), ends_{{{link, Role::client}, {link, Role::server}}} {}
+  KeyedPair(const Link& link, std::int64_t now, std::string* story)
+      : story_(story), ends_{{{link, Role::client}, {link, Role::server}}}, now_(now) {}
 
   void confirm(std::size_t side) {
     narrate(story_, ends_[side].role, " confirms the handshake");
@@ -275,7 +275,7 @@ class KeyedPair {
   std::string* story_;
   std::array<KeyedEnd, 2> ends_;
   std::array<bool, 2> has_received_{};
-  std::int64_t now_ = 0;
+  std::int64_t now_;
   bool honest_ = true;
 };
 
@@ -298,7 +298,8 @@ Verdict key_updates_are_safe(Input input, std::string* story) {
   }
   narrate(story, spec.number, ", suite ", hex_number(model::kSuites[suite]), "; a key seals ",
           link.limits.confidentiality, " packets, and ", link.limits.integrity, " may fail");
-  KeyedPair pair(link, story);
+  // With half of the suites, the clock is about to outgrow 32 bits.
+  KeyedPair pair(link, suite % 2 == 0 ? 0 : (std::int64_t{1} << 32) - 2 * kProbeTimeout, story);
   for (const unsigned side : {0U, 1U}) {
     if (!bit(choice, 6 + side)) pair.confirm(side);
   }

@@ -1,11 +1,27 @@
 #include "props/simulation/negotiation_input.h"
 
+#include <numeric>
+
 #include "props/simulation/event_rules.h"
 #include "props/simulation/reference_rules.h"
 #include "props/simulation/scenario_input.h"
 #include "props/simulation/story.h"
 
 namespace quicvet::rules {
+namespace {
+
+// Large sizes cost several times as much, so the sum of its bytes picks one input in sixteen.
+Verdict events_hold(Bytes events, Verdict (*decides_as_model)(Input, Sizes, std::string*)) {
+  const auto holds_at = [&](Sizes sizes) {
+    return told_if_broken(
+        [&](std::string* story) { return decides_as_model(Input(events), sizes, story); });
+  };
+  QUICVET_CHECK(holds_at(Sizes::small));
+  const bool is_picked = std::accumulate(events.begin(), events.end(), 0U) % 16 == 0;
+  return is_picked ? holds_at(Sizes::large) : Verdict();
+}
+
+}  // namespace
 
 Verdict negotiation_input_holds(Bytes bytes) {
   Input input(bytes);
@@ -14,12 +30,8 @@ Verdict negotiation_input_holds(Bytes bytes) {
       return reference_negotiates_safely(simulation::read_scenario(input));
     case NegotiationInput::mirrored_exchange:
       return versions_1_and_2_are_alike(simulation::read_scenario(input));
-    case NegotiationInput::client_events:
-      return told_if_broken(
-          [&](std::string* story) { return client_decides_as_model(input, story); });
-    case NegotiationInput::server_events:
-      return told_if_broken(
-          [&](std::string* story) { return server_decides_as_model(input, story); });
+    case NegotiationInput::client_events: return events_hold(input.rest(), client_decides_as_model);
+    case NegotiationInput::server_events: return events_hold(input.rest(), server_decides_as_model);
   }
   return {};
 }
@@ -34,10 +46,10 @@ std::string explain_negotiation_input(Bytes bytes) {
       return tell(scenario, play_reference(scenario));
     }
     case NegotiationInput::client_events:
-      static_cast<void>(client_decides_as_model(input, &story));
+      static_cast<void>(client_decides_as_model(input, Sizes::small, &story));
       return story;
     case NegotiationInput::server_events:
-      static_cast<void>(server_decides_as_model(input, &story));
+      static_cast<void>(server_decides_as_model(input, Sizes::small, &story));
       return story;
   }
   return "The first byte names no kind of input that this release knows.\n";

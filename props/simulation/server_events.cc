@@ -27,8 +27,9 @@ const Rule kServerCredentials{"server.credentials", "RFC 9369 section 5",
                               "issued it, and issues in the negotiated one."};
 
 // A header of that form, type and ID size, in a datagram of `size` bytes.
-Buffer first_datagram(const VersionSpec* spec, Version version, bool is_short, PacketType type,
+Buffer first_datagram(const EventSetup& setup, Version version, bool is_short, PacketType type,
                       std::size_t id_size, std::size_t size) {
+  const VersionSpec* spec = find_version(version, setup.scenario.table);
   Buffer datagram;
   datagram.reserve(size);
   wire::Writer writer = wire::Writer::appending_to(datagram);
@@ -36,18 +37,18 @@ Buffer first_datagram(const VersionSpec* spec, Version version, bool is_short, P
   writer.u8(is_short ? first_byte & 0x7f : first_byte);
   writer.u32(version.value);
   writer.prefixed(1, Buffer(id_size, 0xd1));
-  writer.prefixed(1, id_numbered(0).bytes);
+  writer.prefixed(1, setup.id(0).bytes);
   if (type == PacketType::initial) writer.varint(0);
   writer.varint(40);
   datagram.resize(size, 0x1a);
   return datagram;
 }
 
-Verdict answers_with_offered(const negotiation::ServerConfig& config, Bytes datagram,
-                             std::size_t id_size, std::uint8_t random_bits) {
+Verdict answers_with_offered(const EventSetup& setup, const negotiation::ServerConfig& config,
+                             Bytes datagram, std::size_t id_size, std::uint8_t random_bits) {
   Buffer expected{static_cast<std::uint8_t>(random_bits | 0xc0), 0, 0, 0, 0};
   wire::Writer fields = wire::Writer::appending_to(expected);
-  fields.prefixed(1, id_numbered(0).bytes);
+  fields.prefixed(1, setup.id(0).bytes);
   fields.prefixed(1, Buffer(id_size, 0xd1));
   for (const Version version : config.offered) fields.u32(version.value);
   Buffer seen;
@@ -65,10 +66,10 @@ Verdict screens_first_datagram(const EventSetup& setup, const negotiation::Serve
   const auto type = static_cast<PacketType>(shape & 3);
   const std::size_t id_size =
       std::array<std::size_t, 8>{8, 0, 7, 20, 21, 255, 8, 8}[(shape >> 2) & 7];
-  const std::size_t size = std::array<std::size_t, 4>{1200, 1199, 1201, 400}[(shape >> 5) & 3];
+  const std::size_t larger = setup.sizes == Sizes::large ? 65527 : 1201;
+  const std::size_t size = std::array<std::size_t, 4>{1200, 1199, larger, 400}[(shape >> 5) & 3];
   const bool is_short = bit(shape, 7);
-  const Buffer datagram = first_datagram(find_version(version, setup.scenario.table), version,
-                                         is_short, type, id_size, size);
+  const Buffer datagram = first_datagram(setup, version, is_short, type, id_size, size);
   if (story != nullptr) {
     narrate(story, "a datagram of ", size,
             " bytes: ", is_short ? "short header" : text(version, " ", type), ", DCID of ", id_size,
@@ -87,7 +88,7 @@ Verdict screens_first_datagram(const EventSetup& setup, const negotiation::Serve
   QUICVET_CHECK(kFirstDatagram.expect_equal("reads the first flight", readable,
                                             *seen == negotiation::FirstStep::read_first_flight));
   return readable ? Verdict()
-                  : answers_with_offered(config, datagram, id_size,
+                  : answers_with_offered(setup, config, datagram, id_size,
                                          static_cast<std::uint8_t>(shape * 3));
 }
 
@@ -135,12 +136,12 @@ Verdict negotiates(const EventSetup& setup, negotiation::Server& server, Version
   const Version chosen = setup.version(version, original);
   // The list holds the Chosen Version unless the top bit is set.
   const unsigned list = input.u8();
-  Versions available = setup.palette.some(list, version >> 3);
+  Versions available = setup.list(list, version >> 3);
   if (!bit(list, 7) && !has(available, chosen)) available.push_back(chosen);
   const unsigned options = input.u8();
   ParameterEvent event{std::nullopt, 1 ^ ((options >> 2) & 3)};
   if (bit(options, 4)) event.initial_scid.reset();
-  event.finish(options & 3, profile_of(setup.scenario.server.dialect), chosen, available);
+  event.finish(setup, options & 3, profile_of(setup.scenario.server.dialect), chosen, available);
   event.tell(story, chosen, available);
 
   const auto seen = server.on_transport_parameters(
@@ -160,8 +161,8 @@ Verdict negotiates(const EventSetup& setup, negotiation::Server& server, Version
 
 }  // namespace
 
-Verdict server_decides_as_model(Input input, std::string* story) {
-  const EventSetup setup(input);
+Verdict server_decides_as_model(Input input, Sizes sizes, std::string* story) {
+  const EventSetup setup(input, sizes);
   auto config = config_of(setup.scenario.server, setup.scenario.compatibility);
   config.missing = setup.missing;
   narrate(story, "server accepts ", config.acceptable, ", offers ", config.offered, ", converts ",
@@ -171,11 +172,11 @@ Verdict server_decides_as_model(Input input, std::string* story) {
   const Version original = setup.palette.one(input.u8(), 4);
   const unsigned token = input.u8();
   if (!has(config.acceptable, original) && !has(config.convertible, original)) return {};
-  const wire::LongHeader initial{0xc0, original, id_numbered(0), id_numbered(1), {}};
+  const wire::LongHeader initial{0xc0, original, setup.id(0), setup.id(1), {}};
   std::optional<negotiation::RetryState> retry;
   narrate(story, "a first flight in ", original);
   if (bit(token, 0)) {
-    retry = {setup.version(token >> 3, original), id_numbered(2), id_numbered((token >> 1) & 3)};
+    retry = {setup.version(token >> 3, original), setup.id(2), setup.id((token >> 1) & 3)};
     narrate(story, "  with a token for ", retry->version, " and ID ", retry->retry_scid);
     const bool valid = retry->version == original && ((token >> 1) & 3) == 0;
     QUICVET_CHECK(
@@ -185,9 +186,9 @@ Verdict server_decides_as_model(Input input, std::string* story) {
   }
   negotiation::Server server(config, initial, retry);
   QUICVET_CHECK(kRetryToken.expect_equal("original_destination_connection_id",
-                                         id_numbered(retry ? 2 : 0), server.original_dcid()));
+                                         setup.id(retry ? 2 : 0), server.original_dcid()));
   QUICVET_CHECK(kRetryToken.expect_equal("retry_source_connection_id",
-                                         retry ? std::optional(id_numbered(0)) : std::nullopt,
+                                         retry ? std::optional(setup.id(0)) : std::nullopt,
                                          server.retry_scid()));
   QUICVET_CHECK(kServerSelects.expect_equal(
       "Available Versions", setup.scenario.server.fully_deployed, server.available()));

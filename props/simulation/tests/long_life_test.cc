@@ -1,0 +1,61 @@
+// A story has at most 64 steps, which no count outgrows. These go past one byte and past two.
+#include <gtest/gtest.h>
+
+#include "props/simulation/keyed_end.h"
+
+namespace quicvet::simulation {
+namespace {
+
+using rules::Decision;
+
+constexpr std::uint64_t kLimit = 66000;
+constexpr Link kLink{.version = 1, .suite = 0, .limits = {kLimit, kLimit, false}};
+
+Buffer packet_of(KeyedEnd& sender, std::uint64_t generation) {
+  return sender.sender.protect({generation, generation, 4, generation % 2 == 1});
+}
+
+Result<crypto::OpenedOneRtt> open_at(KeyedEnd& end, Bytes packet) {
+  static std::array<std::uint8_t, 64> scratch;
+  return end.keys.open(wire::parse_packet(packet).value(), {}, scratch);
+}
+
+Result<Buffer> seal_at(KeyedEnd& end, std::uint64_t number) {
+  std::array<std::uint8_t, 64> space;
+  wire::Writer writer = wire::Writer::into(space);
+  return end.keys.seal({.number = {number}}, kPingAndPadding, writer, PacketNumber{number})
+      .map(to_buffer);
+}
+
+TEST(LongLife, FollowsThreeHundredKeyUpdates) {
+  KeyedEnd client(kLink, Role::client);
+  KeyedEnd server(kLink, Role::server);
+  for (std::uint64_t generation = 0; generation < 300; ++generation) {
+    const auto opened = open_at(server, packet_of(client, generation));
+    ASSERT_TRUE(opened) << "generation " << generation << ": " << to_text(opened.error());
+    ASSERT_EQ(opened->generation, generation);
+    ASSERT_EQ(seal_at(server, generation).value_or(Buffer()), packet_of(server, generation));
+  }
+}
+
+TEST(LongLife, CountsSealedPacketsUpToALargeLimit) {
+  KeyedEnd end(kLink, Role::client);
+  std::uint64_t sealed = 0;
+  while (sealed <= kLimit && seal_at(end, sealed)) ++sealed;
+  EXPECT_EQ(sealed, kLimit);
+  EXPECT_EQ(Decision::of(seal_at(end, sealed)), Decision::close(0x0f));
+}
+
+TEST(LongLife, CountsForgeriesUpToALargeLimit) {
+  for (const bool per_key : {false, true}) {
+    KeyedEnd end({.limits = {kLimit, kLimit, per_key}}, Role::client);
+    const Buffer forged(32, 0x41);
+    std::uint64_t dropped = 0;
+    while (dropped <= kLimit && Decision::of(open_at(end, forged)) == Decision::drop()) ++dropped;
+    EXPECT_EQ(dropped, kLimit);
+    EXPECT_EQ(Decision::of(open_at(end, forged)), Decision::close(0x0f));
+  }
+}
+
+}  // namespace
+}  // namespace quicvet::simulation
