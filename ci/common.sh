@@ -98,4 +98,4 @@ without_aslr() {
 # How `quicvet fuzz` runs libFuzzer, for the scripts that measure it.
 # shellcheck disable=SC2034 # for the caller
 usual_asan_options=detect_stack_use_after_return=1:quarantine_size_mb=16 \
-  usual_libfuzzer_flags=(-entropic_scale_per_exec_time=1 -print_funcs=0)
+  usual_libfuzzer_flags=(-timeout=5 -entropic_scale_per_exec_time=1 -print_funcs=0)

@@ -120,7 +120,7 @@ tests_catch() {
   for program in "${tests[@]}"; do
     [[ $filter != "$known_answers" || $program == */properties_test ]] || continue
     has_the_bug "$(basename "$program")" "$program" || continue
-    if ! { without_aslr timeout 600 "$program" --gtest_filter="$filter" --gtest_fail_fast \
+    if ! { without_aslr timeout 120 "$program" --gtest_filter="$filter" --gtest_fail_fast \
       --gtest_brief=1; } >"$log" 2>&1; then
       cause_in "$log"
       return 0
