@@ -68,7 +68,8 @@ check_patches() {
 refresh() {
   local file
   while IFS= read -rd '' file; do
-    cmp -s "$root/$file" "$copy/$file" || install -D "$root/$file" "$copy/$file"
+    cmp -s "$root/$file" "$copy/$file" ||
+      install -D -m "$(stat -c %a "$root/$file")" "$root/$file" "$copy/$file"
   done < <(cd "$root" && find "$@" -type f -print0)
   while IFS= read -rd '' file; do
     [[ -e $root/$file ]] || rm "$copy/$file"

@@ -34,6 +34,7 @@ TEST(LongLife, FollowsThreeHundredKeyUpdates) {
     const auto opened = open_at(server, packet_of(client, generation));
     ASSERT_TRUE(opened) << "generation " << generation << ": " << to_text(opened.error());
     ASSERT_EQ(opened->generation, generation);
+    ASSERT_EQ(server.keys.send_generation(), generation);
     ASSERT_EQ(seal_at(server, generation).value_or(Buffer()), packet_of(server, generation));
   }
 }
