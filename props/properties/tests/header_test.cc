@@ -47,6 +47,23 @@ TEST(Header, PacketsParseAndWriteBack) {
           });
 }
 
+// A generated packet has room for its tag, so its Length is never as low as these.
+TEST(Header, EveryLengthUpToThatOfASample) {
+  for (const model::Version& version : model::versions()) {
+    for (const model::Kind kind : {model::Kind::initial, model::Kind::handshake}) {
+      Buffer datagram =
+          model::header_bytes({.kind = kind, .version = &version, .number_size = 1}, 0);
+      const std::size_t length_at = datagram.size() - 2;
+      datagram.resize(64);
+      for (std::uint8_t length = 0; length <= 21; ++length) {
+        datagram[length_at] = length;
+        const rules::Verdict verdict = rules::packet_agrees(datagram, {});
+        ASSERT_TRUE(verdict) << version.name << ", Length " << +length << ": " << verdict.report();
+      }
+    }
+  }
+}
+
 TEST(Header, DatagramsSplitIntoTheirPackets) {
   for_all({1000, {"three packets", "bytes left over", "another ID", "1-RTT last"}}, [] {
     const model::Receiver receiver = any_receiver();
