@@ -5,6 +5,7 @@
 #   NAME            a patch of ci/planted/, or how its name starts (default: all)
 #   --check         only check that the patches apply
 #   --fuzzers-only  leave the known answers and the properties out, and do not build them
+#   --target NAME   build and run only this fuzz target; may be repeated
 #   --first         stop at the first thing that catches a bug
 #   --time SECONDS  CPU time that each fuzz target gets for a bug (default: 10)
 #   --seed N        the fuzzers' seed (default: 1)
@@ -17,13 +18,14 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
-check_only=false with_tests=true first_only=false budget=10 seed=1 from=$root/ci/planted names=()
+check_only=false with_tests=true first_only=false budget=10 seed=1 from=$root/ci/planted names=() only=()
 while (($#)); do
   split_option "$@"
   case $option in
     --check) check_only=true used=1 ;;
     --fuzzers-only) with_tests=false used=1 ;;
     --first) first_only=true used=1 ;;
+    --target) only+=("$value") ;;
     --time) budget=$value ;;
     --seed) seed=$value ;;
     --from) from=$value ;;
@@ -156,7 +158,7 @@ fuzzers_catch() {
 
 # Builds the clean copy and runs it: a suite that fails anyway would seem to catch everything.
 prepare() {
-  local program started timed=() failure
+  local program target started timed=() failure
   logs=$work/logs/clean tests=() fuzzers=()
   rm -rf "$work/logs" && mkdir -p "$logs"
   refresh CMakeLists.txt CMakePresets.json ci corpus docs fuzz lib props
@@ -165,6 +167,10 @@ prepare() {
   make_in_copy build.ninja || die "CMake failed: see $logs/build.log"
   # Those with the narrowest rules first. The capture target tests the tool, not lib/.
   targets=$(grep -v '^capture ' "$programs/targets.txt" | tac)
+  for target in "${only[@]}"; do
+    cut -d ' ' -f 1 <<<"$targets" | grep -qxF -- "$target" || die "no target '$target' tests lib/"
+  done
+  ((${#only[@]} == 0)) || targets=$(awk -v only=" ${only[*]} " 'index(only, " " $1 " ")' <<<"$targets")
   mapfile -t fuzzers < <(awk '{ print "fuzz_" $1 }' <<<"$targets")
   make_in_copy "${fuzzers[@]}" || die "the build failed: see $logs/build.log"
   ! failure=$(fuzzers_catch 1) || die "with no bug planted: $failure (see $logs/fuzzer.log)"
