@@ -57,12 +57,12 @@ bool ConnectionTable::BytesLess::operator()(Bytes left, Bytes right) const {
 Candidate ConnectionTable::add(const Datagram& datagram) {
   if (entries_.size() >= capacity_) forget_oldest();
   Connection& connection = entries_.emplace_front(++total_, datagram.frame).connection;
-  places_[&connection] = entries_.begin();
+  places_[connection.number] = entries_.begin();
   return {&connection, End::first};
 }
 
 void ConnectionTable::confirm(const Candidate& candidate, const Datagram& datagram) {
-  const auto entry = places_.at(candidate.connection);
+  const auto entry = places_.at(candidate.connection->number);
   entries_.splice(entries_.begin(), entries_, entry);
   if (candidate.on_path) return;
   const Path path = candidate.sender == End::first ? datagram.path : datagram.path.reversed();
@@ -97,7 +97,7 @@ void ConnectionTable::forget_oldest() {
     for (const Buffer& id : connection.ids_of(end))
       remove_owner(issuers_, id, Owner{&connection, end});
   }
-  places_.erase(&connection);
+  places_.erase(connection.number);
   entries_.pop_back();
 }
 

@@ -61,7 +61,8 @@ class ConnectionTable {
   std::size_t capacity_;
   std::uint64_t total_ = 0;
   std::list<Entry> entries_;  // Most recently active first.
-  std::map<const Connection*, std::list<Entry>::iterator> places_;
+  // By number: ordered by address, equal inputs would take different branches.
+  std::map<std::uint64_t, std::list<Entry>::iterator> places_;
   std::map<Path, std::vector<Owner>> senders_;
   std::map<Buffer, std::vector<Owner>, BytesLess> issuers_;
   std::array<bool, kMaxConnectionIdSize + 1> id_sizes_{};
