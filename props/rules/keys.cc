@@ -110,11 +110,14 @@ Verdict secrets_agree(const KeySource& source) {
 
 Verdict ciphers_agree(const KeySource& source, std::uint16_t earlier_suite, std::uint64_t number,
                       Bytes associated, Bytes text) {
-  crypto::PacketKeys keys(keys_of_zeros(earlier_suite));
-  keys.rekey(source.in_library());
   const model::Keys& expected = source.in_model();
   const Buffer sealed = model::encrypt(expected, number, associated, text);
-  // A failure, then an open, then a seal: a context must remember neither outcome nor direction.
+  // Failures, a new key, an open, then a seal: a context must remember no outcome and no direction.
+  crypto::PacketKeys keys(keys_of_zeros(earlier_suite));
+  QUICVET_CHECK(
+      dropped_unless(kAead, "opening with the earlier keys", false,
+                     keys.aead.open({number}, associated, sealed, tight_space(text.size()))));
+  keys.rekey(source.in_library());
   QUICVET_CHECK(aead_opens(keys.aead, {number}, associated, text, sealed));
   QUICVET_CHECK(aead_seals(keys.aead, {number}, associated, text, sealed));
   for (const Bytes sample : {Bytes(sealed).first(16), Bytes(sealed).last(16)}) {
