@@ -7,12 +7,14 @@ quicvet_library(property UNGUIDED USES rule LINK rapidcheck GTest::gtest
 # and QUIC's structures to state it about.
 quicvet_library(generators UNGUIDED USES property rules SOURCES support/generators.cc)
 
-quicvet_test(properties USES generators LINK nlohmann_json::nlohmann_json SOURCES
+quicvet_test(properties USES generators negotiation LINK nlohmann_json::nlohmann_json SOURCES
+  tests/defaults_test.cc
   tests/handshake_test.cc
   tests/header_test.cc
   tests/initials_test.cc
   tests/integers_test.cc
   tests/known_answers_test.cc
+  tests/libcrypto_test.cc
   tests/property_runner_test.cc
   tests/protection_test.cc
   tests/values_test.cc)

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "lib/crypto/initial_reader.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/datagram.h"
 #include "lib/wire/frames.h"
@@ -129,6 +130,17 @@ TEST(Allocation, NoneInSealingOrOpeningWithAnySuite) {
               0U);
     EXPECT_EQ(outcomes, (std::array{true, true, false}));
   }
+}
+
+TEST(Allocation, NoneForTheInitialKeysOfAVersionSeenBefore) {
+  crypto::InitialReader reader(Role::client, {});
+  const auto use_every_version = [&] {
+    for (const VersionSpec& spec : known_versions()) reader.keys_for(spec);
+  };
+  use_every_version();
+  const std::size_t used_before = libcrypto_used;
+  EXPECT_EQ(allocations_in(use_every_version), 0U);
+  EXPECT_EQ(libcrypto_used, used_before);
 }
 
 // Builds a `Holder` of the keys in memory of ours, and looks there for `part` before and after.
