@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Writes mechanical mutants of lib/ as patches, for ci/planted.sh --from DIR. Each changes one
-# comparison, operator or constant, or drops one check or statement. Headers are left alone.
+# comparison, operator or constant, or drops one check or statement.
 #
 # usage: ci/mutants.sh [OPTION...]
 #   --count N  how many (default: 300)
@@ -58,7 +58,7 @@ all_mutants() {
       if (before !~ /[^;{}]$/ && (is_statement || /^ +if [(]/)) emit(1, 0, "if (false) ")
       before = $0
       sub(/ *\/\/.*/, "", before)
-    }' lib/*/*.cc
+    }' lib/*/*.cc lib/*/*.h
 }
 
 made=0

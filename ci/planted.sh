@@ -51,11 +51,6 @@ copy=$work/source
 programs=$copy/build/libexec/quicvet
 known_answers='*KnownAnswers*'
 
-# apply_in DIR ARGUMENT...: git apply, with DIR as the top whatever repository it is in.
-apply_in() {
-  GIT_CEILING_DIRECTORIES=$(dirname "$1") git -C "$1" apply "${@:2}"
-}
-
 check_patches() {
   local patch stale=0
   for patch in "${patches[@]}"; do
