@@ -2,14 +2,18 @@
 # Sifts many patches before ci/planted.sh: replays the seeds on each in an unoptimised build with no
 # sanitizer, which takes seconds. Patches move to DIR/caught or DIR/uncompilable; survivors stay.
 #
-# usage: ci/sift.sh [DIR]   (default: build/mutants)
+# usage: ci/sift.sh [--tests] [DIR]
+#   --tests  run the properties and the other tests of lib/ in place of the seeds
+#   DIR      holds the patches (default: build/mutants)
 #
-# Exit status: 0 however many survive, 2 if a patch does not apply or the seeds fail with none.
+# Exit status: 0 however many survive, 2 if a patch does not apply or the suite fails with none.
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
+with_tests=OFF
+[[ ${1-} != --tests ]] || { with_tests=ON && shift; }
 (($# <= 1)) || usage_or_die "$2"
 [[ ${1-} != -* ]] || usage_or_die "$1"
 from=${1:-$root/build/mutants}
@@ -21,37 +25,50 @@ work=$root/build/sift
 precompile() {
   printf '#include <%s>\n' algorithm array chrono deque functional map memory optional set span \
     sstream string variant vector openssl/evp.h tl/expected.hpp >"$work/common.h"
+  [[ $with_tests == OFF ]] || echo '#include <gtest/gtest.h>' >>"$work/common.h"
   clang++ -std=c++20 -D_GLIBCXX_ASSERTIONS -fPIC -fpch-instantiate-templates -x c++-header "$work/common.h" \
     -o "$work/common.pch" || die "the headers could not be precompiled"
-  echo "add_compile_options(-w \"\$<\$<COMPILE_LANGUAGE:CXX>:SHELL:-include-pch '$work/common.pch'>\")" \
+  echo "add_compile_options(-w -fPIC \"\$<\$<COMPILE_LANGUAGE:CXX>:SHELL:-include-pch '$work/common.pch'>\")" \
     >"$work/precompiled.cmake"
 }
 
-# try_target TARGET: returns 0 if its seeds pass in this worker's copy, 1 if not, 2 if it does not build.
+# try_target TARGET: returns 0 if it passes in this worker's copy, 1 if not, 2 if it does not build.
+# TARGET is the name of a fuzz target, or with --tests the path of a test program.
 try_target() {
-  cmake --build "$copy/build" --parallel 1 --target "replay_$1" >"$copy/log" 2>&1 </dev/null || return 2
+  local built=replay_$1 command=("$copy/build/libexec/quicvet/replay/$1" "$root/corpus/$1/seeds"/*)
+  [[ $with_tests == OFF ]] || built=${1##*/} command=("$1" --gtest_fail_fast)
+  cmake --build "$copy/build" --parallel 1 --target "$built" >"$copy/log" 2>&1 </dev/null || return 2
   # A patch that drops a check may loop, or take the memory of the machine.
   (
-    ulimit -c 0 -t 30 -v $((2 * 1024 * 1024))
-    "$copy/build/libexec/quicvet/replay/$1" "$root/corpus/$1/seeds"/* || exit 1
+    ulimit -c 0 -t 120 -v $((2 * 1024 * 1024))
+    "${command[@]}" || exit 1
   ) >"$copy/log" 2>&1
 }
 
-# Sets $targets, the quickest first. The capture target tests the tool, not lib/.
+# The capture target tests the tool, not lib/.
+list_targets() {
+  if [[ $with_tests == ON ]]; then
+    cat "$copy/build/library_tests.txt"
+  else
+    awk '$1 != "capture" { print $1 }' "$copy/build/libexec/quicvet/targets.txt"
+  fi
+}
+
+# Sets $targets, the quickest first.
 prepare() {
   local target began timed=()
   mkdir "$copy" && cp -r "$root"/{CMakeLists.txt,CMakePresets.json,ci,corpus,docs,fuzz,lib,props} "$copy"
   (cd "$copy" && cmake --preset edit -DCMAKE_CXX_FLAGS="-O0 -D_GLIBCXX_ASSERTIONS" \
-    -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= -DQUICVET_BUILD_TESTS=OFF \
+    -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= -DQUICVET_BUILD_TESTS="$with_tests" \
     -DCMAKE_PROJECT_INCLUDE="$work/precompiled.cmake") >"$copy/log" 2>&1 ||
     die "CMake failed: see $copy/log"
-  while read -r target _; do
+  while read -r target; do
     try_target "$target" || die "$target fails with no patch: see $copy/log"
     began=${EPOCHREALTIME/./}
     try_target "$target" || die "$target fails with no patch: see $copy/log"
     timed+=("$((${EPOCHREALTIME/./} - began)) $target")
-  done < <(grep -v '^capture ' "$copy/build/libexec/quicvet/targets.txt")
-  mapfile -t targets < <(printf '%s\n' "${timed[@]}" | sort -n | cut -d ' ' -f 2)
+  done < <(list_targets)
+  mapfile -t targets < <(printf '%s\n' "${timed[@]}" | sort -n | cut -d ' ' -f 2-)
 }
 
 # The target that caught the last patch of a file is likely to catch the next.
@@ -66,7 +83,7 @@ sift() {
   apply_in "$copy" --reverse "$patch" || die "$name could not be taken out of $copy"
   case $status in
     0) echo "$name survives" ;;
-    1) echo "$name is caught by $target" && last_catcher[$file]=$target && mv "$patch" "$from/caught" ;;
+    1) echo "$name is caught by ${target##*/}" && last_catcher[$file]=$target && mv "$patch" "$from/caught" ;;
     *) echo "$name does not compile" && mv "$patch" "$from/uncompilable" ;;
   esac
 }
