@@ -46,6 +46,7 @@ class KeyUpdateModel {
   std::optional<std::uint64_t> largest_received() const { return largest_; }
   std::optional<std::uint64_t> last_sent() const { return last_sent_; }
   std::uint64_t failures() const;
+  std::uint64_t failures_of(std::uint64_t generation) const;
   bool is_closed() const { return closed_.has_value(); }
 
  private:
@@ -53,7 +54,6 @@ class KeyUpdateModel {
 
   std::uint64_t decoded(const Arrival& packet) const;
   std::uint64_t generation_to_try(const Arrival& packet, std::int64_t now) const;
-  std::uint64_t failures_of(std::uint64_t generation) const;
   std::uint64_t failures_of_live_keys() const;
   rules::Decision accept(const Arrival& packet, std::int64_t now);
   rules::Decision within_integrity_limit(rules::Decision otherwise);

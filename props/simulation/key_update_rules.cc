@@ -89,7 +89,10 @@ class KeyedPair {
     KeyedEnd& end = ends_[side];
     KeyedEnd& peer = ends_[1 - side];
     const std::uint64_t current = end.model.receive_generation();
-    if (end.model.is_closed()) return {};
+    if (end.model.is_closed()) {
+      return decided(kReceives, end.model.acknowledged(0, current),
+                     Decision::of(end.keys.on_acknowledgment({0}, current)));
+    }
     switch (choice % 4) {
       case 0: return update(end);
       case 1: return probe_lowest_number(peer, end, current);
@@ -135,6 +138,13 @@ class KeyedPair {
     const std::uint64_t generation = end.model.send_generation();
     narrate(story_, end.role, " sends packet ", number, " in generation ", generation,
             ", acknowledging ", acknowledges);
+    if (expected.proceeds() && number % 2 == 1) {
+      // A packet that was not written uses up neither its number nor its key.
+      wire::Writer full = wire::Writer::into({});
+      QUICVET_CHECK(kConfidentiality.expect_equal(
+          "with no room", Decision::refuse(),
+          Decision::of(end.keys.seal({.number = {number}}, kPingAndPadding, full))));
+    }
     Sent sent{{generation, number, size, generation % 2 == 1}, acknowledges};
     wire::Writer writer = wire::Writer::appending_to(sent.bytes);
     const auto seen =
@@ -216,17 +226,20 @@ class KeyedPair {
     return receive(to, rogue);
   }
 
+  // The caller's faults count toward no limit, as the next look at the state shows.
+  Verdict misuse_is_no_forgery(KeyedEnd& end, Bytes bytes) const {
+    wire::Packet packet = wire::parse_packet(bytes).value();
+    const auto open = [&] { return Decision::of(end.keys.open(packet, crypto::Time(now_), {})); };
+    QUICVET_CHECK(kForgedIsInert.expect_equal("with no scratch space", Decision::refuse(), open()));
+    packet.type = PacketType::handshake;
+    return kForgedIsInert.expect_equal("as a Handshake packet", Decision::drop(), open());
+  }
+
   Verdict receive(KeyedEnd& end, const Sent& sent) {
     const KeyUpdateModel::Arrival& arrival = sent.arrival;
     narrate(story_, end.role, " receives packet ", arrival.number, " of generation ",
             arrival.generation);
-    if (!end.model.is_closed()) {
-      // Too little scratch space is the caller's fault, and counts as no forgery.
-      const auto refused =
-          end.keys.open(wire::parse_packet(sent.bytes).value(), crypto::Time(now_), {});
-      QUICVET_CHECK(kForgedIsInert.expect_equal("with no scratch space", Decision::refuse(),
-                                                Decision::of(refused)));
-    }
+    if (!end.model.is_closed()) QUICVET_CHECK(misuse_is_no_forgery(end, sent.bytes));
     const bool must_open = honest_ && arrival.intact && !end.model.is_closed() &&
                            end.model.retains(arrival.generation, now_) &&
                            end.model.can_decode(arrival);
@@ -267,6 +280,9 @@ class KeyedPair {
     QUICVET_CHECK(rule.expect_equal("previous keys are held",
                                     generation > 0 && end.model.retains(generation - 1, now_),
                                     keys.has_previous()));
+    QUICVET_CHECK(rule.expect_equal("failures of the previous keys",
+                                    keys.has_previous() ? end.model.failures_of(generation - 1) : 0,
+                                    keys.previous_failures()));
     QUICVET_CHECK(rule.expect_equal("the largest number", end.model.largest_received(),
                                     largest ? std::optional(largest->value) : std::nullopt));
     return rule.expect_equal("failures", end.model.failures(), keys.failures());

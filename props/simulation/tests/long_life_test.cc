@@ -58,5 +58,19 @@ TEST(LongLife, CountsForgeriesUpToALargeLimit) {
   }
 }
 
+// Draft-29 section 6.6 leaves the moment open; the library's is half the limit.
+TEST(LongLife, UpdatesKeysThatForgeriesHaveHalfUsedUp) {
+  KeyedEnd client({.limits = {kLimit, 600, true}}, Role::client);
+  KeyedEnd server({}, Role::server);
+  client.keys.on_handshake_confirmed();
+  Buffer forged = packet_of(server, 0);
+  forged.back() ^= 1;
+  for (std::uint64_t failures = 1; failures <= 301; ++failures) {
+    ASSERT_EQ(Decision::of(open_at(client, forged)), Decision::drop());
+    ASSERT_TRUE(seal_at(client, failures));
+    ASSERT_EQ(client.keys.send_generation(), failures / 301) << "after " << failures;
+  }
+}
+
 }  // namespace
 }  // namespace quicvet::simulation
