@@ -62,6 +62,26 @@ TEST(CryptoStream, TakesFragmentsInAnyOrder) {
   });
 }
 
+// Every set of six bytes that came before, and every later fragment with one byte changed.
+TEST(CryptoStream, FindsAConflictBehindAnyGaps) {
+  constexpr std::size_t kSize = 6;
+  for (unsigned earlier = 0; earlier < 1U << kSize; ++earlier) {
+    for (std::size_t changed = 0; changed < kSize; ++changed) {
+      for (std::size_t start = 0; start <= changed; ++start) {
+        rules::Reassembly stream;
+        for (std::size_t offset = 0; offset < kSize; ++offset) {
+          ASSERT_TRUE(stream.add(offset, Buffer((earlier >> offset) & 1, 7)));
+        }
+        Buffer later(kSize - start, 7);
+        ++later[changed - start];
+        const rules::Verdict verdict = stream.add(start, later);
+        ASSERT_TRUE(verdict) << "earlier " << earlier << ", from " << start << ", changed "
+                             << changed << ": " << verdict.report();
+      }
+    }
+  }
+}
+
 TEST(CryptoStream, HoldsItsDefaultCapAndNoMore) {
   rules::Reassembly stream;
   for (const std::uint64_t offset : {65535U, 65536U, 1U << 30}) {

@@ -64,6 +64,30 @@ TEST(Header, EveryLengthUpToThatOfASample) {
   }
 }
 
+TEST(Header, AnErrorNamesTheFieldThatIsCutShort) {
+  const auto expect_fields = [](Bytes whole,
+                                std::initializer_list<std::pair<std::size_t, const char*>> fields) {
+    std::size_t size = 0;
+    for (const auto& [end, field] : fields) {
+      for (; size < end; ++size) {
+        const auto cut = wire::parse_packet(whole.first(size), {.short_dcid_size = 2});
+        ASSERT_FALSE(cut) << size << " bytes";
+        EXPECT_STREQ(cut.error().field, field) << size << " bytes";
+      }
+    }
+  };
+  expect_fields(Buffer{0xc0, 0, 0, 0, 1, 1, 0xdd, 1, 0x55, 0x40, 1, 0x77, 0x40, 20},
+                {{1, "datagram"},
+                 {5, "Version"},
+                 {7, "Destination Connection ID"},
+                 {9, "Source Connection ID"},
+                 {11, "Token Length"},
+                 {12, "Token"},
+                 {14, "Length"}});
+  expect_fields(Buffer{0x40, 0xdd, 0xdd, 0},
+                {{1, "datagram"}, {3, "Destination Connection ID"}, {4, "packet"}});
+}
+
 TEST(Header, DatagramsSplitIntoTheirPackets) {
   for_all({1000, {"three packets", "bytes left over", "another ID", "1-RTT last"}}, [] {
     const model::Receiver receiver = any_receiver();

@@ -7,6 +7,7 @@
 
 #include "lib/crypto/first_flight.h"
 #include "lib/crypto/retry.h"
+#include "lib/wire/tls.h"
 #include "lib/wire/version_negotiation.h"
 #include "props/model/initials.h"
 #include "props/model/packet_number.h"
@@ -157,6 +158,17 @@ TEST(KnownAnswers, PacketNumbers) {
   EXPECT_EQ(wire::packet_number_size({0xace8fe}, PacketNumber{0xabe8b3}).value(), 3);
   EXPECT_EQ(wire::recover_packet_number(0x9b32, 2, PacketNumber{0xa82f30ea}).value, 0xa82f9b32);
   EXPECT_EQ(model::decode_packet_number(0x9b32, 2, 0xa82f30ea), 0xa82f9b32);
+}
+
+// RFC 8446 section 4.
+TEST(KnownAnswers, TlsMessageTypes) {
+  using wire::MessageType;
+  EXPECT_EQ(MessageType::client_hello, MessageType{1});
+  EXPECT_EQ(MessageType::server_hello, MessageType{2});
+  EXPECT_EQ(MessageType::end_of_early_data, MessageType{5});
+  EXPECT_EQ(MessageType::encrypted_extensions, MessageType{8});
+  EXPECT_EQ(MessageType::finished, MessageType{20});
+  EXPECT_EQ(MessageType::key_update, MessageType{24});
 }
 
 // Laid out from the figures of RFC 9368 section 3 and RFC 8999 section 6.

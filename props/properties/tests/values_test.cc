@@ -49,6 +49,19 @@ TEST(Values, LongHeaderPackets) {
   });
 }
 
+// RFC 9000 sections 17.2 and 17.3.
+TEST(Values, OnlyAnInitialOrARetryIsWrittenWithAToken) {
+  const Buffer bytes(20);
+  for (const PacketType type : {PacketType::zero_rtt, PacketType::handshake, PacketType::one_rtt,
+                                PacketType::version_negotiation, PacketType::unknown}) {
+    const std::uint8_t first_byte = type == PacketType::one_rtt ? 0x40 : 0xc0;
+    wire::Packet packet{.type = type, .first_byte = first_byte, .body = bytes};
+    EXPECT_TRUE(wire::encode(packet)) << static_cast<int>(type);
+    packet.token = bytes;
+    EXPECT_FALSE(wire::encode(packet)) << static_cast<int>(type);
+  }
+}
+
 TEST(Values, Frames) {
   for_all({150}, [] {
     const Buffer data = gen::bytes(0, 70);
