@@ -22,15 +22,6 @@ const Rule kHeaderMask("protection.header-mask", "RFC 9001 sections 5.4.3 and 5.
 
 crypto::Suite suite_of(std::uint16_t codepoint) { return static_cast<crypto::Suite>(codepoint); }
 
-crypto::KeyMaterial keys_of_zeros(std::uint16_t codepoint) {
-  constexpr std::array<std::uint8_t, 32> kZeros{};
-  const auto zeros = [&](std::size_t size) {
-    return crypto::Secret::from(Bytes(kZeros).first(size)).value();
-  };
-  const crypto::Suite suite = suite_of(codepoint);
-  return {suite, zeros(key_size(suite)), zeros(crypto::kIvSize), zeros(key_size(suite))};
-}
-
 Verdict aead_seals(crypto::Aead& aead, PacketNumber number, Bytes associated, Bytes text,
                    Bytes expected) {
   for (const std::size_t room : {expected.size() - 1, expected.size() + 1}) {
@@ -69,6 +60,14 @@ crypto::KeyMaterial KeySource::in_library() const {
   if (initial) return crypto::initial_keys(spec_of(*version), {dcid}, sender);
   return crypto::derive_keys(spec_of(*version), suite_of(suite),
                              crypto::Secret::from(secret).value());
+}
+
+crypto::KeyMaterial keys_of_zeros(crypto::Suite suite) {
+  constexpr std::array<std::uint8_t, 32> kZeros{};
+  const auto zeros = [&](std::size_t size) {
+    return crypto::Secret::from(Bytes(kZeros).first(size)).value();
+  };
+  return {suite, zeros(key_size(suite)), zeros(crypto::kIvSize), zeros(key_size(suite))};
 }
 
 Verdict keys_agree(const KeySource& source, const crypto::KeyMaterial& seen) {
@@ -113,7 +112,7 @@ Verdict ciphers_agree(const KeySource& source, std::uint16_t earlier_suite, std:
   const model::Keys& expected = source.in_model();
   const Buffer sealed = model::encrypt(expected, number, associated, text);
   // Failures, a new key, an open, then a seal: a context must remember no outcome and no direction.
-  crypto::PacketKeys keys(keys_of_zeros(earlier_suite));
+  crypto::PacketKeys keys(keys_of_zeros(suite_of(earlier_suite)));
   QUICVET_CHECK(
       dropped_unless(kAead, "opening with the earlier keys", false,
                      keys.aead.open({number}, associated, sealed, tight_space(text.size()))));

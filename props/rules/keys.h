@@ -20,6 +20,8 @@ struct KeySource {
   crypto::KeyMaterial in_library() const;
 };
 
+crypto::KeyMaterial keys_of_zeros(crypto::Suite suite);
+
 // `seen` is what source.in_library() gave.
 Verdict keys_agree(const KeySource& source, const crypto::KeyMaterial& seen);
 

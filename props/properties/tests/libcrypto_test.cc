@@ -7,15 +7,12 @@
 #include <stdexcept>
 
 #include "lib/crypto/ciphers.h"
+#include "props/rules/keys.h"
 
 namespace quicvet::shared_libcrypto {
 namespace {
 
-crypto::Secret zeros(std::size_t size) { return crypto::Secret::from(Buffer(size)).value(); }
-
-crypto::KeyMaterial zero_keys(crypto::Suite suite) {
-  return {suite, zeros(key_size(suite)), zeros(12), zeros(key_size(suite))};
-}
+using rules::keys_of_zeros;
 
 TEST(Libcrypto, AForgedPacketLeavesTheErrorQueueAsItWas) {
   constexpr int kCallersReason = 77;
@@ -25,7 +22,7 @@ TEST(Libcrypto, AForgedPacketLeavesTheErrorQueueAsItWas) {
     ERR_raise(ERR_LIB_USER, kCallersReason);
     const Buffer forged(40);
     Buffer plaintext(forged.size());
-    EXPECT_FALSE(crypto::Aead(zero_keys(suite)).open({0}, {}, forged, plaintext));
+    EXPECT_FALSE(crypto::Aead(keys_of_zeros(suite)).open({0}, {}, forged, plaintext));
     EXPECT_EQ(ERR_clear_last_mark(), 0);
     EXPECT_EQ(ERR_GET_REASON(ERR_get_error()), kCallersReason);
     EXPECT_EQ(ERR_get_error(), 0U);
@@ -47,8 +44,9 @@ void without_algorithms(const Work& work) {
 // Each in a new process: the library keeps the algorithms that it has fetched.
 TEST(Libcrypto, AMissingAlgorithmThrowsAndIsNamed) {
   GTEST_FLAG_SET(death_test_style, "threadsafe");
-  EXPECT_EXIT(without_algorithms([] { const crypto::Aead aead(zero_keys(crypto::kSuites[0])); }),
-              testing::ExitedWithCode(0), "libcrypto failed in EVP_CIPHER_fetch");
+  EXPECT_EXIT(
+      without_algorithms([] { const crypto::Aead aead(keys_of_zeros(crypto::kSuites[0])); }),
+      testing::ExitedWithCode(0), "libcrypto failed in EVP_CIPHER_fetch");
   EXPECT_EXIT(without_algorithms([] { crypto::initial_secret(known_versions()[0], {}); }),
               testing::ExitedWithCode(0), "libcrypto failed in EVP_MAC_fetch");
 }
