@@ -5,12 +5,10 @@ target_include_directories(quicvet_adapter_interface INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
-quicvet_library(known_findings UNGUIDED SOURCES host/known.cc)
-quicvet_library(stack_checks USES simulation known_findings
+quicvet_library(known_findings UNGUIDED SOURCES ../check/known.cc)
+quicvet_library(stack_checks USES negotiation_rules support known_findings
   LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
-  SOURCES ../capture/frame_walk.cc
-          ../capture/frame_walk.h
-          endpoints/bench.cc
+  SOURCES endpoints/bench.cc
           endpoints/edited.cc
           endpoints/forged.cc
           endpoints/frames.cc
@@ -26,13 +24,13 @@ quicvet_library(stack_checks USES simulation known_findings
           endpoints/tap.cc
           host/adapter.cc
           host/target.cc
-          programs/environment.cc
+          ../check/subjects/adapter/environment.cc
           stateless/answers.cc
           stateless/first_datagram.cc
           stateless/header.cc
           stateless/parameters.cc
           stateless/samples.cc)
-quicvet_library(adapter_fuzzer UNGUIDED USES stack_checks SOURCES programs/fuzz_target.cc)
+quicvet_library(adapter_fuzzer UNGUIDED USES stack_checks SOURCES ../check/subjects/adapter/fuzz_target.cc)
 include(link.cmake)
 
 if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
@@ -46,7 +44,7 @@ function(quicvet_place_adapter_program program folder name)
   add_dependencies(suite ${program})
 endfunction()
 
-add_executable(adapter_worker programs/worker.cc)
+add_executable(adapter_worker ../check/subjects/adapter/worker.cc)
 quicvet_set_defaults(adapter_worker)
 quicvet_sanitize(adapter_worker)
 quicvet_use(adapter_worker _checked stack_checks)

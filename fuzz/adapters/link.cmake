@@ -35,7 +35,7 @@ endfunction()
 function(quicvet_adapter_program program target linked ignored)
   list(TRANSFORM ignored APPEND "\\n")
   list(JOIN ignored "" ignored)
-  configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/programs/program.cc.in ${program}.cc @ONLY)
+  configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/program.cc.in ${program}.cc @ONLY)
   add_executable(${program} ${CMAKE_CURRENT_BINARY_DIR}/${program}.cc)
   target_link_libraries(${program} PRIVATE quicvet_adapter_fuzzer_checked)
   # The engine's own default for this one is weak, and would not draw ours from its archive.

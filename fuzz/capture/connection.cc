@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "fuzz/capture/frame_walk.h"
+#include "fuzz/support/frames.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/transport_parameters.h"
 #include "lib/wire/version_negotiation.h"

@@ -5,7 +5,7 @@
 
 #include "fuzz/capture/container.h"
 #include "fuzz/capture/hex_text.h"
-#include "fuzz/capture/text_file.h"
+#include "fuzz/support/text_file.h"
 #include "lib/wire/datagram.h"
 #include "lib/wire/invariants.h"
 #include "lib/wire/version_negotiation.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fuzz/capture/frame_walk.h"
+#include "fuzz/support/frames.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {

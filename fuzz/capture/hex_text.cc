@@ -5,7 +5,7 @@
 #include <charconv>
 #include <utility>
 
-#include "fuzz/capture/text_file.h"
+#include "fuzz/support/text_file.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "fuzz/capture/text_file.h"
+#include "fuzz/support/text_file.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {

@@ -2,15 +2,15 @@
 // Bytes that are no capture also serve as a datagram, as frames and as the story of a connection.
 #include "fuzz/capture/checks/rules.h"
 #include "fuzz/capture/container.h"
-#include "fuzz/capture/text_file.h"
 #include "fuzz/harness/target.h"
+#include "fuzz/support/text_file.h"
 
 QUICVET_TARGET(capture)(Bytes file) {
   require(capture::report_is_consistent(file));
   if (capture::Stream stream(capture::source_of(file)); capture::is_container(stream)) {
     require(capture::read_size_does_not_matter(file));
     require(capture::cut_file_keeps_its_start(file));
-  } else if (capture::decode_text(file)) {
+  } else if (decode_text(file)) {
     require(capture::key_log_forms_agree(file));
   } else {
     require(capture::capture_forms_agree(file));

@@ -6,9 +6,9 @@
 #include "fuzz/harness/target.h"
 #include "fuzz/targets/inputs/explain.h"
 #include "fuzz/targets/inputs/fields.h"
-#include "props/rules/header.h"
-#include "props/rules/initials.h"
-#include "props/rules/retry.h"
+#include "props/rules/crypto/initials.h"
+#include "props/rules/crypto/retry.h"
+#include "props/rules/wire/header.h"
 
 namespace quicvet::fuzz {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "fuzz/harness/target.h"
 #include "fuzz/targets/inputs/explain.h"
-#include "props/rules/frames.h"
-#include "props/rules/initials.h"
+#include "props/rules/crypto/initials.h"
+#include "props/rules/wire/frames.h"
 
 QUICVET_TARGET(first_flight)(Bytes input) {
   const auto given = decode_first_flight(input);

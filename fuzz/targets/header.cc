@@ -1,5 +1,5 @@
 // A UDP payload parses, splits and writes back as the model says (RFC 8999, RFC 9000 section 17).
-#include "props/rules/header.h"
+#include "props/rules/wire/header.h"
 
 #include "fuzz/harness/target.h"
 #include "fuzz/targets/inputs/explain.h"

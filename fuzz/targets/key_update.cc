@@ -2,7 +2,7 @@
 // key is used too early, too late or too often (RFC 9001 sections 4.9 and 6).
 #include "fuzz/harness/step_mutator.h"
 #include "fuzz/harness/target.h"
-#include "props/simulation/key_rules.h"
+#include "props/rules/keys/key_rules.h"
 
 QUICVET_TARGET(key_update)(Bytes input) { require(rules::key_input_holds(input)); }
 

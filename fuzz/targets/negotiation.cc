@@ -2,7 +2,7 @@
 // RFC 9369 section 4.1).
 #include "fuzz/harness/step_mutator.h"
 #include "fuzz/harness/target.h"
-#include "props/simulation/negotiation_input.h"
+#include "props/rules/negotiation/negotiation_input.h"
 
 QUICVET_TARGET(negotiation)(Bytes input) { require(rules::negotiation_input_holds(input)); }
 

@@ -3,10 +3,10 @@
 #include "fuzz/targets/inputs/protected_packet.h"
 
 #include "fuzz/harness/target.h"
-#include "props/rules/initials.h"
-#include "props/rules/integers.h"
-#include "props/rules/limits.h"
-#include "props/rules/retry.h"
+#include "props/rules/crypto/initials.h"
+#include "props/rules/crypto/limits.h"
+#include "props/rules/crypto/retry.h"
+#include "props/rules/wire/integers.h"
 
 namespace quicvet::fuzz {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "fuzz/harness/target.h"
 #include "fuzz/targets/inputs/explain.h"
-#include "props/rules/parameters.h"
+#include "props/rules/wire/parameters.h"
 
 QUICVET_TARGET(version_information)(Bytes input) {
   const auto given = decode_version_information(input);

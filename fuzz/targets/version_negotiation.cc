@@ -2,7 +2,7 @@
 // (RFC 8999 section 6).
 #include "fuzz/harness/target.h"
 #include "fuzz/targets/inputs/explain.h"
-#include "props/rules/versions.h"
+#include "props/rules/wire/versions.h"
 
 QUICVET_TARGET(version_negotiation)(Bytes datagram) {
   require(rules::version_negotiation_agrees(datagram));

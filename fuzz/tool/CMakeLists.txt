@@ -5,11 +5,9 @@ endif()
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
 
-quicvet_library(tool_support UNGUIDED USES rule LINK nlohmann_json::nlohmann_json OpenSSL::Crypto
-  SOURCES support/files.cc support/layout.cc support/options.cc support/process.cc
-          support/report.cc support/terminal.cc)
+quicvet_library(tool_support UNGUIDED USES os LINK nlohmann_json::nlohmann_json
+  SOURCES support/layout.cc support/options.cc support/report.cc)
 # An installed quicvet finds its files relative to itself, wherever the prefix is moved.
 file(RELATIVE_PATH to_libexec ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR})
 file(RELATIVE_PATH to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})

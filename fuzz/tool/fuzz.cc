@@ -1,12 +1,12 @@
 // quicvet fuzz
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <random>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/campaign.h"
 #include "fuzz/tool/subjects.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -18,7 +18,7 @@ const Engine& find_engine(std::string_view name) {
   for (const Engine* engine : {&kLibFuzzer, &kAfl}) {
     if (engine->name == name) return *engine;
   }
-  throw Failure(text("--engine takes libfuzzer or afl, not '", name, "'"));
+  throw CannotRun(text("--engine takes libfuzzer or afl, not '", name, "'"));
 }
 
 std::string campaign_table(const Report& report) {
@@ -54,7 +54,7 @@ Exit conclude(const Report& report, const fs::path& out) {
   tell(text(report.interrupted ? "interrupted; " : "", "the report is ",
             shown(out / "report.json")));
   if (found) return Exit::findings;
-  if (!fuzzed) throw Failure("nothing was fuzzed");
+  if (!fuzzed) throw CannotRun("nothing was fuzzed");
   return failed ? Exit::failure : Exit::clean;
 }
 

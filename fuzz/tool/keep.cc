@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cctype>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/replayer.h"
 #include "fuzz/tool/subjects.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -19,8 +19,9 @@ void check_regression_name(std::string_view name) {
   };
   if (name.empty() || name.size() > kLongestName || !std::ranges::all_of(name, is_allowed) ||
       !is_letter(static_cast<unsigned char>(name.front()))) {
-    throw Failure(text("--name takes up to ", kLongestName, " letters, digits, '-', '_' and '.', ",
-                       "starting with a letter or a digit, not '", name, "'"));
+    throw CannotRun(text("--name takes up to ", kLongestName,
+                         " letters, digits, '-', '_' and '.', ",
+                         "starting with a letter or a digit, not '", name, "'"));
   }
 }
 
@@ -46,13 +47,13 @@ class KeepVerb : public Verb {
     } else if (read_file(path) == input) {
       print(text("Already kept as ", shown(path), "\n"));
     } else {
-      throw Failure(text(shown(path), " holds another input. Choose another --name"));
+      throw CannotRun(text(shown(path), " holds another input. Choose another --name"));
     }
     try {
       const auto failure = replay_alone(subject, input, Stacks::named);
       print(failure ? text("It fails at present: ", failure->symptom.rule, "\n")
                     : "It passes at present\n");
-    } catch (const Failure& failure) {
+    } catch (const CannotRun& failure) {
       tell(text("it could not be replayed: ", failure.what()));
     }
     print(text("Run it with: ", subject.replay_command(path), "\n"));

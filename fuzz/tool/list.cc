@@ -1,6 +1,6 @@
 // quicvet list
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/support/layout.h"
-#include "fuzz/tool/support/terminal.h"
 #include "fuzz/tool/verb.h"
 #include "props/rules/text.h"
 

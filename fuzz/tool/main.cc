@@ -4,7 +4,7 @@
 #include <csignal>
 #include <iostream>
 
-#include "fuzz/tool/support/terminal.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
@@ -67,7 +67,7 @@ Exit run_command_line(int argc, char** argv) {
     app.exit(request);
     return Exit::clean;
   } catch (const CLI::ParseError& error) {
-    throw Failure(std::string(error.what()) + " (see --help)");
+    throw CannotRun(std::string(error.what()) + " (see --help)");
   }
   for (const auto& verb : verbs()) {
     if (app.got_subcommand(verb->usage().name)) return verb->run();
@@ -80,15 +80,15 @@ Exit run_command_line(int argc, char** argv) {
 }  // namespace quicvet::tool
 
 int main(int argc, char** argv) {
-  using quicvet::tool::Exit;
+  using quicvet::Exit;
   // A write past a file size limit then fails like any other, and is reported.
   std::signal(SIGXFSZ, SIG_IGN);
   try {
     const Exit status = quicvet::tool::run_command_line(argc, argv);
-    quicvet::tool::flush_results();
+    quicvet::flush_results();
     return static_cast<int>(status);
   } catch (const std::exception& error) {
-    quicvet::tool::tell(error.what());
+    quicvet::tell(error.what());
     return static_cast<int>(Exit::failure);
   }
 }

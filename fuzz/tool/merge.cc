@@ -1,10 +1,10 @@
 // quicvet merge
 #include <cmath>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/scan.h"
 #include "fuzz/tool/campaign/workspace.h"
 #include "fuzz/tool/subjects.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -38,16 +38,16 @@ std::vector<Buffer> worth_merging(const Subject& subject, const fs::path& out, b
                        text("-timeout=", std::lround(std::ceil(subject.timeout.count()))),
                        "seeds",
                        "grown/"};
-  const Outcome outcome = run(command, std::chrono::hours(1));
+  const ProcessResult outcome = run_to_end(command, std::chrono::hours(1));
   if (!outcome.succeeded() || !contains(outcome.err, " new files with ")) {
-    throw Failure(cannot_start(subject.program("libfuzzer"), outcome));
+    throw CannotRun(cannot_start(subject.program("libfuzzer"), outcome));
   }
 
   std::vector<Buffer> inputs;
   for (const fs::path& path : files_in(seeds)) {
     if (path.filename().string().starts_with("seed-")) continue;
     if (content_name(inputs.emplace_back(read_file(path))) != path.filename()) {
-      throw Failure(text("libFuzzer wrote only part of ", shown(path), ". Is the disk full?"));
+      throw CannotRun(text("libFuzzer wrote only part of ", shown(path), ". Is the disk full?"));
     }
   }
   return inputs;
@@ -69,7 +69,7 @@ class MergeVerb : public Verb {
     const auto subjects = subjects_.choose(targets_);
     if (!fs::is_directory(fs::path(out_) / "work") &&
         !fs::is_directory(fs::path(out_) / "corpus")) {
-      throw Failure(
+      throw CannotRun(
           text("nothing to merge: ", shown(fs::path(out_) / "corpus"), " does not exist"));
     }
     std::uintmax_t total = 0;
@@ -80,9 +80,9 @@ class MergeVerb : public Verb {
       for (const Buffer& input : additions.back()) total += input.size();
     }
     if (total > kCorpusLimit) {
-      throw Failure(text("nothing was merged: the corpus would have ", grouped(total),
-                         " bytes, and its limit is ", grouped(kCorpusLimit),
-                         edges_only_ ? "" : ". Try --edges-only"));
+      throw CannotRun(text("nothing was merged: the corpus would have ", grouped(total),
+                           " bytes, and its limit is ", grouped(kCorpusLimit),
+                           edges_only_ ? "" : ". Try --edges-only"));
     }
 
     std::vector<std::vector<std::string>> rows = {{"target", "added", "seeds"}};

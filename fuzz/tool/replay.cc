@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <deque>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/memory_file.h"
 #include "fuzz/tool/campaign/triage.h"
 #include "fuzz/tool/subjects.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -25,7 +25,7 @@ std::vector<fs::path> files_named(const std::vector<std::string>& arguments) {
         files.push_back(file);
       }
     }
-    if (files.size() == known) throw Failure(text(shown(argument), " holds no input"));
+    if (files.size() == known) throw CannotRun(text(shown(argument), " holds no input"));
   }
   return files;
 }
@@ -90,15 +90,15 @@ class ReplayVerb : public Verb {
       const auto files = files_.empty() ? subject.stored_inputs() : files_named(files_);
       // An adapter's targets have no seeds, and often no regressions.
       if (files.empty() && subject.program_prefix.empty()) {
-        throw Failure(text("the corpus of ", subject.target.name, " is missing: ",
-                           shown(shipped_corpus() / subject.folder), " holds no input"));
+        throw CannotRun(text("the corpus of ", subject.target.name, " is missing: ",
+                             shown(shipped_corpus() / subject.folder), " holds no input"));
       }
       if (files.empty()) continue;
       const std::size_t failures = replay_and_print(subject, files, files.size() == 1);
       rows.push_back({subject.target.name, text(files.size()), text(failures)});
       failed += failures;
     }
-    if (rows.size() == 1) throw Failure("no input has been kept for this adapter");
+    if (rows.size() == 1) throw CannotRun("no input has been kept for this adapter");
     print(table(rows, "lrr"));
     return failed > 0 ? Exit::findings : Exit::clean;
   }

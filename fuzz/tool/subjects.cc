@@ -12,7 +12,7 @@ constexpr std::size_t kAdapterInputSize = 4096;
 std::vector<Subject> own_subjects() {
   std::vector<Subject> subjects;
   for (const Target& target : all_targets()) subjects.push_back({target, target.name});
-  if (subjects.empty()) throw Failure("this build has no targets");
+  if (subjects.empty()) throw CannotRun("this build has no targets");
   return subjects;
 }
 

@@ -12,7 +12,7 @@ class SubjectOptions {
   // `usage` with these options after its own.
   Usage added_to(Usage usage);
 
-  // The targets named, each once, or all of them. Throws Failure for an unknown name.
+  // The targets named, each once, or all of them. Throws CannotRun for an unknown name.
   std::vector<Subject> choose(const std::vector<std::string>& names) const;
 
  private:

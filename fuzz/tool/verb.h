@@ -6,7 +6,8 @@
 #include <variant>
 #include <vector>
 
-#include "fuzz/tool/support/exit.h"
+#include "fuzz/os/error.h"
+#include "fuzz/tool/support/options.h"
 
 namespace quicvet::tool {
 
@@ -31,7 +32,7 @@ class Verb {
  public:
   virtual ~Verb() = default;
   virtual Usage usage() = 0;
-  // Called once the parameters are filled in. Throws Failure for exit status 2.
+  // Called once the parameters are filled in. Throws CannotRun for exit status 2.
   virtual Exit run() = 0;
 };
 

@@ -14,7 +14,7 @@ target_include_directories(quicvet_vectors PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/g
 target_compile_options(quicvet_vectors PRIVATE -O0)
 
 if(QUICVET_BUILD_TESTS)
-  quicvet_test(vectors USES model negotiation simulation LINK nlohmann_json::nlohmann_json
+  quicvet_test(vectors USES model negotiation negotiation_rules LINK nlohmann_json::nlohmann_json
     SOURCES tests/library_answers.cc tests/model_answers.cc tests/vectors_test.cc)
   add_test(NAME vectors.write COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/write_test.sh
            $<TARGET_FILE:quicvet> ${PROJECT_BINARY_DIR}/vectors)

@@ -19,10 +19,10 @@ quicvet_test(properties USES generators negotiation LINK nlohmann_json::nlohmann
   tests/protection_test.cc
   tests/values_test.cc)
 quicvet_test(memory USES rules SOURCES tests/memory_test.cc)
-quicvet_test(client_sequences USES simulation SOURCES tests/client_sequences_test.cc)
+quicvet_test(client_sequences USES negotiation_rules SOURCES tests/client_sequences_test.cc)
 
 # Nothing here calls a rule, so the linker must be told to keep them all.
-quicvet_test(rule_list USES key_rules rules simulation SOURCES tests/rule_list_test.cc)
+quicvet_test(rule_list USES key_rules rules SOURCES tests/rule_list_test.cc)
 target_link_options(rule_list_test PRIVATE "SHELL:-Wl,--whole-archive \
 $<TARGET_FILE:quicvet_key_rules_checked> $<TARGET_FILE:quicvet_rules_checked> \
-$<TARGET_FILE:quicvet_simulation_checked> -Wl,--no-whole-archive")
+$<TARGET_FILE:quicvet_negotiation_rules_checked> -Wl,--no-whole-archive")

@@ -1,14 +1,13 @@
 quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
-  agreement.cc
-  frames.cc
-  header.cc
-  initials.cc
-  integers.cc
-  keys.cc
-  limits.cc
-  parameters.cc
-  protection.cc
-  retry.cc
-  tls.cc
-  values.cc
-  versions.cc)
+  crypto/initials.cc crypto/keys.cc crypto/limits.cc crypto/protection.cc crypto/retry.cc
+  wire/agreement.cc wire/frames.cc wire/header.cc wire/integers.cc wire/parameters.cc wire/tls.cc
+  wire/values.cc wire/versions.cc)
+
+quicvet_library(negotiation_rules UNGUIDED USES simulation SOURCES
+  negotiation/client_events.cc negotiation/client_rules.cc negotiation/event_fields.cc
+  negotiation/negotiation_input.cc negotiation/negotiation_model.cc negotiation/outcome_rules.cc
+  negotiation/reference_rules.cc negotiation/server_events.cc negotiation/server_rules.cc)
+
+quicvet_library(key_rules UNGUIDED USES crypto model negotiation_rules SOURCES
+  keys/key_input.cc keys/key_lifetime_rules.cc keys/key_update_model.cc keys/key_update_rules.cc
+  keys/keyed_end.cc)

@@ -95,7 +95,7 @@ class Network {
     const VersionSpec* spec = find_version(attempt.version, scenario_.table);
     if (attempt.hello_was_read || spec == nullptr) return;
     const auto information = edit_information(lanes_.back().hello.contiguous(), *spec,
-                                              profile_of(scenario_.client.dialect), scenario_.edit);
+                                              profile_of(scenario_.client.profile), scenario_.edit);
     if (!information) return;
     attempt.hello_was_read = true;
     attempt.information_sent = information->sent;

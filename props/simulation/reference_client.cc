@@ -58,7 +58,7 @@ class ReferenceClient : public Endpoint {
   void start_attempt() {
     layer_.emplace(Role::client, machine_.key_dcid());
     if (const VersionSpec* spec = spec_for(PacketType::initial)) {
-      hello_ = toy_client_hello(*spec, {scenario_.client.dialect, machine_.chosen(),
+      hello_ = toy_client_hello(*spec, {scenario_.client.profile, machine_.chosen(),
                                         machine_.available(), machine_.scid()});
       if (scenario_.client.sends_early_data) layer_->install(PacketType::zero_rtt, *spec, hello_);
     }
@@ -114,7 +114,7 @@ class ReferenceClient : public Endpoint {
         machine_.on_version_negotiation(wire::parse_version_negotiation(packet.bytes).value());
     if (!version) return Failure(version.error());
     // RFC 9000 section 6.2.
-    if (scenario_.client.dialect == Dialect::none) return abandon("client", "cannot negotiate");
+    if (scenario_.client.profile == std::nullopt) return abandon("client", "cannot negotiate");
     if (scenario_.client.renews_ids) machine_.use_connection_ids({kRenewedDcid}, {kRenewedScid});
     start_attempt();
     return {};
@@ -158,7 +158,7 @@ class ReferenceClient : public Endpoint {
         });
     if (!content) return Failure(content.error());
     return machine_
-        .on_transport_parameters(as_heard_in(scenario_.client.dialect, content->parameters))
+        .on_transport_parameters(as_heard_in(scenario_.client.profile, content->parameters))
         .map([&](Version version) {
           outcome_ = {Outcome::State::complete, version};
           layer_->install(PacketType::one_rtt, *spec_for(PacketType::one_rtt), hello_);
@@ -183,8 +183,8 @@ negotiation::ClientConfig config_of(const ClientSetup& setup,
                                     const negotiation::Compatibility& relation) {
   // Without version_information a client offers no other version, and follows no switch.
   return {setup.original, setup.preferred,
-          setup.dialect == Dialect::none ? negotiation::Compatibility() : relation,
-          profile_of(setup.dialect), setup.downgrade};
+          setup.profile == std::nullopt ? negotiation::Compatibility() : relation,
+          profile_of(setup.profile), setup.downgrade};
 }
 
 std::unique_ptr<Endpoint> ReferenceStack::make_client(const Scenario& scenario) {

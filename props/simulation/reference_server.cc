@@ -128,7 +128,7 @@ class ReferenceServer : public Endpoint {
     });
     if (!content) return Failure(content.error());
     const auto version =
-        machine_->on_transport_parameters(as_heard_in(setup_.dialect, content->parameters));
+        machine_->on_transport_parameters(as_heard_in(setup_.profile, content->parameters));
     if (!version) return Failure(version.error());
     if (!*version) {
       machine_.reset();
@@ -142,7 +142,7 @@ class ReferenceServer : public Endpoint {
   }
 
   void send_flight() {
-    const Announcement announcement{setup_.dialect,
+    const Announcement announcement{setup_.profile,
                                     machine_->version_in_use(),
                                     machine_->available(),
                                     ConnectionId{kServerScid},
@@ -178,7 +178,7 @@ negotiation::ServerConfig config_of(const ServerSetup& setup,
                                     const negotiation::Compatibility& relation) {
   return {setup.acceptable,         setup.offered, setup.fully_deployed,
           setup.convertible,        relation,      setup.follows_client_order,
-          profile_of(setup.dialect)};
+          profile_of(setup.profile)};
 }
 
 std::unique_ptr<Endpoint> ReferenceStack::make_server(const Scenario& scenario,

@@ -48,7 +48,7 @@ ServerSetup Scenario::server_for(std::size_t attempt) const {
 }
 
 bool Scenario::exchanges_information() const {
-  return client.dialect == server.dialect && client.dialect != Dialect::none;
+  return client.profile == server.profile && client.profile != std::nullopt;
 }
 
 bool Scenario::is_benign() const {

@@ -19,17 +19,16 @@ inline constexpr Version kUnknownVersion{0x51c0de55};
 // Four rows like v1, with numbers and keys of their own. They can be compatible in any way.
 VersionTable invented_versions();
 
-// Which text of version negotiation an end follows.
-enum class Dialect : std::uint8_t { rfc9368, draft04, none };
-
-constexpr Profile profile_of(Dialect dialect) {
-  return dialect == Dialect::draft04 ? Profile::draft04 : Profile::rfc9368;
+// An end without a profile knows nothing of version_information. Its packets are read as RFC
+// 9368's.
+constexpr Profile profile_of(std::optional<Profile> profile) {
+  return profile.value_or(Profile::rfc9368);
 }
 
 struct ClientSetup {
   Version original;
   Versions preferred;  // Best first.
-  Dialect dialect = Dialect::rfc9368;
+  std::optional<Profile> profile = Profile::rfc9368;
   negotiation::DowngradePolicy downgrade = negotiation::DowngradePolicy::strict;
   // The rules do not depend on these three, so another stack may pass them over.
   bool splits_hello = false;
@@ -44,7 +43,7 @@ struct ServerSetup {
   Versions offered;
   Versions fully_deployed;
   Versions convertible;
-  Dialect dialect = Dialect::rfc9368;
+  std::optional<Profile> profile = Profile::rfc9368;
   bool sends_retry = false;
   bool follows_client_order = false;
 

@@ -10,7 +10,10 @@ constexpr unsigned kAllRows = 0x0f;
 
 unsigned nonempty(unsigned mask) { return (mask & kAllRows) == 0 ? kAllRows : mask & kAllRows; }
 
-Dialect dialect_from(unsigned bits) { return static_cast<Dialect>((bits & 3) % 3); }
+std::optional<Profile> profile_from(unsigned bits) {
+  if ((bits & 3) == 2) return std::nullopt;
+  return (bits & 3) == 1 ? Profile::draft04 : Profile::rfc9368;
+}
 
 void read_server(rules::Input& input, const Palette& palette, unsigned deployment,
                  Scenario& scenario) {
@@ -107,7 +110,7 @@ Scenario read_setup(rules::Input& input) {
   if (client.original != kReservedVersion && !has(client.preferred, client.original)) {
     client.preferred.push_back(client.original);
   }
-  client.dialect = dialect_from(modes);
+  client.profile = profile_from(modes);
   if (bit(flags, 1)) client.downgrade = negotiation::DowngradePolicy::literal;
   client.splits_hello = bit(flags, 2);
   client.sends_early_data = bit(flags, 3);
@@ -115,7 +118,7 @@ Scenario read_setup(rules::Input& input) {
 
   scenario.server.sends_retry = bit(flags, 5);
   scenario.server.follows_client_order = bit(flags, 6);
-  scenario.server.dialect = dialect_from(modes >> 2);
+  scenario.server.profile = profile_from(modes >> 2);
   read_server(input, palette, (modes >> 4) & 3, scenario);
   return scenario;
 }
@@ -135,7 +138,7 @@ Scenario read_scenario(rules::Input& input) {
 Scenario fit_to(Scenario scenario, const Traits& client_traits, const Traits& server_traits) {
   scenario = with_known_versions(std::move(scenario));
   ClientSetup& client = scenario.client;
-  client.dialect = client_traits.dialect;
+  client.profile = client_traits.profile;
   client.downgrade = negotiation::DowngradePolicy::literal;
   keep_only(client.preferred, client_traits.versions);
   if (client.preferred.empty()) client.preferred = client_traits.versions;
@@ -143,7 +146,7 @@ Scenario fit_to(Scenario scenario, const Traits& client_traits, const Traits& se
   if (!probes && !has(client.preferred, client.original)) client.original = client.preferred.at(0);
 
   ServerSetup& server = scenario.server;
-  server.dialect = server_traits.dialect;
+  server.profile = server_traits.profile;
   server.convertible.clear();
   server.follows_client_order = false;
   for (Versions* versions : {&server.acceptable, &server.offered, &server.fully_deployed}) {

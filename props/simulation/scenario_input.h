@@ -33,13 +33,13 @@ Scenario read_scenario(rules::Input& input);
 // What a stack other than the reference can be set up to do.
 struct Traits {
   Versions versions;
-  Dialect dialect = Dialect::rfc9368;
+  std::optional<Profile> profile = Profile::rfc9368;
   bool can_start_with_reserved = false;
   bool has_separate_sets = false;  // Offered and Fully Deployed can differ from Acceptable.
 };
 
 // The nearest scenario that two such stacks can play: real versions that they speak, and their
-// dialects. A stack does not say how it reads section 4, so it is allowed the literal reading.
+// profiles. A stack does not say how it reads section 4, so it is allowed the literal reading.
 Scenario fit_to(Scenario scenario, const Traits& client, const Traits& server);
 
 }  // namespace quicvet::simulation

@@ -32,12 +32,12 @@ Buffer encode_parameters(const Announcement& announcement) {
   write_id(wire::kOriginalDcidParameter, announcement.original_dcid);
   write_id(wire::kInitialScidParameter, announcement.initial_scid);
   write_id(wire::kRetryScidParameter, announcement.retry_scid);
-  if (announcement.dialect != Dialect::none) {
+  if (announcement.profile != std::nullopt) {
     const wire::StoredVersionList available(announcement.available);
     const Buffer value =
         wire::encode(wire::VersionInformation{announcement.chosen, available.view()}).value();
     write(writer, wire::TransportParameter{
-                      {version_information_id(profile_of(announcement.dialect))}, value});
+                      {version_information_id(profile_of(announcement.profile))}, value});
   }
   return list;
 }

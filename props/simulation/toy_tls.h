@@ -11,7 +11,7 @@
 namespace quicvet::simulation {
 
 struct Announcement {
-  Dialect dialect = Dialect::rfc9368;
+  std::optional<Profile> profile = Profile::rfc9368;
   Version chosen;
   Versions available;
   std::optional<ConnectionId> initial_scid;
@@ -23,9 +23,9 @@ struct Announcement {
 Buffer encode_parameters(const Announcement& announcement);
 
 // An end without version_information sees only the connection ID parameters.
-inline wire::TransportParameters as_heard_in(Dialect dialect,
+inline wire::TransportParameters as_heard_in(std::optional<Profile> profile,
                                              wire::TransportParameters parameters) {
-  if (dialect == Dialect::none) parameters.list = {};
+  if (profile == std::nullopt) parameters.list = {};
   return parameters;
 }
 

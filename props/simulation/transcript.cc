@@ -5,9 +5,9 @@
 namespace quicvet::simulation {
 namespace {
 
-const char* dialect_name(Dialect dialect) {
-  if (dialect == Dialect::none) return "no version_information";
-  return dialect == Dialect::draft04 ? "draft codepoints" : "RFC 9368";
+const char* profile_name(std::optional<Profile> profile) {
+  if (profile == std::nullopt) return "no version_information";
+  return profile == Profile::draft04 ? "draft codepoints" : "RFC 9368";
 }
 
 std::string tell_packet(const SeenPacket& packet) {
@@ -37,7 +37,7 @@ std::string tell_server(const ServerSetup& server) {
               server.fully_deployed,
               server.convertible.empty() ? "" : text(", converts ", server.convertible),
               server.follows_client_order ? ", follows the client's order" : "",
-              server.sends_retry ? ", sends Retry" : "", "; ", dialect_name(server.dialect), "\n");
+              server.sends_retry ? ", sends Retry" : "", "; ", profile_name(server.profile), "\n");
 }
 
 std::string tell_setup(const Scenario& scenario) {
@@ -45,7 +45,7 @@ std::string tell_setup(const Scenario& scenario) {
   const bool literal = client.downgrade == negotiation::DowngradePolicy::literal;
   std::string story =
       text("client: starts with ", client.original, ", prefers ", client.preferred, "; ",
-           dialect_name(client.dialect), literal ? ", literal reading" : "", "\n");
+           profile_name(client.profile), literal ? ", literal reading" : "", "\n");
   story += text("server: ", tell_server(scenario.server_for(0)));
   if (scenario.roll_out)
     story += text("server after a VN packet: ", tell_server(scenario.server_for(1)));

@@ -43,7 +43,7 @@ struct Attempt {
   Version version;
   Buffer dcid;
   Buffer scid;
-  // The value of version_information, in the client's dialect, as sent and as the network left it.
+  // The value of version_information, in the client's profile, as sent and as the network left it.
   bool hello_was_read = false;
   std::optional<Buffer> information_sent;
   std::optional<Buffer> information_delivered;

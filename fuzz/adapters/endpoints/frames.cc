@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fuzz/capture/frame_walk.h"
+#include "fuzz/support/frames.h"
 #include "lib/wire/frames.h"
 
 namespace quicvet::adapters {
@@ -43,8 +43,7 @@ bool Frames::acknowledges(std::uint64_t number) const {
 Frames read_frames(Bytes payload) {
   Frames frames;
   wire::Reader reader(payload);
-  for (Bytes start = payload; const auto frame = capture::take_frame(reader);
-       start = reader.rest()) {
+  for (Bytes start = payload; const auto frame = take_frame(reader); start = reader.rest()) {
     if (frame->name == "PADDING") continue;
     add_content(frame->name, start.first(start.size() - reader.rest().size()), frames);
     if (const auto id = frame->new_connection_id) frames.new_ids.push_back(to_buffer(*id));

@@ -1,7 +1,7 @@
 // The scenarios and rules of the negotiation target, between real endpoints. The input is that
 // target's: a first byte, which is passed over here, and a scenario.
 #include "fuzz/adapters/endpoints/probes.h"
-#include "props/simulation/exchange_rules.h"
+#include "props/rules/negotiation/exchange_rules.h"
 #include "props/simulation/network.h"
 #include "props/simulation/scenario_input.h"
 
@@ -74,14 +74,10 @@ class RealStacks : public simulation::Stack {
 };
 
 simulation::Traits traits_of(const Adapter& adapter) {
-  using simulation::Dialect;
-  simulation::Traits traits{.dialect = Dialect::none,
+  simulation::Traits traits{.profile = adapter.profile(),
                             .can_start_with_reserved = adapter.has(QUICVET_STARTS_RESERVED),
                             .has_separate_sets = adapter.profile().has_value()};
   for (const VersionSpec* spec : adapter.specs()) traits.versions.push_back(spec->number);
-  if (adapter.profile()) {
-    traits.dialect = adapter.profile() == Profile::rfc9368 ? Dialect::rfc9368 : Dialect::draft04;
-  }
   return traits;
 }
 

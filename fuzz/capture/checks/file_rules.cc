@@ -5,9 +5,9 @@
 #include "fuzz/capture/checks/rules.h"
 #include "fuzz/capture/container.h"
 #include "fuzz/capture/describe.h"
-#include "fuzz/capture/frame_walk.h"
 #include "fuzz/capture/hex_text.h"
-#include "fuzz/capture/text_file.h"
+#include "fuzz/support/frames.h"
+#include "fuzz/support/text_file.h"
 #include "lib/wire/frames.h"
 
 namespace quicvet::capture {

@@ -2,7 +2,7 @@
 
 #include "fuzz/capture/checks/file_writer.h"
 #include "fuzz/capture/checks/rules.h"
-#include "fuzz/capture/frame_walk.h"
+#include "fuzz/support/frames.h"
 
 namespace quicvet::capture {
 namespace {

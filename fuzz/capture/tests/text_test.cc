@@ -3,7 +3,7 @@
 #include "fuzz/capture/checks/file_writer.h"
 #include "fuzz/capture/hex_text.h"
 #include "fuzz/capture/key_log.h"
-#include "fuzz/capture/text_file.h"
+#include "fuzz/support/text_file.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {

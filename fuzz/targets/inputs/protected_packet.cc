@@ -5,7 +5,7 @@
 
 #include "fuzz/targets/inputs/explain.h"
 #include "fuzz/targets/inputs/fields.h"
-#include "props/rules/agreement.h"
+#include "props/rules/wire/agreement.h"
 
 namespace quicvet::fuzz {
 namespace {

@@ -1,7 +1,7 @@
 // The input of the protected_packet target. docs/targets.md gives its layout.
 #pragma once
 
-#include "props/rules/protection.h"
+#include "props/rules/crypto/protection.h"
 
 namespace quicvet::fuzz {
 

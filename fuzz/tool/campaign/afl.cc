@@ -2,10 +2,10 @@
 #include <fstream>
 #include <sstream>
 
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/engine.h"
 #include "fuzz/tool/campaign/scan.h"
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -38,17 +38,17 @@ void mention_obstacles() {
 
 void prepare_afl(const std::vector<Subject>& subjects) {
   for (const Subject& subject : subjects) {
-    if (!subject.program_prefix.empty()) throw Failure("--adapter works with libFuzzer only");
+    if (!subject.program_prefix.empty()) throw CannotRun("--adapter works with libFuzzer only");
   }
   if (!find_program("afl-fuzz")) {
-    throw Failure(
+    throw CannotRun(
         "afl-fuzz is not in PATH. Install AFL++ (on Debian: afl++), or in a checkout run "
         "ci/fuzz.sh --engine afl");
   }
   for (const Subject& subject : subjects) {
     subject.program("afl");
     if (subject.target.uses_mutator && !fs::exists(afl_mutator())) {
-      throw Failure(text("the mutator for AFL++ is missing (", shown(afl_mutator()), ")"));
+      throw CannotRun(text("the mutator for AFL++ is missing (", shown(afl_mutator()), ")"));
     }
   }
   mention_obstacles();
@@ -157,7 +157,7 @@ ShiftResult run_afl(const Shift& shift) {
                   leading_number(afl_stat(stats, "edges_found"))};
   result.fuzzed = started_after > 0 && result.tally.executions > started_after;
   if (result.fuzzed) result.stability = leading_number<double>(afl_stat(stats, "stability"));
-  Outcome& outcome = fuzzer.outcome();
+  ProcessResult& outcome = fuzzer.outcome();
   outcome.out = without_escapes(outcome.out);
   outcome.err = without_escapes(outcome.err);
   add_saved_faults(instance, result);

@@ -6,9 +6,9 @@
 #include <thread>
 #include <utility>
 
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/schedule.h"
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -184,7 +184,7 @@ class Campaign {
     so_far.interrupted = true;
     try {
       write_report(plan_.out, so_far);
-    } catch (const Failure& failure) {
+    } catch (const CannotRun& failure) {
       tell(failure.what());
     }
   }

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "fuzz/tool/support/exit.h"
+#include "fuzz/os/error.h"
 
 namespace quicvet::tool {
 namespace {
@@ -43,7 +43,7 @@ std::vector<fs::path> save_work(const Shift& shift, std::string_view log, ShiftR
   try {
     added = shift.workspace.harvest();
     write_file(shift.workspace.log(), as_bytes(log));
-  } catch (const Failure& failure) {
+  } catch (const CannotRun& failure) {
     result.error = failure.what();
   }
   result.new_inputs = added.size();

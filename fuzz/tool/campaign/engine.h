@@ -38,7 +38,7 @@ struct ShiftResult {
 
 struct Engine {
   std::string_view name;
-  // Before the first shift. Throws Failure with what the user can do.
+  // Before the first shift. Throws CannotRun with what the user can do.
   void (*prepare)(const std::vector<Subject>&);
   ShiftResult (*work)(const Shift&);
 };

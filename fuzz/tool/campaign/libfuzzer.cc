@@ -1,10 +1,10 @@
 // libFuzzer as an engine.
 #include <cmath>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/engine.h"
 #include "fuzz/tool/campaign/memory_file.h"
 #include "fuzz/tool/campaign/scan.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -62,7 +62,7 @@ ShiftResult run_libfuzzer(const Shift& shift) {
   const MemoryFile artifact;
   const Command command = libfuzzer_command(shift, artifact.path());
   Process fuzzer(command);
-  const Outcome& outcome = fuzzer.outcome();
+  const ProcessResult& outcome = fuzzer.outcome();
   LibFuzzerLog log;
   // On SIGUSR1 libFuzzer finishes its input first, so a hang or a report under way is not lost.
   supervise(fuzzer, shift, SIGUSR1, [&] {

@@ -6,8 +6,8 @@
 
 #include <cstring>
 
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/files.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/files.h"
 
 namespace quicvet::tool {
 
@@ -15,7 +15,7 @@ class MemoryFile {
  public:
   explicit MemoryFile(Bytes content = {}) : file_(memfd_create("input", 0)) {
     if (!file_ || write(file_.get(), content.data(), content.size()) != std::ssize(content)) {
-      throw Failure(std::string("cannot make a file in memory: ") + std::strerror(errno));
+      throw CannotRun(std::string("cannot make a file in memory: ") + std::strerror(errno));
     }
   }
 

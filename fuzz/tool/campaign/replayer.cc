@@ -22,7 +22,7 @@ std::size_t inputs_begun(std::string_view log) {
 }
 
 // Runs `command` until it ends or one input has taken `timeout`.
-Outcome run_inputs(const Command& command, Seconds timeout) {
+ProcessResult run_inputs(const Command& command, Seconds timeout) {
   Process process(command);
   std::size_t begun = 0;
   auto since = Clock::now();
@@ -50,11 +50,11 @@ std::optional<FailedInput> replay_together(const Subject& subject, std::span<con
       subject.command("replay", text("hard_rss_limit_mb=", kMemoryLimitMb,
                                      ":symbolize=", stacks == Stacks::named ? "1" : "0"));
   for (const fs::path& input : inputs) command.arguments.push_back(fs::absolute(input));
-  Outcome outcome = run_inputs(command, subject.timeout);
+  ProcessResult outcome = run_inputs(command, subject.timeout);
   if (outcome.succeeded() && contains(outcome.err, fuzz::kFinishedMark)) return std::nullopt;
   const std::size_t begun = std::min(inputs_begun(outcome.err), inputs.size());
   if (!reports_fault(outcome.err) && (begun == 0 || contains(outcome.err, fuzz::kUnreadableMark))) {
-    throw Failure(cannot_start(command.arguments.front(), outcome));
+    throw CannotRun(cannot_start(command.arguments.front(), outcome));
   }
   return FailedInput{std::max<std::size_t>(begun, 1) - 1, read_symptom(outcome),
                      std::move(outcome.err)};
@@ -106,7 +106,7 @@ std::string explain(const Subject& subject, Bytes input) {
   const MemoryFile file(input);
   Command command = subject.command("replay", "symbolize=0:detect_leaks=0");
   command.arguments.insert(command.arguments.end(), {"--explain", file.path()});
-  Outcome outcome = run(command, subject.timeout);
+  ProcessResult outcome = run_to_end(command, subject.timeout);
   return outcome.succeeded() ? std::move(outcome.out) : "";
 }
 

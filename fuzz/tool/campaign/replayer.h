@@ -20,7 +20,7 @@ struct FailedInput {
 };
 
 // Runs `inputs` in one process, which the first failure ends. A leak shows at the very end, and is
-// put down to the last input. Throws Failure if the program cannot start.
+// put down to the last input. Throws CannotRun if the program cannot start.
 std::optional<FailedInput> replay_together(const Subject& subject, std::span<const fs::path> inputs,
                                            Stacks stacks);
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cctype>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/scan.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -12,8 +12,8 @@ namespace {
 
 // LeakSanitizer stops threads with ptrace, which debuggers and some containers deny.
 bool can_detect_leaks(const fs::path& replay_program) {
-  const Outcome usage =
-      run({{replay_program}, {{"ASAN_OPTIONS", ""}, {"LSAN_OPTIONS", ""}}}, Seconds(30));
+  const ProcessResult usage =
+      run_to_end({{replay_program}, {{"ASAN_OPTIONS", ""}, {"LSAN_OPTIONS", ""}}}, Seconds(30));
   if (!contains(usage.err, "LeakSanitizer has encountered a fatal error")) return true;
   tell(
       "LeakSanitizer cannot work here, as ptrace is denied, so leaks will go unseen. "
@@ -73,7 +73,7 @@ fs::path finding_name(const Subject& subject, std::string_view label, Bytes inpu
   return fs::path("findings") / subject.folder / text(name, "-", content_name(input).substr(0, 12));
 }
 
-std::string cannot_start(const fs::path& program, const Outcome& outcome) {
+std::string cannot_start(const fs::path& program, const ProcessResult& outcome) {
   constexpr std::size_t kLinesShown = 8;
   std::string words = text(shown(program), " could not start: it ended with ", outcome.ending());
   const std::string output = outcome.out + outcome.err;

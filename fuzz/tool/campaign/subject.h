@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "fuzz/os/process.h"
 #include "fuzz/tool/support/layout.h"
-#include "fuzz/tool/support/process.h"
 
 namespace quicvet::tool {
 
@@ -41,6 +41,6 @@ struct Subject {
 fs::path finding_name(const Subject& subject, std::string_view label, Bytes input);
 
 // Why a target's program ended before it ran an input, with advice where the cause is known.
-std::string cannot_start(const fs::path& program, const Outcome& outcome);
+std::string cannot_start(const fs::path& program, const ProcessResult& outcome);
 
 }  // namespace quicvet::tool

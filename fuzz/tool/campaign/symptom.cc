@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/scan.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -143,7 +143,7 @@ bool starts_rule_failure(std::string_view line) {
 
 }  // namespace
 
-Symptom read_symptom(const Outcome& outcome) {
+Symptom read_symptom(const ProcessResult& outcome) {
   const LogLines lines = lines_of(outcome.err);
   if (const auto rule = std::ranges::find_if(lines, starts_rule_failure); rule != lines.end()) {
     return rule_symptom(rule, lines.end());

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "fuzz/tool/support/process.h"
+#include "fuzz/os/process.h"
 
 namespace quicvet::tool {
 
@@ -17,7 +17,7 @@ struct Symptom {
 };
 
 // Of a process that did not succeed. Reads what rules, sanitizers and libFuzzer print.
-Symptom read_symptom(const Outcome& outcome);
+Symptom read_symptom(const ProcessResult& outcome);
 
 // Whether a rule, a sanitizer or libFuzzer reports a fault in `log`.
 bool reports_fault(std::string_view log);

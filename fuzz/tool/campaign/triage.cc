@@ -1,9 +1,9 @@
 #include "fuzz/tool/campaign/triage.h"
 
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/minimise.h"
 #include "fuzz/tool/campaign/scan.h"
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -31,7 +31,7 @@ std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
   const fs::path untriaged = out_ / finding_name(subject_, "untriaged", suspect.input);
   try {
     write_new_file(untriaged, suspect.input);
-  } catch (const Failure& failure) {
+  } catch (const CannotRun& failure) {
     tell(failure.what());
   }
   auto finding = reproduce(suspect, budget);
@@ -87,7 +87,7 @@ Finding Triage::file(Bytes input, const Symptom& symptom, const std::string& log
     finding.reproduce = subject_.replay_command(out_ / name);
     write_file(out_ / (finding.input + ".log"), as_bytes(log));
     finding.log = finding.input + ".log";
-  } catch (const Failure& failure) {
+  } catch (const CannotRun& failure) {
     finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(input));
   }
   return finding;

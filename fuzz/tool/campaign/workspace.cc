@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/scan.h"
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -32,7 +32,7 @@ std::vector<fs::path> folders_in(const fs::path& parent) {
 Buffer read_if_there(const fs::path& path) {
   try {
     return read_file(path);
-  } catch (const Failure&) {
+  } catch (const CannotRun&) {
     if (fs::exists(path)) throw;
     return {};
   }

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/subject.h"
 #include "fuzz/tool/campaign/symptom.h"
 #include "fuzz/tool/check/known_file.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -19,14 +19,14 @@ fs::path locate_adapter(const std::string& word) {
   if (is_name && fs::exists(shipped / (word + ".so"), error)) return shipped / (word + ".so");
   if (fs::is_regular_file(word, error)) return fs::absolute(word);
   if (fs::exists(word, error))
-    throw Failure(text(word, " is no adapter: it is not a regular file"));
-  if (!is_name) throw Failure(text(word, " is no adapter: there is no such file"));
+    throw CannotRun(text(word, " is no adapter: it is not a regular file"));
+  if (!is_name) throw CannotRun(text(word, " is no adapter: there is no such file"));
   std::string names;
   for (const fs::path& file : files_in(shipped)) {
     names += text(names.empty() ? "" : ", ", file.stem().string());
   }
-  throw Failure(text("no adapter or file is named '", word, "'. This build has: ", names,
-                     word == "quinn" ? ". Configure with -DQUICVET_QUINN=ON to add quinn" : ""));
+  throw CannotRun(text("no adapter or file is named '", word, "'. This build has: ", names,
+                       word == "quinn" ? ". Configure with -DQUICVET_QUINN=ON to add quinn" : ""));
 }
 
 std::string folder_name(std::string name) {
@@ -48,7 +48,7 @@ void read_description(PreparedAdapter& adapter, std::string output) {
     }
   }
   if (adapter.rules.empty())
-    throw Failure("the adapter ended the process while it was being loaded");
+    throw CannotRun("the adapter ended the process while it was being loaded");
   adapter.client = stacks.at(0);
   adapter.server = stacks.at(1);
 }
@@ -65,7 +65,7 @@ std::vector<Parameter> adapter_parameters(AdapterChoice& choice) {
 }
 
 PreparedAdapter prepare_adapter(const AdapterChoice& choice) {
-  if (choice.adapter.empty()) throw Failure("--adapter needs a shipped adapter's name or a file");
+  if (choice.adapter.empty()) throw CannotRun("--adapter needs a shipped adapter's name or a file");
   PreparedAdapter adapter{.arguments = " --adapter " + shell_word(choice.adapter)};
   if (!choice.server.empty()) adapter.arguments += " --server " + shell_word(choice.server);
   if (!choice.known.empty()) {
@@ -77,16 +77,16 @@ PreparedAdapter prepare_adapter(const AdapterChoice& choice) {
                           choice.server.empty() ? fs::path() : locate_adapter(choice.server)},
                          {adapters::kKnownVariable, adapter.known.to_lines()}};
 
-  const Outcome outcome = run(worker_command(adapter), Seconds(30));
+  const ProcessResult outcome = run_to_end(worker_command(adapter), Seconds(30));
   if (outcome.status == 2 && !outcome.err.empty()) {
-    throw Failure(std::string(lines_of(outcome.err).back()));
+    throw CannotRun(std::string(lines_of(outcome.err).back()));
   }
   if (!outcome.succeeded()) {
-    throw Failure(text("cannot load ", choice.adapter, ": ", read_symptom(outcome).message));
+    throw CannotRun(text("cannot load ", choice.adapter, ": ", read_symptom(outcome).message));
   }
   read_description(adapter, outcome.out);
   if (adapter.targets.empty()) {
-    throw Failure(text(choice.adapter, " declares no QUIC version that quicvet knows"));
+    throw CannotRun(text(choice.adapter, " declares no QUIC version that quicvet knows"));
   }
   adapter.name = folder_name(adapter.client.name);
   if (!choice.server.empty()) adapter.name += "-to-" + folder_name(adapter.server.name);

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "fuzz/adapters/host/known.h"
-#include "fuzz/tool/support/process.h"
+#include "fuzz/check/known.h"
+#include "fuzz/os/process.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
@@ -50,10 +50,10 @@ struct PreparedAdapter {
   adapters::KnownFindings known = {};
 };
 
-// Loads the adapter in a process of its own. Throws Failure with the cause if that fails.
+// Loads the adapter in a process of its own. Throws CannotRun with the cause if that fails.
 PreparedAdapter prepare_adapter(const AdapterChoice& choice);
 
-// See fuzz/adapters/programs/protocol.h.
+// See fuzz/check/subjects/adapter/protocol.h.
 Command worker_command(const PreparedAdapter& adapter);
 // Takes the complete records from the front of `output`.
 std::vector<std::vector<std::string>> take_records(std::string& output);

@@ -1,8 +1,8 @@
 // quicvet check
 #include <random>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/check/results.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -47,7 +47,7 @@ class CheckVerb : public Verb {
     print(results.to_terminal());
     if (results.new_findings() > 0) return Exit::findings;
     if (!results.is_complete())
-      throw Failure("the fixed battery did not run to its end, or judged nothing");
+      throw CannotRun("the fixed battery did not run to its end, or judged nothing");
     return Exit::clean;
   }
 

@@ -1,12 +1,12 @@
 // The file of known findings. docs/adapters.md describes it.
 #pragma once
 
-#include "fuzz/adapters/host/known.h"
-#include "fuzz/tool/support/files.h"
+#include "fuzz/check/known.h"
+#include "fuzz/os/files.h"
 
 namespace quicvet::tool {
 
-// Throws Failure with the file, the entry and what is wrong with it.
+// Throws CannotRun with the file, the entry and what is wrong with it.
 adapters::KnownFindings read_known_findings(const fs::path& path);
 
 }  // namespace quicvet::tool

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/subject.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {

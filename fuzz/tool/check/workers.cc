@@ -4,10 +4,10 @@
 #include <cstring>
 #include <list>
 
-#include "fuzz/adapters/programs/protocol.h"
+#include "fuzz/check/subjects/adapter/protocol.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/subject.h"
 #include "fuzz/tool/campaign/triage.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -79,7 +79,7 @@ class Worker {
     seen_ = {};
   }
 
-  void collect_broken_rules(Outcome& outcome) {
+  void collect_broken_rules(ProcessResult& outcome) {
     for (const std::vector<std::string>& record : take_records(outcome.out)) {
       run_.incidents.push_back(
           {.finding = {.rule = record.at(1), .message = record.at(2), .decoded = record.at(4)},
@@ -90,7 +90,7 @@ class Worker {
     }
   }
 
-  void conclude(const adapters::Progress& last, const Outcome& outcome) {
+  void conclude(const adapters::Progress& last, const ProcessResult& outcome) {
     run_.cases = std::max(run_.cases, last.next);
     run_.seconds += Seconds(Clock::now() - started_).count();
     run_.checks.resize(adapter_.rules.size());
@@ -102,13 +102,13 @@ class Worker {
     if (failed) {
       record_failure(last, outcome);
     } else if (!outcome.succeeded() && !interrupted() && last.next == 0) {
-      throw Failure(cannot_start(worker_command(adapter_).arguments[0], outcome));
+      throw CannotRun(cannot_start(worker_command(adapter_).arguments[0], outcome));
     }
     process_.reset();
     if (failed) start();
   }
 
-  void record_failure(const adapters::Progress& last, const Outcome& outcome) {
+  void record_failure(const adapters::Progress& last, const ProcessResult& outcome) {
     Symptom symptom = read_symptom(outcome);
     if (const std::string_view cause = stated_cause(outcome.err); !cause.empty()) {
       symptom.signature = symptom.message = cause;

@@ -1,11 +1,11 @@
 // One HTML page that loads nothing and runs no script.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/gate/results.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {

@@ -1,5 +1,5 @@
 // JUnit XML: a case for each check of the gate, and one for each target.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "fuzz/tool/gate/results.h"
 

@@ -1,7 +1,7 @@
 // quicvet report
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/gate/results.h"
 #include "fuzz/tool/support/options.h"
-#include "fuzz/tool/support/terminal.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {

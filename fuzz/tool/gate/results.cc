@@ -1,13 +1,13 @@
 #include "fuzz/tool/gate/results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -31,7 +31,7 @@ std::vector<GateStep> read_steps(const fs::path& folder) {
     GateStep& step = steps.emplace_back();
     int status = 0;
     if (!(std::istringstream(std::string(line)) >> step.name >> status >> step.seconds)) {
-      throw Failure(text(shown(folder / "steps.txt"), " is damaged at: ", line));
+      throw CannotRun(text(shown(folder / "steps.txt"), " is damaged at: ", line));
     }
     step.passed = status == 0;
     step.log = log_tail(folder / (step.name + ".log"));
@@ -59,7 +59,7 @@ std::vector<FileCoverage> read_coverage(const fs::path& summary) {
     }
     return files;
   } catch (const nlohmann::json::exception& error) {
-    throw Failure(text(shown(summary), " is no summary from llvm-cov: ", error.what()));
+    throw CannotRun(text(shown(summary), " is no summary from llvm-cov: ", error.what()));
   }
 }
 

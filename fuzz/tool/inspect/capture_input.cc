@@ -5,9 +5,9 @@
 
 #include <cerrno>
 
-#include "fuzz/tool/support/files.h"
+#include "fuzz/os/files.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/support/options.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -22,7 +22,7 @@ class GzipFile {
       : name_(name),
         file_(path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rbe"),
               gzclose) {
-    if (!file_) throw Failure(text("cannot read ", name, ": ", std::strerror(errno)));
+    if (!file_) throw CannotRun(text("cannot read ", name, ": ", std::strerror(errno)));
   }
 
   std::size_t read(MutableBytes space) {
@@ -34,7 +34,7 @@ class GzipFile {
     const int cause = errno;
     int code = Z_OK;
     gzerror(file_.get(), &code);
-    if (code == Z_ERRNO) throw Failure(text("cannot read ", name_, ": ", std::strerror(cause)));
+    if (code == Z_ERRNO) throw CannotRun(text("cannot read ", name_, ": ", std::strerror(cause)));
     if (code != Z_OK)
       damage_ = code == Z_BUF_ERROR ? "the gzip data is cut short" : "the gzip data is damaged";
     return 0;
@@ -70,7 +70,7 @@ capture::FollowOptions CaptureInput::options() const {
     options.original_dcid =
         from_hex(std::string_view(original_dcid_).substr(original_dcid_.starts_with("0x") ? 2 : 0));
     if (!options.original_dcid || options.original_dcid->size() > kMaxConnectionIdSize) {
-      throw Failure(text("--original-dcid takes at most 20 bytes in hex, not ", original_dcid_));
+      throw CannotRun(text("--original-dcid takes at most 20 bytes in hex, not ", original_dcid_));
     }
   }
   return options;
@@ -82,7 +82,7 @@ capture::KeyLog& CaptureInput::key_log() {
   if (key_log_path_.empty()) return log;
   const auto warnings =
       log.add(read_file(key_log_path_ == "-" ? "/dev/stdin" : key_log_path_, kMaxKeyLogSize));
-  if (!warnings) throw Failure(text(key_log_path_, ": ", warnings.error()));
+  if (!warnings) throw CannotRun(text(key_log_path_, ": ", warnings.error()));
   for (const std::string& warning : *warnings)
     tell(text("warning: ", key_log_path_, ": ", warning));
   return log;
@@ -94,7 +94,7 @@ capture::Totals CaptureInput::follow(
   GzipFile file(path, name);
   capture::Stream stream([&](MutableBytes space) { return file.read(space); });
   auto totals = capture::follow(stream, key_log(), options(), report);
-  if (!totals) throw Failure(text(name, ": ", file.damage().value_or(totals.error())));
+  if (!totals) throw CannotRun(text(name, ": ", file.damage().value_or(totals.error())));
   if (const auto& damage = file.damage()) totals->file.warnings.push_back(*damage);
   for (const std::string& warning : totals->file.warnings)
     tell(text("warning: ", name, ": ", warning));

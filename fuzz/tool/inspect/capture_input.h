@@ -12,7 +12,7 @@ class CaptureInput {
   std::vector<Parameter> with(std::vector<Parameter> own);
 
   // Reads `path` ("-" is standard input), gzipped or not, and tells the user the warnings. Throws
-  // Failure, before any report, for a file or key log that cannot be used.
+  // CannotRun, before any report, for a file or key log that cannot be used.
   capture::Totals follow(const std::string& path,
                          const std::function<void(const capture::SeenDatagram&)>& report);
 

@@ -2,11 +2,11 @@
 #include <cctype>
 #include <set>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/inspect/capture_input.h"
 #include "fuzz/tool/inspect/seeds.h"
 #include "fuzz/tool/support/layout.h"
 #include "fuzz/tool/support/options.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -31,7 +31,7 @@ class SeedFolder {
     } else {
       if (!write_new_file(folder_ / name, seed) &&
           !write_new_file(folder_ / text(name, "-", hash), seed)) {
-        throw Failure(text("cannot add ", shown(folder_ / text(name, "-", hash)), ": it exists"));
+        throw CannotRun(text("cannot add ", shown(folder_ / text(name, "-", hash)), ": it exists"));
       }
       known_.insert(hash);
       ++added_;
@@ -78,10 +78,10 @@ class ImportVerb : public Verb {
   }
 
   Exit run() override {
-    if (plain_ && into_.empty()) throw Failure("--plain needs --into DIR");
+    if (plain_ && into_.empty()) throw CannotRun("--plain needs --into DIR");
     max_new_ = parse_number(max_seeds_, "--max-seeds", 1, 100'000'000);
     for (const std::string& path : paths_) add_capture(path);
-    if (folders_.empty()) throw Failure("nothing was imported: there is no whole QUIC datagram");
+    if (folders_.empty()) throw CannotRun("nothing was imported: there is no whole QUIC datagram");
 
     std::vector<std::vector<std::string>> rows{{"folder", "added", "duplicates", "over a limit"}};
     for (const auto& [target, folder] : folders_) rows.push_back(folder.row());

@@ -1,10 +1,10 @@
 // quicvet inspect
 #include "fuzz/capture/describe.h"
+#include "fuzz/os/process.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/inspect/capture_input.h"
 #include "fuzz/tool/inspect/json_report.h"
 #include "fuzz/tool/support/layout.h"
-#include "fuzz/tool/support/process.h"
-#include "fuzz/tool/support/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -45,9 +45,9 @@ class InspectVerb : public Verb {
     const TemporaryFolder folder;
     const fs::path copy = folder.path() / "input";
     write_file(copy, read_file(path_ == "-" ? "/dev/stdin" : path_));
-    const Outcome outcome = tool::run({{program, "--explain", copy}}, Seconds(60));
+    const ProcessResult outcome = run_to_end({{program, "--explain", copy}}, Seconds(60));
     if (!outcome.succeeded()) {
-      throw Failure(
+      throw CannotRun(
           text(target_, " ended with ", outcome.ending(), " on ", path_, ":\n", outcome.err));
     }
     if (!json_) return print(outcome.out);

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "fuzz/capture/describe.h"
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -100,7 +100,7 @@ void JsonReport::add_version_information(std::uint64_t frame, const capture::See
         ", \"available\": ", json_list(information.available), "}");
     if (!version_information_) version_information_.reset(std::tmpfile());
     if (!version_information_ || std::fputs(json.c_str(), version_information_.get()) < 0) {
-      throw Failure(text("cannot write a temporary file: ", std::strerror(errno)));
+      throw CannotRun(text("cannot write a temporary file: ", std::strerror(errno)));
     }
   }
 }
@@ -109,7 +109,7 @@ void JsonReport::finish(const capture::Totals& totals) {
   put(text(started_ ? "" : kOpening, "\n ],\n \"version_information\": ["));
   if (std::FILE* kept = version_information_.get()) {
     if (std::fseek(kept, 0, SEEK_SET) != 0)
-      throw Failure(text("cannot write a temporary file: ", std::strerror(errno)));
+      throw CannotRun(text("cannot write a temporary file: ", std::strerror(errno)));
     std::array<char, 4096> piece{};
     while (const std::size_t size = std::fread(piece.data(), 1, piece.size(), kept))
       put({piece.data(), size});

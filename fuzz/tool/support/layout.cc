@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <sstream>
 
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/process.h"
-#include "fuzz/tool/support/terminal.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/process.h"
+#include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -33,7 +33,7 @@ std::vector<Target> read_targets() {
     std::istringstream fields{std::string(line)};
     Target& target = targets.emplace_back();
     if (!(fields >> target.name >> target.max_size >> target.uses_mutator)) {
-      throw Failure(text(shown(path), " is damaged at: ", line));
+      throw CannotRun(text(shown(path), " is damaged at: ", line));
     }
     std::getline(fields >> std::ws, target.summary);
   }
@@ -71,7 +71,7 @@ void check_target_name(std::string_view name, const std::vector<std::string>& kn
   if (std::ranges::count(known, name) > 0) return;
   std::string names;
   for (const std::string& other : known) names += (names.empty() ? "" : ", ") + other;
-  throw Failure(text("unknown target '", name, "'. The targets are: ", names));
+  throw CannotRun(text("unknown target '", name, "'. The targets are: ", names));
 }
 
 const Target& find_target(std::string_view name) {
@@ -84,9 +84,9 @@ const Target& find_target(std::string_view name) {
 fs::path target_program(std::string_view kind, const std::string& target) {
   fs::path program = libexec_folder() / kind / target;
   if (fs::exists(program)) return program;
-  throw Failure(text("the ", kind, " program of ", target, " is missing (", shown(program),
-                     "). In a checkout, ci/fuzz.sh", kind == "afl" ? " --engine afl" : "",
-                     " builds it"));
+  throw CannotRun(text("the ", kind, " program of ", target, " is missing (", shown(program),
+                       "). In a checkout, ci/fuzz.sh", kind == "afl" ? " --engine afl" : "",
+                       " builds it"));
 }
 
 std::string own_command() {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "fuzz/tool/support/files.h"
+#include "fuzz/os/files.h"
 
 namespace quicvet::tool {
 
@@ -27,12 +27,12 @@ fs::path writable_corpus();
 std::vector<fs::path> corpus_files(const std::string& target, std::string_view kind);
 
 const std::vector<Target>& all_targets();
-// Throws Failure, with the names that exist, for an unknown one.
+// Throws CannotRun, with the names that exist, for an unknown one.
 void check_target_name(std::string_view name, const std::vector<std::string>& known);
 // The same for a name among all_targets().
 const Target& find_target(std::string_view name);
 
-// libexec/quicvet/`kind`/`target`, where `kind` is "replay", "libfuzzer" or "afl". Throws Failure
+// libexec/quicvet/`kind`/`target`, where `kind` is "replay", "libfuzzer" or "afl". Throws CannotRun
 // if that was not built.
 fs::path target_program(std::string_view kind, const std::string& target);
 

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "fuzz/tool/support/exit.h"
+#include "fuzz/os/error.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -16,8 +16,9 @@ Seconds parse_time(std::string_view value, std::string_view option) {
   const double scale = unit.empty() || unit == "s" ? 1 : unit == "m" ? 60 : unit == "h" ? 3600 : 0;
   const double seconds = count * scale;
   if (error == std::errc() && seconds > 0 && seconds <= kYear) return Seconds(seconds);
-  throw Failure(text(option, " takes a time above 0 and up to a year, such as 60, 90s, 10m or 2h, ",
-                     "not '", value, "'"));
+  throw CannotRun(text(option,
+                       " takes a time above 0 and up to a year, such as 60, 90s, 10m or 2h, ",
+                       "not '", value, "'"));
 }
 
 std::uint64_t parse_number(std::string_view value, std::string_view option, std::uint64_t least,
@@ -26,7 +27,7 @@ std::uint64_t parse_number(std::string_view value, std::string_view option, std:
   const char* const end = value.data() + value.size();
   const auto [rest, error] = std::from_chars(value.data(), end, number);
   if (error == std::errc() && rest == end && number >= least && number <= most) return number;
-  throw Failure(
+  throw CannotRun(
       text(option, " takes a whole number from ", least, " to ", most, ", not '", value, "'"));
 }
 

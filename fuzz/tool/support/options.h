@@ -1,14 +1,12 @@
-// The values of options that several verbs have. Each throws Failure with the option's name.
+// The values of options that several verbs have. Each throws CannotRun with the option's name.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <string_view>
 
-namespace quicvet::tool {
+#include "fuzz/os/clock.h"
 
-using Clock = std::chrono::steady_clock;
-using Seconds = std::chrono::duration<double>;
+namespace quicvet::tool {
 
 inline constexpr std::string_view kDefaultOut = "quicvet-out";
 

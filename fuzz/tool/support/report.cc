@@ -3,8 +3,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/terminal.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -97,8 +97,8 @@ Report read_report(const fs::path& folder) {
   try {
     const ReportJson json = ReportJson::parse(as_text(read_file(path)));
     if (json.at("format") != kReportFormat) {
-      throw Failure(text(shown(path), " has format ", json.at("format").dump(),
-                         ", and this quicvet reads format ", kReportFormat));
+      throw CannotRun(text(shown(path), " has format ", json.at("format").dump(),
+                           ", and this quicvet reads format ", kReportFormat));
     }
     Report report{.interrupted = json.value("interrupted", false)};
     if (json.contains("seed")) report.seed = json.at("seed").get<std::uint64_t>();
@@ -107,7 +107,7 @@ Report read_report(const fs::path& folder) {
     }
     return report;
   } catch (const ReportJson::exception& error) {
-    throw Failure(text(shown(path), " is no report: ", error.what()));
+    throw CannotRun(text(shown(path), " is no report: ", error.what()));
   }
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "fuzz/tool/support/files.h"
+#include "fuzz/os/files.h"
 
 namespace quicvet::tool {
 

@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
-#include "fuzz/tool/support/exit.h"
-#include "fuzz/tool/support/process.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/process.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/support/report.h"
-#include "fuzz/tool/support/terminal.h"
 
 namespace quicvet::tool {
 namespace {
@@ -19,7 +19,7 @@ TEST(Terminal, LeavesTextAloneAndEscapesWhatWouldAct) {
 
 TEST(Terminal, AShellReadsAWordBackAsItWas) {
   for (const std::string word : {"plain/path.bin", "two words", "it's", "$HOME;`id`*", ""}) {
-    EXPECT_EQ(run({{"sh", "-c", "printf %s " + shell_word(word)}}, Seconds(60)).out, word);
+    EXPECT_EQ(run_to_end({{"sh", "-c", "printf %s " + shell_word(word)}}, Seconds(60)).out, word);
   }
 }
 
@@ -29,7 +29,7 @@ TEST(Options, TimesHaveUnits) {
   EXPECT_EQ(parse_time("1.5m"), Seconds(90));
   EXPECT_EQ(parse_time("2h"), Seconds(7200));
   for (const char* bad : {"", "0", "-5", "m", "5ms", "inf", "nan", "9999999999h"}) {
-    EXPECT_THROW(parse_time(bad), Failure) << bad;
+    EXPECT_THROW(parse_time(bad), CannotRun) << bad;
   }
 }
 
@@ -41,18 +41,18 @@ TEST(Files, ANewFileReplacesNothingAndALimitHolds) {
   EXPECT_EQ(as_text(read_file(path, 3)), "one");
   write_file(path, as_bytes("three"));
   EXPECT_EQ(as_text(read_file(path)), "three");
-  EXPECT_THROW(read_file(path, 4), Failure);
-  EXPECT_THROW(read_file("/dev/zero"), Failure);
+  EXPECT_THROW(read_file(path, 4), CannotRun);
+  EXPECT_THROW(read_file("/dev/zero"), CannotRun);
   EXPECT_EQ(content_name(as_bytes("abc")), "a9993e364706816aba3e25717850c26c9cd0d89d");
 }
 
 TEST(Process, ReportsHowItEnded) {
-  const Outcome outcome =
-      run({{"sh", "-c", "echo $WORD; echo err >&2; exit 3"}, {{"WORD", "out"}}}, Seconds(60));
+  const ProcessResult outcome = run_to_end(
+      {{"sh", "-c", "echo $WORD; echo err >&2; exit 3"}, {{"WORD", "out"}}}, Seconds(60));
   EXPECT_EQ(outcome.out + outcome.err + outcome.ending(), "out\nerr\nexit status 3");
-  EXPECT_EQ(run({{"sh", "-c", "kill -ABRT $$"}}, Seconds(60)).signal, SIGABRT);
-  EXPECT_TRUE(run({{"sleep", "600"}}, Seconds(0.05)).timed_out);
-  EXPECT_THROW(run({{"/no/such/program"}}, Seconds(60)), Failure);
+  EXPECT_EQ(run_to_end({{"sh", "-c", "kill -ABRT $$"}}, Seconds(60)).signal, SIGABRT);
+  EXPECT_TRUE(run_to_end({{"sleep", "600"}}, Seconds(0.05)).timed_out);
+  EXPECT_THROW(run_to_end({{"/no/such/program"}}, Seconds(60)), CannotRun);
 }
 
 TEST(Report, OneWithOnlyTheRequiredFieldsOpens) {
@@ -62,7 +62,7 @@ TEST(Report, OneWithOnlyTheRequiredFieldsOpens) {
        "findings": [{"rule": "r", "message": "m", "input": "i"}]}]})"));
   EXPECT_EQ(read_report(folder.path()).targets.at(0).findings.at(0).input, "i");
   write_file(folder.path() / "report.json", as_bytes(R"({"format": 2, "targets": []})"));
-  EXPECT_THROW(read_report(folder.path()), Failure);
+  EXPECT_THROW(read_report(folder.path()), CannotRun);
 }
 
 }  // namespace

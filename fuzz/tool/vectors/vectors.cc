@@ -1,8 +1,8 @@
 // quicvet vectors
 #include "fuzz/vectors/vectors.h"
 
-#include "fuzz/tool/support/files.h"
-#include "fuzz/tool/support/terminal.h"
+#include "fuzz/os/files.h"
+#include "fuzz/os/terminal.h"
 #include "fuzz/tool/verb.h"
 #include "props/rules/text.h"
 
@@ -19,7 +19,7 @@ class VectorsVerb : public Verb {
   }
 
   Exit run() override {
-    if (out_.empty()) throw Failure("--out needs a folder");
+    if (out_.empty()) throw CannotRun("--out needs a folder");
     std::vector<std::vector<std::string>> rows{{"file", "cases"}};
     std::size_t total = 0;
     for (const vectors::File& file : vectors::all_files()) {

@@ -3,7 +3,7 @@
 #include "props/model/packet_number.h"
 #include "props/model/parameters.h"
 #include "props/model/protection.h"
-#include "props/simulation/negotiation_model.h"
+#include "props/rules/negotiation/negotiation_model.h"
 
 namespace quicvet::vectors {
 namespace by_model {
@@ -193,9 +193,8 @@ simulation::Scenario scenario_in(const Json& input) {
 
 Json client_validation(const Json& input) {
   simulation::Scenario scenario = scenario_in(input);
-  scenario.client = {
-      version_in(input["original"]), versions_in(input["preferred"]),
-      input["profile"] == "draft04" ? simulation::Dialect::draft04 : simulation::Dialect::rfc9368};
+  scenario.client = {version_in(input["original"]), versions_in(input["preferred"]),
+                     input["profile"] == "draft04" ? Profile::draft04 : Profile::rfc9368};
   const auto attempted =
       simulation::favourite(scenario.client.preferred, versions_in(input["reacted_to"]));
   const Json& value = input["version_information"];
@@ -226,7 +225,7 @@ Json server_choice(const Json& input) {
   simulation::Versions offer;
   if (!input["version_information"].is_null()) {
     const Buffer value = bytes_in(input["version_information"]);
-    const auto objections = simulation::objections_to(value, in_use, simulation::Dialect::rfc9368);
+    const auto objections = simulation::objections_to(value, in_use, Profile::rfc9368);
     if (!objections.empty()) return close_code(static_cast<std::uint64_t>(objections[0]));
     offer = versions_in(version_list(Bytes(value).subspan(4)));
   }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "props/properties/support/draw.h"
-#include "props/rules/protection.h"
+#include "props/rules/crypto/protection.h"
 
 namespace quicvet::props::gen {
 

@@ -3,7 +3,7 @@
 // This plays all of them over v1 and v2. docs/negotiation.md gives the layout of the input.
 #include <gtest/gtest.h>
 
-#include "props/simulation/negotiation_input.h"
+#include "props/rules/negotiation/negotiation_input.h"
 
 namespace quicvet::props {
 namespace {

@@ -5,9 +5,9 @@
 #include "props/model/tls.h"
 #include "props/properties/support/generators.h"
 #include "props/properties/support/property.h"
-#include "props/rules/frames.h"
-#include "props/rules/parameters.h"
-#include "props/rules/tls.h"
+#include "props/rules/wire/frames.h"
+#include "props/rules/wire/parameters.h"
+#include "props/rules/wire/tls.h"
 
 namespace quicvet::props {
 namespace {

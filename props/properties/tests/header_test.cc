@@ -1,10 +1,10 @@
-#include "props/rules/header.h"
+#include "props/rules/wire/header.h"
 
 #include <gtest/gtest.h>
 
 #include "props/properties/support/generators.h"
 #include "props/properties/support/property.h"
-#include "props/rules/versions.h"
+#include "props/rules/wire/versions.h"
 
 namespace quicvet::props {
 namespace {

@@ -1,11 +1,11 @@
-#include "props/rules/initials.h"
+#include "props/rules/crypto/initials.h"
 
 #include <gtest/gtest.h>
 
 #include "props/model/tls.h"
 #include "props/properties/support/generators.h"
 #include "props/properties/support/property.h"
-#include "props/rules/retry.h"
+#include "props/rules/crypto/retry.h"
 
 namespace quicvet::props {
 namespace {

@@ -1,4 +1,4 @@
-#include "props/rules/integers.h"
+#include "props/rules/wire/integers.h"
 #include "lib/wire/writer.h"
 
 #include <gtest/gtest.h>

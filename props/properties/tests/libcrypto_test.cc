@@ -7,7 +7,7 @@
 #include <stdexcept>
 
 #include "lib/crypto/ciphers.h"
-#include "props/rules/keys.h"
+#include "props/rules/crypto/keys.h"
 
 namespace quicvet::shared_libcrypto {
 namespace {

@@ -12,7 +12,7 @@
 #include "lib/wire/datagram.h"
 #include "lib/wire/frames.h"
 #include "lib/wire/tls_checks.h"
-#include "props/rules/protection.h"
+#include "props/rules/crypto/protection.h"
 
 namespace {
 

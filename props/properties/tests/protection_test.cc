@@ -2,8 +2,8 @@
 
 #include "props/properties/support/generators.h"
 #include "props/properties/support/property.h"
-#include "props/rules/limits.h"
-#include "props/rules/retry.h"
+#include "props/rules/crypto/limits.h"
+#include "props/rules/crypto/retry.h"
 
 namespace quicvet::props {
 namespace {

@@ -1,10 +1,10 @@
-#include "props/rules/values.h"
+#include "props/rules/wire/values.h"
 
 #include <gtest/gtest.h>
 
 #include "props/properties/support/generators.h"
 #include "props/properties/support/property.h"
-#include "props/rules/agreement.h"
+#include "props/rules/wire/agreement.h"
 
 namespace quicvet::props {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <set>
 
+#include "props/rules/negotiation/negotiation_model.h"
 #include "props/rules/text.h"
-#include "props/simulation/negotiation_model.h"
 #include "props/simulation/reference_stack.h"
 #include "props/simulation/scenario_input.h"
 
@@ -70,13 +70,13 @@ Ending negotiate(const negotiation::ClientConfig& config, const negotiation::Ser
 }
 
 template <typename Visit>
-void for_each_pair_of_ends(Dialect dialect, negotiation::DowngradePolicy policy,
+void for_each_pair_of_ends(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
                            const Visit& visit) {
   const Palette palette(invented_versions());
   const std::set<Versions> lists = ordered_subsets(palette);
   Scenario scenario{.table = invented_versions(),
-                    .client = {.dialect = dialect, .downgrade = policy},
-                    .server = {.dialect = dialect}};
+                    .client = {.profile = profile, .downgrade = policy},
+                    .server = {.profile = profile}};
   for (const unsigned relation : kRelations) {
     scenario.compatibility = palette.relation(relation);
     for (const Versions& preferred : lists) {
@@ -108,14 +108,14 @@ void count_case(Census& census, const Scenario& scenario, const Versions& forged
 
 }  // namespace
 
-Census enumerate_forgeries(Dialect dialect, negotiation::DowngradePolicy policy,
+Census enumerate_forgeries(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
                            const ForgedCase& wanted) {
   std::vector<Versions> forgeries;
   for (unsigned mask = 1; mask < 16; ++mask)
     forgeries.push_back(Palette(invented_versions()).some(mask));
   Census census;
   for_each_pair_of_ends(
-      dialect, policy, [&](const Scenario& scenario, const negotiation::ClientConfig& client) {
+      profile, policy, [&](const Scenario& scenario, const negotiation::ClientConfig& client) {
         const auto server = config_of(scenario.server, scenario.compatibility);
         const Outcome honest = negotiate(client, server, server, {}).client;
         for (const Versions& forged : forgeries) {
@@ -135,7 +135,7 @@ Census enumerate_forgeries(Dialect dialect, negotiation::DowngradePolicy policy,
 Census enumerate_roll_outs(negotiation::DowngradePolicy policy) {
   Census census;
   for_each_pair_of_ends(
-      Dialect::rfc9368, policy, [&](Scenario scenario, const negotiation::ClientConfig& client) {
+      Profile::rfc9368, policy, [&](Scenario scenario, const negotiation::ClientConfig& client) {
         for (const Version version : scenario.server.acceptable) {
           if (!favourite(client.preferred, at_stage(scenario.server, version, 0).acceptable))
             continue;

@@ -28,7 +28,7 @@ struct ForgedCase {
 
 // Every order and subset at both ends, every Original Version, five relations and every forged
 // list, against a settled server. A violation is a downgrade; `wanted` is one to look out for.
-Census enumerate_forgeries(Dialect dialect, negotiation::DowngradePolicy policy,
+Census enumerate_forgeries(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
                            const ForgedCase& wanted = {});
 
 // The same ends, with each of the server's versions at each pair of stages at most one apart. A

@@ -20,13 +20,13 @@ void expect_clean(const Census& census) {
 }
 
 TEST(Enumeration, StrictPolicyAllowsNoDowngrade) {
-  const Census census = enumerate_forgeries(Dialect::rfc9368, DowngradePolicy::strict);
+  const Census census = enumerate_forgeries(Profile::rfc9368, DowngradePolicy::strict);
   EXPECT_EQ(census.cases, kForgedCases);
   expect_clean(census);
 }
 
 TEST(Enumeration, Draft04AllowsNoDowngradeByForgedLists) {
-  expect_clean(enumerate_forgeries(Dialect::draft04, DowngradePolicy::literal));
+  expect_clean(enumerate_forgeries(Profile::draft04, DowngradePolicy::literal));
 }
 
 TEST(Enumeration, LiteralPolicyAllowsDowngradesOnlyWhereTheOriginalIsAccepted) {
@@ -34,7 +34,7 @@ TEST(Enumeration, LiteralPolicyAllowsDowngradesOnlyWhereTheOriginalIsAccepted) {
   const Version b = invented_versions()[1].number;
   const Version c = invented_versions()[2].number;
   const Census census =
-      enumerate_forgeries(Dialect::rfc9368, DowngradePolicy::literal,
+      enumerate_forgeries(Profile::rfc9368, DowngradePolicy::literal,
                           {.original = c, .client = {a, c, b}, .server = {c, b, a}, .forged = {a}});
   std::cout << census.violations << " downgrades in " << census.cases << " cases\n";
   EXPECT_TRUE(census.found_wanted);

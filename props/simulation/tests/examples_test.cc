@@ -1,7 +1,7 @@
 // Worked examples, each with the outcome that the RFC's text gives, played with real packets.
 #include <gtest/gtest.h>
 
-#include "props/simulation/reference_rules.h"
+#include "props/rules/negotiation/reference_rules.h"
 #include "props/simulation/reference_stack.h"
 
 namespace quicvet::simulation {
@@ -69,7 +69,7 @@ TEST(Rfc9368Example, Section4ForgedList) {
 
 TEST(Rfc9368Example, Section8ServerOfVersion1Alone) {
   Scenario scenario = between(kVersion2, {kVersion2, kVersion1}, {kVersion1});
-  scenario.server.dialect = Dialect::none;
+  scenario.server.profile = std::nullopt;
   EXPECT_EQ(client_ending(scenario), in_version(kVersion1));
 }
 
@@ -121,7 +121,7 @@ TEST(Section4Check, ServerComparesTheChoiceWithTheHeader) {
 
 TEST(Section4Check, InformationIsNeededAfterAList) {
   Scenario scenario = with_forged_lists(between(kA, {kA, kB}, {kA, kB}), {{kB}});
-  scenario.server.dialect = Dialect::none;
+  scenario.server.profile = std::nullopt;
   EXPECT_EQ(client_ending(scenario), fails_for("version_information is missing after a VN packet"));
 }
 
@@ -197,14 +197,14 @@ TEST(DowngradeWithout, AServerThatReadsOnlyWhatItAccepts) {
 TEST(DowngradeWithout, InformationFromTheServer) {
   Scenario scenario = with_forged_lists(
       between(kVersion2, {kVersion2, kVersion1}, {kVersion2, kVersion1}), {{kVersion1}});
-  scenario.server.dialect = Dialect::none;
+  scenario.server.profile = std::nullopt;
   scenario.steps.push_back({Step::Kind::drop});
   expect_downgrade(scenario, kVersion2, kVersion1);
 }
 
 TEST(DowngradeWithout, TheServerCheckThatDraft04Lacks) {
   Scenario scenario = rewritten_first_flight();
-  scenario.client.dialect = scenario.server.dialect = Dialect::draft04;
+  scenario.client.profile = scenario.server.profile = Profile::draft04;
   expect_downgrade(scenario, kVersion2Draft, kVersion2);
 }
 

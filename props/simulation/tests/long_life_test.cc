@@ -1,7 +1,7 @@
 // A story has at most 64 steps, which no count outgrows. These go past one byte and past two.
 #include <gtest/gtest.h>
 
-#include "props/simulation/keyed_end.h"
+#include "props/rules/keys/keyed_end.h"
 
 namespace quicvet::simulation {
 namespace {

@@ -2,8 +2,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "props/simulation/exchange_rules.h"
-#include "props/simulation/reference_rules.h"
+#include "props/rules/negotiation/exchange_rules.h"
+#include "props/rules/negotiation/reference_rules.h"
 
 namespace quicvet::simulation {
 namespace {
@@ -73,7 +73,7 @@ TEST_F(WrongTranscript, ClientCompletesAfterAForgedList) {
   expect_broken("negotiation.deployed-not-lost");
   scenario.client.downgrade = negotiation::DowngradePolicy::literal;
   expect_broken("negotiation.literal-reading");
-  scenario.server.dialect = Dialect::none;
+  scenario.server.profile = std::nullopt;
   expect_broken("negotiation.missing-after-vn");
 }
 
@@ -89,7 +89,7 @@ TEST_F(WrongTranscript, HonestHandshakeFails) {
   play();
   seen.client = {};
   expect_broken("negotiation.no-false-alarm");
-  scenario.server.dialect = Dialect::none;
+  scenario.server.profile = std::nullopt;
   expect_broken("negotiation.legacy-peer");
 }
 

@@ -5,9 +5,9 @@
 #include <rapidcheck.h>
 
 #include "props/properties/support/property.h"
-#include "props/simulation/key_rules.h"
-#include "props/simulation/negotiation_input.h"
-#include "props/simulation/reference_rules.h"
+#include "props/rules/keys/key_rules.h"
+#include "props/rules/negotiation/negotiation_input.h"
+#include "props/rules/negotiation/reference_rules.h"
 #include "props/simulation/scenario_input.h"
 
 namespace quicvet::simulation {

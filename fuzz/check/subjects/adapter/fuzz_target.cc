@@ -1,0 +1,67 @@
+// One adapter target as a fuzz target. program.cc.in says which, and for which adapter.
+#include "fuzz/check/subjects/adapter/environment.h"
+#include "fuzz/harness/target.h"
+
+extern "C" {
+extern const char quicvet_target_name[];
+extern const char quicvet_ignored_rules[];
+extern const quicvet_adapter* (*const quicvet_linked_adapter)();
+
+__attribute__((weak)) std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size,
+                                                   std::size_t max_size);
+}
+
+namespace {
+
+using namespace quicvet::adapters;
+
+struct Program {
+  Subject subject = load_subject(quicvet_linked_adapter);
+  const Target& target = usable_target(subject, quicvet_target_name);
+  KnownFindings known = load_known(quicvet_ignored_rules);
+};
+
+const Program& program() {
+  static const Program loaded;
+  return loaded;
+}
+
+Trial trial_of(quicvet::Bytes input) {
+  Trial trial;
+  program().target.run(program().subject, input, trial);
+  return trial;
+}
+
+}  // namespace
+
+QUICVET_TARGET(adapter)(Bytes input) {
+  const Trial trial = trial_of(input);
+  for (const Verdict& verdict : trial.failures()) {
+    const Rule& rule = verdict.rule();
+    if (rule.severity == Severity::note || program().known.find(rule.id, verdict.message()))
+      continue;
+    require({rule, verdict.message() + "\n" + trial.story()});
+  }
+}
+
+QUICVET_EXPLAIN(adapter)(Bytes input) { return trial_of(input).story(); }
+
+// libFuzzer is guided only by code that is loaded before it starts.
+extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
+  program();
+  return 0;
+}
+
+// The battery takes the place of seeds, which would have to differ from one adapter to the next.
+extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
+                                               std::size_t max_size, unsigned seed) {
+  static const Battery battery = program().target.battery(program().subject);
+  static std::uint64_t next = 0;
+  if (next >= battery.size() && seed % 8 != 0 && LLVMFuzzerMutate) {
+    return LLVMFuzzerMutate(data, size, max_size);
+  }
+  const quicvet::Buffer input = case_at(battery, seed, next++);
+  size = std::min(input.size(), max_size);
+  std::copy_n(input.begin(), size, data);
+  return size;
+}

@@ -1,0 +1,2 @@
+find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
+quicvet_library(os UNGUIDED USES support LINK OpenSSL::Crypto SOURCES files.cc process.cc terminal.cc)

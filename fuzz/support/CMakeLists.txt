@@ -1,0 +1,1 @@
+quicvet_library(support USES rule SOURCES frames.cc text_file.cc)

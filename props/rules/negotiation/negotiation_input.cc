@@ -1,0 +1,58 @@
+#include "props/rules/negotiation/negotiation_input.h"
+
+#include <numeric>
+
+#include "props/rules/negotiation/event_rules.h"
+#include "props/rules/negotiation/reference_rules.h"
+#include "props/rules/story.h"
+#include "props/simulation/scenario_input.h"
+
+namespace quicvet::rules {
+namespace {
+
+// Large sizes cost several times as much, so the sum of its bytes picks one input in sixteen.
+Verdict events_hold(Bytes events, Verdict (*decides_as_model)(Input, Sizes, std::string*)) {
+  const auto holds_at = [&](Sizes sizes) {
+    return told_if_broken(
+        [&](std::string* story) { return decides_as_model(Input(events), sizes, story); });
+  };
+  QUICVET_CHECK(holds_at(Sizes::small));
+  const bool is_picked = std::accumulate(events.begin(), events.end(), 0U) % 16 == 0;
+  return is_picked ? holds_at(Sizes::large) : Verdict();
+}
+
+}  // namespace
+
+Verdict negotiation_input_holds(Bytes bytes) {
+  Input input(bytes);
+  switch (static_cast<NegotiationInput>(input.u8())) {
+    case NegotiationInput::exchange:
+      return reference_negotiates_safely(simulation::read_scenario(input));
+    case NegotiationInput::mirrored_exchange:
+      return versions_1_and_2_are_alike(simulation::read_scenario(input));
+    case NegotiationInput::client_events: return events_hold(input.rest(), client_decides_as_model);
+    case NegotiationInput::server_events: return events_hold(input.rest(), server_decides_as_model);
+  }
+  return {};
+}
+
+std::string explain_negotiation_input(Bytes bytes) {
+  Input input(bytes);
+  std::string story;
+  switch (static_cast<NegotiationInput>(input.u8())) {
+    case NegotiationInput::exchange:
+    case NegotiationInput::mirrored_exchange: {
+      const simulation::Scenario scenario = simulation::read_scenario(input);
+      return tell(scenario, play_reference(scenario));
+    }
+    case NegotiationInput::client_events:
+      static_cast<void>(client_decides_as_model(input, Sizes::small, &story));
+      return story;
+    case NegotiationInput::server_events:
+      static_cast<void>(server_decides_as_model(input, Sizes::small, &story));
+      return story;
+  }
+  return "The first byte names no kind of input that this release knows.\n";
+}
+
+}  // namespace quicvet::rules

@@ -1,0 +1,132 @@
+#include "props/rules/negotiation/negotiation_model.h"
+
+namespace quicvet::simulation {
+namespace {
+
+bool is_grease(Version version) {
+  for (int shift = 0; shift < 32; shift += 8) {
+    if (((version.value >> shift) & 0xf) != 0xa) return false;
+  }
+  return true;
+}
+
+Outcome completes_in(Version version) { return {Outcome::State::complete, version}; }
+
+}  // namespace
+
+std::optional<Version> favourite(const Versions& preferred, const Versions& listed) {
+  for (const Version version : preferred) {
+    if (version.value != 0 && !is_grease(version) && has(listed, version)) return version;
+  }
+  return std::nullopt;
+}
+
+ErrorCode negotiation_code(std::optional<Profile> profile) {
+  return static_cast<ErrorCode>(profile == Profile::draft04 ? 0x53f8 : 0x11);
+}
+
+Versions offer_of(const Scenario& scenario, Version chosen) {
+  Versions offer = scenario.client.preferred;
+  std::erase_if(offer,
+                [&](Version version) { return !scenario.compatibility.allows(chosen, version); });
+  if (!has(offer, chosen)) offer.push_back(chosen);
+  return offer;
+}
+
+std::optional<Version> pick_of(const Scenario& scenario, const ServerSetup& server, Version chosen,
+                               const Versions& offer) {
+  if (!favourite({chosen}, server.acceptable) && !favourite({chosen}, server.convertible))
+    return std::nullopt;
+  Versions usable = offer;
+  std::erase_if(usable,
+                [&](Version version) { return !scenario.compatibility.allows(chosen, version); });
+  const auto pick = server.follows_client_order ? favourite(usable, server.acceptable)
+                                                : favourite(server.acceptable, usable);
+  return pick ? pick : favourite({chosen}, server.acceptable);
+}
+
+std::optional<Information> split_information(Bytes value) {
+  if (value.empty() || value.size() % 4 != 0) return std::nullopt;
+  Versions all(value.size() / 4);
+  for (std::size_t index = 0; index < value.size(); ++index) {
+    all[index / 4].value = all[index / 4].value * 256 + value[index];
+  }
+  return Information{all.front(), {all.begin() + 1, all.end()}};
+}
+
+std::vector<ErrorCode> objections_to(Bytes value, Version in_use, std::optional<Profile> profile) {
+  const auto information = split_information(value);
+  if (!information) return {ErrorCode{0x08}};
+  std::vector<ErrorCode> codes;
+  if (profile == Profile::draft04) return codes;
+  if (information->chosen.value == 0 || has(information->available, {0}) ||
+      !has(information->available, information->chosen)) {
+    codes.push_back(ErrorCode{0x08});
+  }
+  if (information->chosen != in_use) codes.push_back(negotiation_code(profile));
+  return codes;
+}
+
+Outcome client_verdict(const Scenario& scenario, bool reacted, Version attempted, Version in_use,
+                       std::optional<Information> heard) {
+  const ClientSetup& client = scenario.client;
+  const bool draft = client.profile == Profile::draft04;
+  Outcome closes{Outcome::State::closed, {}, negotiation_code(client.profile)};
+  if (!heard && !reacted) return completes_in(in_use);
+  if (!heard && (draft || attempted.value != 1)) return closes;
+  if (!heard) heard = {{1}, {{1}}};
+
+  if (!favourite({heard->chosen}, offer_of(scenario, attempted))) return closes;
+  if (!draft && heard->chosen != in_use) return closes;
+  if (!reacted) return completes_in(heard->chosen);
+
+  // As if a VN packet had listed these.
+  Versions listed = heard->available;
+  if (listed.empty()) return closes;
+  if (!draft) listed.push_back(heard->chosen);
+  const bool strict = draft || client.downgrade == negotiation::DowngradePolicy::strict;
+  if (strict && favourite({client.original}, listed)) return closes;
+  return favourite(client.preferred, listed) == attempted ? completes_in(heard->chosen) : closes;
+}
+
+Outcome predict(const Scenario& scenario, const Versions& forged) {
+  const ClientSetup& client = scenario.client;
+  const auto pick = [&](const ServerSetup& server, Version chosen) {
+    return pick_of(scenario, server, chosen,
+                   scenario.exchanges_information() ? offer_of(scenario, chosen) : Versions());
+  };
+  const auto finish = [&](const ServerSetup& server, Version attempted, Version negotiated) {
+    std::optional<Information> heard;
+    if (scenario.exchanges_information()) heard = {negotiated, server.fully_deployed};
+    return client_verdict(scenario, attempted != client.original, attempted, negotiated, heard);
+  };
+
+  const ServerSetup first = scenario.server_for(0);
+  Versions listed = first.offered;
+  if (!forged.empty() && !has(forged, client.original)) {
+    listed = forged;
+  } else if (const auto negotiated = pick(first, client.original)) {
+    return finish(first, client.original, *negotiated);
+  }
+  if (listed.empty() || has(listed, client.original)) return {};
+  const auto attempted = favourite(client.preferred, listed);
+  if (!attempted || client.profile == std::nullopt) return {Outcome::State::abandoned};
+  const ServerSetup later = scenario.server_for(1);
+  const auto negotiated = pick(later, *attempted);
+  // The client ignores a second VN packet, and waits in vain.
+  return negotiated ? finish(later, *attempted, *negotiated) : Outcome{};
+}
+
+bool roll_out_closes(const ClientSetup& client, const RollOut& roll_out, Version attempted,
+                     Version negotiated) {
+  if (attempted == client.original || attempted == negotiated) return false;
+  // Away from the new version, which the server's list does not show yet.
+  if (attempted == roll_out.version) return roll_out.later_stage < 3;
+  // To the new version, which the VN packet did not show.
+  if (negotiated != roll_out.version || roll_out.first_stage >= 2) return false;
+  const bool strict = client.downgrade == negotiation::DowngradePolicy::strict;
+  return favourite(client.preferred, {attempted, negotiated}) == negotiated ||
+         (strict && negotiated == client.original);
+}
+
+}  // namespace quicvet::simulation
