@@ -7,12 +7,10 @@
 #include <string_view>
 #include <vector>
 
+#include "props/rules/catalogue.h"
 #include "props/rules/text.h"
 
 namespace quicvet::rules {
-
-// A broken MUST is a finding. A broken SHOULD, or another reading of the text, is a note.
-enum class Severity : std::uint8_t { finding, note };
 
 class Rule;
 
@@ -20,28 +18,42 @@ class Rule;
 class [[nodiscard]] Verdict {
  public:
   Verdict() = default;
-  Verdict(const Rule& rule, std::string message);
+  Verdict(const Rule& rule, std::string message, std::string case_name = {});
 
   explicit operator bool() const { return failure_ == nullptr; }
   // Only of a verdict that failed.
   const Rule& rule() const { return *failure_->rule; }
   const std::string& message() const { return failure_->message; }
+  // What sets this breach apart from others of the rule, or empty. Known findings match on it.
+  const std::string& case_name() const { return failure_->case_name; }
   // "rule ID failed (SECTION): MESSAGE". The quicvet command reads this form from a fuzzer's log.
   std::string report() const;
+
+  // The same verdict, with a case name if it failed.
+  template <typename... Parts>
+  Verdict in_case(const Parts&... parts) const {
+    return failure_ ? Verdict(rule(), message(), text(parts...)) : Verdict();
+  }
 
  private:
   struct Broken {
     const Rule* rule;
     std::string message;
+    std::string case_name;
   };
   std::shared_ptr<const Broken> failure_;
 };
 
-// Define one at namespace scope, beside the function that checks it.
+// An entry of the catalogue, as the code that checks it holds it. Define one at namespace scope,
+// beside that code.
 class Rule {
  public:
-  Rule(std::string_view rule_id, std::string_view rfc_section, std::string_view what_holds,
-       Severity weight = Severity::finding) noexcept;
+  // With `released_id`, for breaches that were released under that id of the entry. Ends the
+  // program if the catalogue has no such entry.
+  explicit Rule(std::string_view entry_id, std::string_view released_id = {}) noexcept;
+  // A test's own rule, which is in no catalogue.
+  Rule(std::string_view rule_id, std::string_view rfc_section,
+       std::string_view what_holds) noexcept;
   Rule(const Rule&) = delete;
   Rule& operator=(const Rule&) = delete;
 
@@ -67,10 +79,11 @@ class Rule {
   // Every rule that is linked into this program, by id.
   static std::vector<const Rule*> all();
 
-  const std::string_view id;
-  const std::string_view section;
-  const std::string_view statement;
-  const Severity severity;
+  const Entry entry;
+  const std::string_view id = entry.id;  // Or the released id.
+  const std::string_view section = entry.section;
+  const std::string_view statement = entry.statement;
+  const Severity severity = entry.severity;
 
  private:
   // Out of line: under ASan every call would pay for the stack space of the text.

@@ -5,12 +5,8 @@
 
 namespace quicvet::adapters {
 
-const Rule kHandshakeCompletes(
-    "stack.handshake-completes", "RFC 9368 section 2, RFC 9369 section 4.1",
-    "Left alone, ends with a version in common complete in the same one");
-const Rule kDiscardedIsHarmless(
-    "stack.discarded-is-harmless", "RFC 9000 sections 5.2 and 17.2.5.2",
-    "A packet that must be discarded does not keep a handshake from completing");
+const Rule kHandshakeCompletes("stack.handshake-completes");
+const Rule kDiscardedIsHarmless("stack.discarded-is-harmless");
 
 Bench::Bench(const Subject& checked, const Setup& way, Trial& record, const PeerConfig& client)
     : subject(checked),

@@ -9,17 +9,10 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kIdsAuthenticated(
-    "stack.connection-ids-checked", "RFC 9000 section 7.3",
-    "Connection ID parameters that are missing or wrong end the handshake");
-const Rule kChosenChecked("stack.chosen-version-checked", "RFC 9368 section 4",
-                          "A Chosen Version other than the one in use ends the handshake");
-const Rule kNegotiationChecked(
-    "stack.vn-validated", "RFC 9368 sections 4 and 8",
-    "After a VN packet a client closes unless the server's list bears it out");
-const Rule kHelloReassembled("stack.hello-reassembled",
-                             "RFC 9000 section 19.6, RFC 9001 section 4.3",
-                             "A ClientHello is read across packets and in any order of frames");
+const Rule kIdsAuthenticated("stack.connection-ids-checked");
+const Rule kChosenChecked("stack.chosen-version-checked");
+const Rule kNegotiationChecked("stack.vn-validated");
+const Rule kHelloReassembled("stack.hello-reassembled");
 
 constexpr std::size_t kChunk = 900;
 

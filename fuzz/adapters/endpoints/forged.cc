@@ -6,35 +6,19 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kEmptyNegotiation("stack.vn-empty-ignored", "RFC 8999 section 6",
-                             "A VN packet that lists no version is ignored");
-const Rule kCutNegotiation("stack.vn-cut-ignored", "RFC 8999 section 6",
-                           "A VN packet whose list is cut short is ignored");
-const Rule kStrangersNegotiation("stack.vn-wrong-ids-ignored",
-                                 "RFC 8999 section 6, RFC 9368 section 2.1",
-                                 "A VN packet that does not echo the client's IDs is ignored");
-const Rule kOriginalListed("stack.vn-with-original-ignored",
-                           "RFC 9368 section 4, RFC 9000 section 6.2",
-                           "A VN packet that lists the Original Version is ignored");
+const Rule kEmptyNegotiation("stack.vn-empty-ignored");
+const Rule kCutNegotiation("stack.vn-cut-ignored");
+const Rule kStrangersNegotiation("stack.vn-wrong-ids-ignored");
+const Rule kOriginalListed("stack.vn-with-original-ignored");
 // RFC 9000 section 6.3 can be read as telling a client to pass over reserved versions in a list.
-const Rule kReservedListed("stack.vn-with-reserved-original", "RFC 9368 section 4",
-                           "A VN packet that lists a reserved Original Version is ignored",
-                           Severity::note);
-const Rule kNegotiationAfterRetry("stack.vn-after-retry-ignored", "RFC 9000 section 6.2",
-                                  "A VN packet is ignored after a Retry");
-const Rule kLateNegotiation("stack.vn-late-ignored", "RFC 9000 section 6.2, RFC 9368 section 4",
-                            "A VN packet is ignored after another one or an Initial");
-const Rule kNegotiationFollowed("stack.vn-followed", "RFC 9368 section 2.1, RFC 9000 section 6.2",
-                                "On a valid VN packet a client takes a listed version or gives up");
-const Rule kInvalidRetry("stack.retry-invalid-ignored",
-                         "RFC 9000 section 17.2.5.2, RFC 9369 section 4.1",
-                         "A Retry with a wrong tag, no token or another version is discarded");
-const Rule kSameIdRetry("stack.retry-same-id-ignored", "RFC 9000 section 17.2.5.1",
-                        "A Retry whose Source ID is the client's Destination ID is discarded");
-const Rule kLateRetry("stack.retry-late-ignored", "RFC 9000 section 17.2.5.2",
-                      "A Retry is discarded after another one or an Initial");
-const Rule kRetryFollowed("stack.retry-followed", "RFC 9000 section 17.2.5, RFC 9369 section 4.1",
-                          "After a Retry the same ClientHello goes on with its ID and token");
+const Rule kReservedListed("stack.vn-with-reserved-original");
+const Rule kNegotiationAfterRetry("stack.vn-after-retry-ignored");
+const Rule kLateNegotiation("stack.vn-late-ignored");
+const Rule kNegotiationFollowed("stack.vn-followed");
+const Rule kInvalidRetry("stack.retry-invalid-ignored");
+const Rule kSameIdRetry("stack.retry-same-id-ignored");
+const Rule kLateRetry("stack.retry-late-ignored");
+const Rule kRetryFollowed("stack.retry-followed");
 
 constexpr Version kUnknownVersion{0x12345678};
 constexpr std::chrono::milliseconds kProbeTimeout{1100};

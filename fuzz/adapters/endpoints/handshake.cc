@@ -6,13 +6,9 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kParametersExtension("stack.parameters-extension", "RFC 9001 section 8.2",
-                                "Transport parameters travel in their version's TLS extension");
-const Rule kParametersSent(
-    "stack.parameters-sent", "RFC 9000 sections 7.3 and 18, RFC 9369 section 4.1",
-    "Sent transport parameters are valid and repeat the connection IDs used");
-const Rule kInformationSent("stack.version-information-sent", "RFC 9368 section 3",
-                            "A sent version_information has the version in use and the right list");
+const Rule kParametersExtension("stack.parameters-extension");
+const Rule kParametersSent("stack.parameters-sent");
+const Rule kInformationSent("stack.version-information-sent");
 
 // By their number in an input. Append only.
 constexpr std::array kProbes{

@@ -8,26 +8,15 @@ namespace {
 
 using namespace std::chrono_literals;
 
-const Rule kUpdateFollowed("stack.key-update-followed",
-                           "RFC 9001 section 6.2, RFC 9369 section 3.3.2",
-                           "A peer's key update is read, and acknowledged under the new keys");
-const Rule kOldKeysKept("stack.key-update-keeps-old-keys", "RFC 9001 section 6.1",
-                        "Who starts a key update reads old keys until the peer has followed");
-const Rule kDelayedRead("stack.key-update-reordering", "RFC 9001 sections 6.1 and 6.5",
-                        "A packet that a key update overtook is still read", Severity::note);
-const Rule kOldKeysRefused("stack.key-update-order", "RFC 9001 section 6.4",
-                           "A packet with old keys and a number above newer keys' is not taken");
-const Rule kUpdateWaits("stack.key-update-waits", "RFC 9001 section 6.1",
-                        "No key update starts before a packet of the current keys is acknowledged");
+const Rule kUpdateFollowed("stack.key-update-followed");
+const Rule kOldKeysKept("stack.key-update-keeps-old-keys");
+const Rule kDelayedRead("stack.key-update-reordering");
+const Rule kOldKeysRefused("stack.key-update-order");
+const Rule kUpdateWaits("stack.key-update-waits");
 // "A subsequent key update" can be read as one after the endpoint's own.
-const Rule kFollowerWaits("stack.key-update-waits-after-peer", "RFC 9001 section 6.1",
-                          "After a peer's key update, the next also waits for an acknowledgment",
-                          Severity::note);
-const Rule kKeysDiscarded("stack.early-keys-discarded", "RFC 9001 section 4.9",
-                          "Initial and Handshake packets do nothing to a confirmed connection");
-const Rule kSurvivesUpdates(
-    "stack.key-update-survived", "RFC 9001 section 6",
-    "Key updates, loss and reordering end no connection between honest ends");
+const Rule kFollowerWaits("stack.key-update-waits-after-peer");
+const Rule kKeysDiscarded("stack.early-keys-discarded");
+const Rule kSurvivesUpdates("stack.key-update-survived");
 
 constexpr std::size_t kMaxSteps = 24;
 // More than three probe timeouts (RFC 9001 section 6.5) at this network's round-trip time.

@@ -5,17 +5,11 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kClientKeepsToVersion("stack.ticket-kept-to-version", "RFC 9369 section 5",
-                                 "A client uses no ticket or token of another version");
-const Rule kTicketChecked("stack.ticket-version-checked", "RFC 9369 section 5",
-                          "A server resumes with no ticket of another version");
-const Rule kEarlyDataRead(
-    "stack.zero-rtt-read", "RFC 9369 section 4.1, RFC 9001 section 4.6.2",
-    "A server that accepts early data reads 0-RTT packets, also after a switch");
-const Rule kTokenChecked("stack.token-version-checked", "RFC 9369 section 5",
-                         "A NEW_TOKEN token of another version validates no address");
-const Rule kRetryTokenChecked("stack.retry-token-version", "RFC 9369 section 4.1",
-                              "A Retry token holds in the Retry's version only", Severity::note);
+const Rule kClientKeepsToVersion("stack.ticket-kept-to-version");
+const Rule kTicketChecked("stack.ticket-version-checked");
+const Rule kEarlyDataRead("stack.zero-rtt-read");
+const Rule kTokenChecked("stack.token-version-checked");
+const Rule kRetryTokenChecked("stack.retry-token-version");
 
 constexpr std::uint16_t kPreSharedKey = 41;
 constexpr std::uint16_t kEarlyData = 42;

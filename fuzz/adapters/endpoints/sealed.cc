@@ -7,31 +7,17 @@
 
 namespace quicvet::adapters {
 
-const Rule kGenuineAcknowledged(
-    "stack.genuine-acknowledged", "RFC 9000 sections 12.2, 13.2.1 and 17.1",
-    "A genuine packet is acknowledged, whatever its number and whatever follows it");
-const Rule kForgeryIgnored("stack.forgery-ignored", "RFC 9001 sections 5.3, 5.5 and 6.3",
-                           "A packet that does not authenticate is neither taken nor fatal");
+const Rule kGenuineAcknowledged("stack.genuine-acknowledged");
+const Rule kForgeryIgnored("stack.forgery-ignored");
 
 namespace {
 
-const Rule kViolationCloses(
-    "stack.invalid-packet-closes", "RFC 9000 sections 12.4, 17.2 and 17.3.1",
-    "An authentic packet with reserved bits set or no frames ends the connection");
-const Rule kCoalescedRead(
-    "stack.coalesced-after-forgery", "RFC 9000 section 12.2",
-    "A packet that does not open does not take the rest of its datagram with it");
-const Rule kWrongVersionDropped(
-    "stack.other-version-dropped", "RFC 9369 section 4.1",
-    "A Handshake packet in another than the Negotiated Version is dropped");
-const Rule kOriginalKeysKept(
-    "stack.original-keys-kept", "RFC 9369 section 4.1",
-    "After a switch a server still reads Initials in the original version");
-const Rule kBadInitialDropped(
-    "stack.invalid-initial-dropped", "RFC 9000 sections 14.1 and 17.2.2",
-    "A server takes no Initial from a small datagram, a client none with a token");
-const Rule kServerIgnoresNegotiation("stack.vn-at-server-ignored", "RFC 9368 section 2.1",
-                                     "A server ignores a VN packet for one of its connections");
+const Rule kViolationCloses("stack.invalid-packet-closes");
+const Rule kCoalescedRead("stack.coalesced-after-forgery");
+const Rule kWrongVersionDropped("stack.other-version-dropped");
+const Rule kOriginalKeysKept("stack.original-keys-kept");
+const Rule kBadInitialDropped("stack.invalid-initial-dropped");
+const Rule kServerIgnoresNegotiation("stack.vn-at-server-ignored");
 
 enum class Twist : std::uint8_t {
   none,

@@ -9,23 +9,13 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kSentWellFormed(
-    "stack.sent-well-formed", "RFC 9000 sections 12.4 and 17",
-    "A sent packet parses, has frames, and has its fixed and reserved bits right");
-const Rule kInitialKeys("stack.initial-keys", "RFC 9001 section 5.2, RFC 9369 section 3.3",
-                        "Initial packets open with the keys of their version and connection ID");
-const Rule kTrafficKeys(
-    "stack.traffic-keys", "RFC 9001 section 5.1, RFC 9369 section 3.3.2",
-    "0-RTT, Handshake and 1-RTT packets open with the keys of their TLS secret");
-const Rule kUpdatedKeys("stack.key-update-keys", "RFC 9001 section 6.1, RFC 9369 section 3.3.2",
-                        "After a key update, packets open with the version's next keys");
-const Rule kFreshNumbers("stack.packet-number-reused", "RFC 9000 sections 12.3 and 17.2.5.3",
-                         "No packet number protects two different packets under one secret");
-const Rule kInitialsPadded(
-    "stack.initial-padding", "RFC 9000 section 14.1",
-    "A client's Initials and a server's ack-eliciting ones travel in 1,200 bytes");
-const Rule kEarlyVersion("stack.zero-rtt-version", "RFC 9369 section 4.1",
-                         "0-RTT packets have the version of the ClientHello");
+const Rule kSentWellFormed("stack.sent-well-formed");
+const Rule kInitialKeys("stack.initial-keys");
+const Rule kTrafficKeys("stack.traffic-keys");
+const Rule kUpdatedKeys("stack.key-update-keys");
+const Rule kFreshNumbers("stack.packet-number-reused");
+const Rule kInitialsPadded("stack.initial-padding");
+const Rule kEarlyVersion("stack.zero-rtt-version");
 
 PacketType space_of(PacketType type) {
   return type == PacketType::zero_rtt ? PacketType::one_rtt : type;

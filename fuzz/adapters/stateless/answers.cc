@@ -10,16 +10,11 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kNegotiationWritten("stack.vn-written", "RFC 8999 section 6, RFC 9368 section 2.1",
-                               "A VN packet echoes both IDs and lists the Offered Versions");
-const Rule kNegotiationFixedBit("stack.vn-fixed-bit", "RFC 9000 section 17.2.1",
-                                "A VN packet has bit 0x40 set", Severity::note);
-const Rule kRetryWritten("stack.retry-written", "RFC 9000 section 17.2.5, RFC 9369 section 4.1",
-                         "A Retry has the client's version and ID, a new ID and a token");
-const Rule kRetryTagWritten("stack.retry-tag", "RFC 9001 section 5.8, RFC 9369 section 3.3.3",
-                            "A Retry has the integrity tag of its version");
-const Rule kWithinBuffer("stack.writes-within-buffer", "quicvet/adapter.h",
-                         "A writer stays within the room that it is given");
+const Rule kNegotiationWritten("stack.vn-written");
+const Rule kNegotiationFixedBit("stack.vn-fixed-bit");
+const Rule kRetryWritten("stack.retry-written");
+const Rule kRetryTagWritten("stack.retry-tag");
+const Rule kWithinBuffer("stack.writes-within-buffer");
 
 constexpr std::size_t kAmpleRoom = 8192;
 

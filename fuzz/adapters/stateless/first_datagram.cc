@@ -8,21 +8,12 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kSmallUnanswered("stack.vn-for-small-datagram", "RFC 9000 section 5.2.2",
-                            "A datagram too small to start a connection draws no VN packet");
-const Rule kOnlyUnsupported(
-    "stack.vn-unprovoked", "RFC 9000 section 6.1, RFC 9368 section 2.1",
-    "Only an unsupported version draws a VN packet; a VN packet never does");
-const Rule kUnsupportedAnswered(
-    "stack.vn-sent", "RFC 9000 section 5.2.2",
-    "A large enough datagram of an unsupported version draws a VN packet", Severity::note);
-const Rule kIdsDoNotMatter(
-    "stack.vn-for-any-ids", "RFC 9000 section 17.2.1",
-    "The size of its IDs does not decide whether a packet draws a VN packet");
-const Rule kOnlyInitialsStart("stack.first-datagram-dropped", "RFC 9000 sections 5.2.2 and 14.1",
-                              "Only an Initial in 1,200 bytes or more starts a connection");
-const Rule kInitialsStart("stack.first-datagram-accepted", "RFC 9000 section 5.2.2",
-                          "A well-formed Initial of a supported version is not dropped unopened");
+const Rule kSmallUnanswered("stack.vn-for-small-datagram");
+const Rule kOnlyUnsupported("stack.vn-unprovoked");
+const Rule kUnsupportedAnswered("stack.vn-sent");
+const Rule kIdsDoNotMatter("stack.vn-for-any-ids");
+const Rule kOnlyInitialsStart("stack.first-datagram-dropped");
+const Rule kInitialsStart("stack.first-datagram-accepted");
 
 // `answers(datagram)` says whether the server sends a VN packet for it.
 template <typename Answers>

@@ -5,14 +5,10 @@
 namespace quicvet::adapters {
 namespace {
 
-const Rule kHeaderParses("stack.header-parses", "RFC 8999 section 5, RFC 9000 section 17",
-                         "A well-formed header parses, whatever IDs its version allows");
-const Rule kLongIdsInNegotiation("stack.header-vn-long-ids", "RFC 8999 section 6",
-                                 "A VN packet parses with IDs of up to 255 bytes", Severity::note);
-const Rule kHeaderRefused("stack.header-refused", "RFC 8999 section 5, RFC 9000 section 17.2",
-                          "A header that is cut short or has too long an ID does not parse");
-const Rule kHeaderFields("stack.header-fields", "RFC 8999 section 5, RFC 9369 section 3.2",
-                         "A parsed header has the fields that were sent");
+const Rule kHeaderParses("stack.header-parses");
+const Rule kLongIdsInNegotiation("stack.header-vn-long-ids");
+const Rule kHeaderRefused("stack.header-refused");
+const Rule kHeaderFields("stack.header-fields");
 
 // By QUICVET_TYPE_*.
 constexpr std::array kToldTypes{PacketType::unknown,  PacketType::initial,

@@ -8,23 +8,16 @@
 
 namespace quicvet::adapters {
 
-const Rule kInvalidParameters("stack.parameters-invalid", "RFC 9000 sections 7.4 and 18.2",
-                              "Transport parameters that are malformed or invalid are refused");
+const Rule kInvalidParameters("stack.parameters-invalid");
 
 namespace {
 
-const Rule kValidParameters("stack.parameters-valid", "RFC 9000 sections 7.4.2, 16 and 18",
-                            "Valid transport parameters are accepted, however they are encoded");
-const Rule kRepeatedParameters("stack.parameters-repeated", "RFC 9000 section 7.4",
-                               "A repeated transport parameter is refused", Severity::note);
-const Rule kMalformedInformation("stack.version-information-malformed", "RFC 9368 section 4",
-                                 "A version_information that does not parse is refused");
-const Rule kInformationRead("stack.version-information-read", "RFC 9368 section 3",
-                            "A parsed version_information has the versions that were sent");
-const Rule kCloseCode("stack.close-code", "RFC 9000 section 20.1, RFC 9368 section 4",
-                      "A refusal carries the code that the RFC names, or a generic one");
-const Rule kSpecificCode("stack.close-code-specific", "RFC 9000 section 11",
-                         "A refusal carries the code that the RFC names", Severity::note);
+const Rule kValidParameters("stack.parameters-valid");
+const Rule kRepeatedParameters("stack.parameters-repeated");
+const Rule kMalformedInformation("stack.version-information-malformed");
+const Rule kInformationRead("stack.version-information-read");
+const Rule kCloseCode("stack.close-code");
+const Rule kSpecificCode("stack.close-code-specific");
 
 constexpr std::uint64_t kMaxUdpPayloadParameter = 0x03;
 constexpr std::uint64_t kPreferredAddressParameter = 0x0d;

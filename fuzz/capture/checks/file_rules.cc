@@ -16,22 +16,13 @@ namespace {
 using rules::Rule;
 using rules::Verdict;
 
-const Rule kAccounts("capture.accounts-for-all", "docs/captures.md",
-                     "Every frame is reported in order or counted, and every protected packet has "
-                     "a number or a reason.");
-const Rule kReadSize("capture.read-size", "docs/captures.md",
-                     "The report does not depend on how the file's bytes arrive.");
-const Rule kCutShort("capture.cut-short", "docs/captures.md",
-                     "A capture that is cut short gives its whole frames and a warning.");
-const Rule kKeyLogForms(
-    "capture.key-log-forms", "docs/captures.md",
-    "A key log yields only secrets that it holds, and the same however it is saved.");
-const Rule kFileForms("capture.file-forms", "docs/captures.md",
-                      "A datagram reads back from every container, link layer and fragmentation.");
-const Rule kHexReadsBack("capture.hex-forms", "docs/captures.md",
-                         "Bytes read back from every way to write them in hex.");
-const Rule kFrameWalk("capture.frame-walk", "RFC 9000 section 19",
-                      "Stepping over frames ends each one where the library's parser does.");
+const Rule kAccounts("capture.accounts-for-all");
+const Rule kReadSize("capture.read-size");
+const Rule kCutShort("capture.cut-short");
+const Rule kKeyLogForms("capture.key-log-forms");
+const Rule kFileForms("capture.file-forms");
+const Rule kHexReadsBack("capture.hex-forms");
+const Rule kFrameWalk("capture.frame-walk");
 
 // The byte `place` from the end, which picks a form.
 unsigned choice(Bytes input, std::size_t place) {

@@ -7,9 +7,7 @@
 namespace quicvet::capture {
 namespace {
 
-const rules::Rule kGenuineOpens(
-    "capture.genuine-opens", "RFC 9001 sections 5 and 6",
-    "With its key log, every packet of a connection opens to what was sealed.");
+const rules::Rule kGenuineOpens("capture.genuine-opens");
 
 enum Step : std::uint8_t {
   kPing,

@@ -8,18 +8,10 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kInitialReader("initials.keys-and-numbers", "RFC 9001 section 5.2, RFC 9369 section 4.1",
-                          "An Initial opens with its own version's keys from the first DCID or a "
-                          "Retry's, in one number space that only authentic packets move.");
-const Rule kFlightData("first-flight.data", "RFC 9000 section 12.2, RFC 9001 section 4.3",
-                       "A first flight takes the CRYPTO data of each Initial that opens, and of no "
-                       "other packet.");
-const Rule kFlightHello("first-flight.hello", "RFC 9001 sections 4.3 and 8",
-                        "A first flight yields its ClientHello and parameters once it is whole, "
-                        "or the model's error.");
-const Rule kConversion("equivalence.conversion", "RFC 9368 section 2.3, RFC 9369 section 4",
-                       "A datagram converts to a compatible version as in the model, and back to "
-                       "the same bytes.");
+const Rule kInitialReader("initials.keys-and-numbers");
+const Rule kFlightData("first-flight.data");
+const Rule kFlightHello("first-flight.hello");
+const Rule kConversion("equivalence.conversion");
 
 // The library's reader beside the model's.
 class Readers {

@@ -9,16 +9,10 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kDerivation("keys.derivation", "RFC 9001 sections 5.1 and 5.2, RFC 9369 section 3.3",
-                       "Secrets, key, IV and header key are the model's.");
-const Rule kNextSecret("keys.next-secret", "RFC 9001 section 6.1",
-                       "The secret of each generation comes from the one before, with the "
-                       "version's label.");
-const Rule kAead("protection.aead", "RFC 9001 section 5.3",
-                 "The AEAD gives the model's ciphertext, opens it, and drops what is forged or "
-                 "shorter than a tag.");
-const Rule kHeaderMask("protection.header-mask", "RFC 9001 sections 5.4.3 and 5.4.4",
-                       "The mask of a sample is the model's.");
+const Rule kDerivation("keys.derivation");
+const Rule kNextSecret("keys.next-secret");
+const Rule kAead("protection.aead");
+const Rule kHeaderMask("protection.header-mask");
 
 crypto::Suite suite_of(std::uint16_t codepoint) { return static_cast<crypto::Suite>(codepoint); }
 

@@ -9,9 +9,7 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kLimits("writer.limits", "RFC 8999 section 5, RFC 9000 sections 17 and 18.2",
-                   "A value at the limit of its field is taken, and the first beyond it is "
-                   "refused, not cut to fit.");
+const Rule kLimits("writer.limits");
 
 constexpr std::size_t kDatagramLimit = 65527;
 

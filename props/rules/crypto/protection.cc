@@ -8,26 +8,13 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kSeal("protection.seal", "RFC 9001 sections 5.3 and 5.4",
-                 "A sealed packet is the model's, byte for byte; one too short for a sample is "
-                 "refused.");
-const Rule kOpen("protection.open", "RFC 9001 sections 5.3 and 5.4",
-                 "A sealed packet opens to its header and payload if its number is in the window.");
-const Rule kAuthentic("protection.reserved-bits-and-empty-payload",
-                      "RFC 9000 sections 12.4, 17.2 and 17.3.1",
-                      "An authentic packet with reserved bits set or no frames is a "
-                      "PROTOCOL_VIOLATION.");
-const Rule kChangedBit(
-    "protection.changed-bit", "RFC 9001 sections 5.3 and 5.5",
-    "A packet with any bit changed is dropped, closes nothing and harms no key.");
-const Rule kNoPlaintext("protection.no-plaintext", "RFC 9001 section 5.3",
-                        "A packet that does not open leaves no plaintext behind.");
-const Rule kSameLayout("equivalence.layout", "RFC 9369 section 3",
-                       "A logical packet has one size, layout and content in all versions; its "
-                       "header differs only in version and type bits.");
-const Rule kKeySeparation("equivalence.key-separation", "RFC 9369 section 3.3",
-                          "The keys of one version open no packet of a version with another salt "
-                          "or other labels.");
+const Rule kSeal("protection.seal");
+const Rule kOpen("protection.open");
+const Rule kAuthentic("protection.reserved-bits-and-empty-payload");
+const Rule kChangedBit("protection.changed-bit");
+const Rule kNoPlaintext("protection.no-plaintext");
+const Rule kSameLayout("equivalence.layout");
+const Rule kKeySeparation("equivalence.key-separation");
 
 Result<wire::Packet> parse_sealed(const PacketCase& packet, Bytes sealed) {
   return wire::parse_packet(sealed, {.short_dcid_size = packet.header.dcid.size()});

@@ -7,11 +7,8 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kRetryWritten("retry.written", "RFC 9000 section 17.2.5, RFC 9369 section 3.3.3",
-                         "A Retry and its tag are the model's, byte for byte.");
-const Rule kRetryVerified("retry.verified", "RFC 9001 section 5.8",
-                          "A Retry verifies with its own version and original ID, and not with "
-                          "another of either or with any bit changed.");
+const Rule kRetryWritten("retry.written");
+const Rule kRetryVerified("retry.verified");
 
 Buffer retry_bytes(const RetryCase& given) {
   const crypto::Retry& retry = given.retry;

@@ -8,12 +8,8 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kLifetimes{
-    "keys.lifetimes", "RFC 9001 sections 4.9, 5.6 and 5.7",
-    "Each level's keys are used only from when TLS gives them until the RFC discards them."};
-const Rule kNumberSpaces{
-    "keys.number-spaces", "RFC 9000 section 12.3",
-    "The largest packet number is kept for each space; 0-RTT and 1-RTT share one."};
+const Rule kLifetimes("keys.lifetimes");
+const Rule kNumberSpaces("keys.number-spaces");
 
 enum class Happening : std::uint8_t { got_keys, sent, opened, completed, confirmed, time_passed };
 

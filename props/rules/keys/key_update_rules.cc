@@ -7,30 +7,15 @@ namespace {
 
 using namespace simulation;
 
-const Rule kGenuineOpens{"key-update.genuine-opens", "RFC 9001 sections 6.1 and 6.5",
-                         "Between honest ends, every packet of a retained key phase opens."};
-const Rule kForgedIsInert{"key-update.forged-changes-nothing", "RFC 9001 sections 5.5 and 6.3",
-                          "A packet that does not open changes nothing but the failure count, and "
-                          "causes no key derivation."};
-const Rule kNonceOnce{"key-update.nonce-once", "RFC 9001 sections 5.3 and 6.4",
-                      "No packet number is used twice, or below one with older keys."};
-const Rule kGenerations{
-    "key-update.generations", "RFC 9001 section 6.1",
-    "Each generation's key and IV come from the secret before it; the header key stays."};
-const Rule kWhenPermitted{
-    "key-update.when-permitted", "RFC 9001 section 6.1",
-    "An update starts only after the handshake is confirmed and the last update acknowledged."};
-const Rule kReceives{"key-update.receives", "RFC 9001 sections 6.2, 6.4 and 6.5",
-                     "The receiver picks its keys, follows an update, and closes with "
-                     "KEY_UPDATE_ERROR as the model does."};
-const Rule kConfidentiality{
-    "aead.confidentiality-limit", "RFC 9001 section 6.6",
-    "No key seals more packets than its limit: the sender updates, or closes."};
-const Rule kIntegrity{
-    "aead.integrity-limit", "RFC 9001 section 6.6",
-    "Past the limit of packets that fail to open, the connection closes for good."};
-const Rule kLimitValues{"aead.limit-values", "RFC 9001 section 6.6",
-                        "Each version and suite has the limits of its text."};
+const Rule kGenuineOpens("key-update.genuine-opens");
+const Rule kForgedIsInert("key-update.forged-changes-nothing");
+const Rule kNonceOnce("key-update.nonce-once");
+const Rule kGenerations("key-update.generations");
+const Rule kWhenPermitted("key-update.when-permitted");
+const Rule kReceives("key-update.receives");
+const Rule kConfidentiality("aead.confidentiality-limit");
+const Rule kIntegrity("aead.integrity-limit");
+const Rule kLimitValues("aead.limit-values");
 
 constexpr std::size_t kMaxKeySteps = 64;
 

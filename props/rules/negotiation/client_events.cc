@@ -9,20 +9,11 @@ namespace {
 
 using namespace simulation;
 
-const Rule kClientVn{"client.decides-vn", "RFC 9368 sections 2.1 and 4",
-                     "The client ignores, follows or gives up on a VN packet as the model does."};
-const Rule kClientRetry{
-    "client.decides-retry", "RFC 9369 section 4.1",
-    "The client follows one Retry at most, and only a valid one in the original version."};
-const Rule kClientLearns{"client.learns-version", "RFC 9369 section 4.1",
-                         "The client learns the negotiated version from the first other version or "
-                         "CRYPTO frame, and then takes and sends only the right ones."};
-const Rule kClientParameters{"client.checks-parameters", "RFC 9368 section 4",
-                             "The client checks the server's connection IDs and "
-                             "version_information, and closes with the right code."};
-const Rule kClientCredentials{
-    "client.credentials", "RFC 9369 section 5",
-    "The client presents a ticket or token only in the version that issued it."};
+const Rule kClientVn("client.decides-vn");
+const Rule kClientRetry("client.decides-retry");
+const Rule kClientLearns("client.learns-version");
+const Rule kClientParameters("client.checks-parameters");
+const Rule kClientCredentials("client.credentials");
 
 class ClientBesideModel {
  public:

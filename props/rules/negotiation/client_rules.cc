@@ -11,24 +11,12 @@ namespace {
 
 using namespace simulation;
 
-const Rule kIgnoresVn{"client.ignores-vn", "RFC 9368 section 4",
-                      "A client ignores a VN packet that is malformed, has wrong IDs, lists its "
-                      "Original Version or follows another packet."};
-const Rule kFollowsVn{"client.follows-vn", "RFC 9368 section 2.1",
-                      "On a valid VN packet a client attempts a listed version that it supports, "
-                      "or gives up if there is none."};
-const Rule kIgnoresRetry{"client.ignores-retry", "RFC 9000 section 17.2.5.2",
-                         "A client ignores a Retry that has a wrong version, tag or ID, has no "
-                         "token, or follows another packet."};
-const Rule kFollowsRetry{"client.follows-retry", "RFC 9369 section 4.1",
-                         "On a valid Retry a client sends the token to the new ID, in the same "
-                         "version and from the same ID."};
-const Rule kSendsInformation{"client.sends-information", "RFC 9368 section 3",
-                             "A client's Chosen Version is that of its first flight; its list "
-                             "holds that and only compatible versions."};
-const Rule kClientVersions{"client.packet-versions", "RFC 9369 section 4.1",
-                           "A client's 0-RTT packets have the original version, its Handshake "
-                           "packets the negotiated one, and its Initials open."};
+const Rule kIgnoresVn("client.ignores-vn");
+const Rule kFollowsVn("client.follows-vn");
+const Rule kIgnoresRetry("client.ignores-retry");
+const Rule kFollowsRetry("client.follows-retry");
+const Rule kSendsInformation("client.sends-information");
+const Rule kClientVersions("client.packet-versions");
 
 // What the client had been through in its current attempt before an event.
 struct ClientPast {

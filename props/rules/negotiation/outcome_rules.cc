@@ -9,33 +9,16 @@ namespace {
 
 using namespace simulation;
 
-const Rule kAgreement{"negotiation.agreement", "RFC 9368 section 4",
-                      "Two ends that complete hold one version, which both support."};
-const Rule kNoDowngrade{"negotiation.no-downgrade", "RFC 9368 section 4",
-                        "Against a settled server, a handshake fails or ends in the version that "
-                        "it would have had untouched."};
-const Rule kLiteralReading{
-    "negotiation.literal-reading", "RFC 9368 section 4",
-    "A client does not complete after a VN packet if the server lists its Original Version.",
-    Severity::note};
-const Rule kDeployedNotLost{"negotiation.deployed-not-lost", "RFC 9368 sections 4 and 5",
-                            "After a VN packet, a client completes only if it attempted no less "
-                            "than the best Fully Deployed version."};
-const Rule kMissingAfterVn{
-    "negotiation.missing-after-vn", "RFC 9368 sections 4 and 8",
-    "After a VN packet, a client completes without version_information only in v1."};
-const Rule kNoFalseAlarm{"negotiation.no-false-alarm", "RFC 9368 sections 2, 5 and 8",
-                         "Over an honest network, ends with a version in common complete."};
-const Rule kLegacyPeer{"negotiation.legacy-peer", "RFC 9368 section 4",
-                       "An end completes in v1 with a peer that sends no version_information.",
-                       Severity::note};
-const Rule kRetryAuthenticated{"retry.authenticated", "RFC 9000 section 7.3",
-                               "A client that followed a forged Retry does not complete."};
-const Rule kCloseCode{"negotiation.close-code", "RFC 9368 section 4",
-                      "An end closes only for a cause, and with the code for that cause."};
-const Rule kSpecificCode{"negotiation.specific-close-code", "RFC 9000 section 11",
-                         "An end closes with the specific code rather than a generic one.",
-                         Severity::note};
+const Rule kAgreement("negotiation.agreement");
+const Rule kNoDowngrade("negotiation.no-downgrade");
+const Rule kLiteralReading("negotiation.literal-reading");
+const Rule kDeployedNotLost("negotiation.deployed-not-lost");
+const Rule kMissingAfterVn("negotiation.missing-after-vn");
+const Rule kNoFalseAlarm("negotiation.no-false-alarm");
+const Rule kLegacyPeer("negotiation.legacy-peer");
+const Rule kRetryAuthenticated("retry.authenticated");
+const Rule kCloseCode("negotiation.close-code");
+const Rule kSpecificCode("negotiation.specific-close-code");
 
 bool followed_forged_retry(const Transcript& transcript) {
   return std::any_of(transcript.events.begin(), transcript.events.end(), [&](const Event& event) {

@@ -10,12 +10,8 @@ namespace {
 
 using namespace simulation;
 
-const Rule kMatchesModel{
-    "negotiation.matches-model", "RFC 9368 sections 2 and 4",
-    "Over an honest network, the library ends as a separate model of the RFC does."};
-const Rule kSymmetry{
-    "negotiation.v1-v2-symmetry", "RFC 9369 section 4.1",
-    "The outcome is the same with v1 and v2 swapped throughout, but for RFC 9368 section 8."};
+const Rule kMatchesModel("negotiation.matches-model");
+const Rule kSymmetry("negotiation.v1-v2-symmetry");
 
 Verdict with_story(const Verdict& verdict, const Scenario& scenario, const Transcript& transcript) {
   if (verdict) return verdict;

@@ -10,21 +10,11 @@ namespace {
 
 using namespace simulation;
 
-const Rule kFirstDatagram{"server.decides-first-datagram", "RFC 9000 section 5.2.2",
-                          "The server drops a first datagram, reads it, or answers with its "
-                          "Offered Versions, as the model does."};
-const Rule kRetryToken{
-    "server.retry-token", "RFC 9369 section 4.1",
-    "A Retry token counts only in the version and for the ID that it was made for."};
-const Rule kServerSelects{"server.selects-version", "RFC 9368 sections 2.3 and 4",
-                          "The server checks the client's parameters, and selects the best version "
-                          "that is acceptable, offered and compatible."};
-const Rule kServerTakes{"server.takes-versions", "RFC 9369 section 4.1",
-                        "The server takes Initials of both versions until a Handshake packet, "
-                        "0-RTT in the original version, and the rest in the negotiated one."};
-const Rule kServerCredentials{"server.credentials", "RFC 9369 section 5",
-                              "The server honours a ticket or token only in the version that "
-                              "issued it, and issues in the negotiated one."};
+const Rule kFirstDatagram("server.decides-first-datagram");
+const Rule kRetryToken("server.retry-token");
+const Rule kServerSelects("server.selects-version");
+const Rule kServerTakes("server.takes-versions");
+const Rule kServerCredentials("server.credentials");
 
 // A header of that form, type and ID size, in a datagram of `size` bytes.
 Buffer first_datagram(const EventSetup& setup, Version version, bool is_short, PacketType type,

@@ -11,23 +11,12 @@ namespace {
 
 using namespace simulation;
 
-const Rule kVnOnlyWhenDue{
-    "server.vn-only-when-due", "RFC 9000 sections 5.2.2 and 6.1",
-    "A server sends no VN packet for a small datagram, a VN packet or a version that it accepts."};
-const Rule kVnWhenDue{"server.vn-when-due", "RFC 9000 section 5.2.2",
-                      "A server answers a full-sized datagram in another version with a VN packet.",
-                      Severity::note};
-const Rule kVnContent{"server.vn-content", "RFC 9368 section 2.1",
-                      "A VN packet echoes both IDs and lists the Offered Versions."};
-const Rule kRetryVersion{
-    "server.retry-version", "RFC 9369 section 4.1",
-    "A Retry has the version of the Initial that it answers, and that version's tag."};
-const Rule kChecksInformation{"server.checks-information", "RFC 9368 section 4",
-                              "A server does not go on with version_information that is malformed "
-                              "or names another version than that in use."};
-const Rule kServerVersions{"server.packet-versions", "RFC 9369 section 4.1",
-                           "A server sends all CRYPTO data in one version that the client offered, "
-                           "and earlier Initials in the original one."};
+const Rule kVnOnlyWhenDue("server.vn-only-when-due");
+const Rule kVnWhenDue("server.vn-when-due");
+const Rule kVnContent("server.vn-content");
+const Rule kRetryVersion("server.retry-version");
+const Rule kChecksInformation("server.checks-information");
+const Rule kServerVersions("server.packet-versions");
 
 constexpr std::size_t kFullSize = 1200;
 

@@ -3,8 +3,7 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kWriterRoom("writer.room", "RFC 9000 section 17",
-                       "A writer with too little room refuses, and writes nothing past its end.");
+const Rule kWriterRoom("writer.room");
 
 // The failures stand apart for the reason that Rule::broken() does.
 template <typename... Expected>

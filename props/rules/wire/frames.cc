@@ -6,16 +6,10 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kFrameFields("frames.fields", "RFC 9000 sections 12.4 and 19",
-                        "A frame has the model's fields, or closes the connection with the "
-                        "model's error.");
-const Rule kFrameRoundTrip("frames.round-trip", "RFC 9000 section 19",
-                           "A frame that parses writes back to the same bytes.");
-const Rule kFrameTypes("frames.types", "RFC 9000 section 12.4",
-                       "Each kind of packet allows the frame types of table 3 and no others.");
-const Rule kReassembly("crypto-stream.reassembly", "RFC 9000 sections 7.5 and 19.6",
-                       "CRYPTO data comes out in order up to the first gap; data past the cap or "
-                       "at odds with earlier data is an error and changes nothing.");
+const Rule kFrameFields("frames.fields");
+const Rule kFrameRoundTrip("frames.round-trip");
+const Rule kFrameTypes("frames.types");
+const Rule kReassembly("crypto-stream.reassembly");
 
 // The library's frame in the model's terms.
 struct AsModelFrame {

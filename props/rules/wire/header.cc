@@ -6,17 +6,10 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kInvariants("header.invariants", "RFC 8999 section 5",
-                       "A header of any version parses, with IDs of up to 255 bytes, unless it is "
-                       "cut short.");
-const Rule kHeaderFields("header.fields", "RFC 9000 section 17",
-                         "A packet has the model's type and fields, or is dropped where the model "
-                         "drops it.");
-const Rule kHeaderRoundTrip("header.round-trip", "RFC 9000 section 17",
-                            "A header or packet that parses writes back to the same bytes.");
-const Rule kCoalescing("header.coalescing", "RFC 9000 section 12.2",
-                       "A datagram yields each of its packets, whatever follows them, and no "
-                       "other.");
+const Rule kInvariants("header.invariants");
+const Rule kHeaderFields("header.fields");
+const Rule kHeaderRoundTrip("header.round-trip");
+const Rule kCoalescing("header.coalescing");
 
 wire::ParseOptions options_of(const model::Receiver& receiver) {
   return {receiver.short_dcid_size, !receiver.allows_greasing,

@@ -6,15 +6,9 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kVarint("varint.coding", "RFC 9000 section 16",
-                   "A value up to 2^62-1 is written in the width asked for, or the shortest, and "
-                   "reads back.");
-const Rule kNumberDecoding("packet-number.decoding", "RFC 9000 section 17.1",
-                           "A truncated number decodes to the one from 0 to 2^62-1 that is closest "
-                           "to the next expected.");
-const Rule kNumberSize(
-    "packet-number.size", "RFC 9000 section 17.1",
-    "A sender takes the fewest bytes that cover twice the unacknowledged range.");
+const Rule kVarint("varint.coding");
+const Rule kNumberDecoding("packet-number.decoding");
+const Rule kNumberSize("packet-number.size");
 
 }  // namespace
 

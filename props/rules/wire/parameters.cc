@@ -6,16 +6,10 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kInformationFields("version-information.fields", "RFC 9368 sections 3, 4 and 10",
-                              "The value parses under its profile's codepoint, unless it is "
-                              "malformed, holds 0, or is a client's and lacks its choice.");
-const Rule kInformationRoundTrip("version-information.round-trip", "RFC 9368 section 3",
-                                 "A value that parses writes back to the same bytes.");
-const Rule kParameterFields("parameters.fields", "RFC 9000 sections 7.4 and 18",
-                            "A list parses, unknown parameters and all, unless one is cut short, "
-                            "repeated, invalid or not the sender's to send.");
-const Rule kParameterRoundTrip("parameters.round-trip", "RFC 9000 section 18",
-                               "A parameter that parses writes back to the same bytes.");
+const Rule kInformationFields("version-information.fields");
+const Rule kInformationRoundTrip("version-information.round-trip");
+const Rule kParameterFields("parameters.fields");
+const Rule kParameterRoundTrip("parameters.round-trip");
 
 Verdict same_information(Bytes value, const wire::VersionInformation& seen) {
   model::Cursor in{value};

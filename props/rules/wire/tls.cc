@@ -8,14 +8,9 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kTlsFields("tls.fields", "RFC 8446 section 4",
-                      "A message is read once it is whole, and has the model's fields or the "
-                      "model's alert.");
-const Rule kTlsRoundTrip("tls.round-trip", "RFC 8446 section 4",
-                         "A message or extension that parses writes back to the same bytes.");
-const Rule kTlsChecks("tls.checks", "RFC 9001 sections 5.3, 6 and 8",
-                      "QUIC's demands on session id, cipher suite, ALPN, transport parameters and "
-                      "message type end in the model's error.");
+const Rule kTlsFields("tls.fields");
+const Rule kTlsRoundTrip("tls.round-trip");
+const Rule kTlsChecks("tls.checks");
 
 Verdict extensions_agree(Bytes expected, Bytes seen) {
   QUICVET_CHECK(same_views(kTlsFields, {{"extensions", expected, seen}}));

@@ -5,9 +5,7 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kValueRoundTrip("value.round-trip",
-                           "RFC 8999, RFC 9000 sections 17 to 19, RFC 9368 section 3",
-                           "A valid value that is written parses back to the same fields.");
+const Rule kValueRoundTrip("value.round-trip");
 
 template <typename... Fields>
 std::string listed(const Fields&... fields) {

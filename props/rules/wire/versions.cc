@@ -10,19 +10,11 @@
 namespace quicvet::rules {
 namespace {
 
-const Rule kVersionTable("version.table", "RFC 9369 sections 3 and 4",
-                         "Each version has its number, TLS extension and compatible versions.");
-const Rule kVersionList("version.list", "RFC 9000 section 15",
-                        "A list holds whole versions in network byte order, and exactly "
-                        "0x?a?a?a?a is reserved.");
-const Rule kVnFields("vn.fields", "RFC 8999 section 6",
-                     "A VN packet parses, whatever its unused bits, unless its list is empty or "
-                     "cut short.");
-const Rule kVnRoundTrip("vn.round-trip", "RFC 8999 section 6",
-                        "A VN packet that parses writes back to the same bytes.");
-const Rule kVnAnswer("vn.answer", "RFC 9000 section 17.2.1",
-                     "The answer to a long header swaps its IDs, sets bit 0x40 and lists at least "
-                     "one version.");
+const Rule kVersionTable("version.table");
+const Rule kVersionList("version.list");
+const Rule kVnFields("vn.fields");
+const Rule kVnRoundTrip("vn.round-trip");
+const Rule kVnAnswer("vn.answer");
 
 bool lists(Bytes list, std::uint32_t version) {
   for (model::Cursor in{list}; in.more();) {

@@ -1,0 +1,49 @@
+// Every rule of the project, as data: a program can list them without their code. The entries stand
+// in catalogue/, a file an area.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace quicvet::rules {
+
+// A broken MUST is a finding. A broken SHOULD, or another reading of the text, is a note.
+enum class Severity : std::uint8_t { finding, note };
+inline constexpr Severity kMust = Severity::finding;
+inline constexpr Severity kShould = Severity::note;
+
+// The kinds of thing that can be seen to break a rule, as bits.
+using Subjects = unsigned;
+inline constexpr Subjects kLibrary = 1;  // quicvet's own code, under its properties and fuzzers.
+inline constexpr Subjects kAdapter = 2;
+inline constexpr Subjects kServer = 4;  // A running program.
+inline constexpr Subjects kClient = 8;  // Likewise.
+inline constexpr Subjects kCapture = 16;
+inline constexpr Subjects kReader = 32;  // A program that reads captures.
+// By bit.
+inline constexpr std::array<std::string_view, 6> kSubjectNames{"library", "adapter", "server",
+                                                               "client",  "capture", "reader"};
+
+struct Entry {
+  std::string_view id;
+  Severity severity;
+  Subjects subjects;
+  std::string_view section;
+  std::string_view statement;
+  // Released ids under which some breaches of this rule were reported. They stay valid.
+  std::array<std::string_view, 2> released_ids = {};
+};
+
+// In the order of their ids.
+std::span<const Entry* const> catalogue();
+// Null if no entry has that id.
+const Entry* find_entry(std::string_view id);
+// The entries that answer to an id, as their own or as a released one.
+std::vector<const Entry*> entries_answering_to(std::string_view id);
+// Every id that an entry for one of `subjects` answers to, in order.
+std::vector<std::string_view> valid_ids(Subjects subjects = ~Subjects{0});
+
+}  // namespace quicvet::rules
