@@ -7,6 +7,7 @@
 
 #include "../wire/datagram.h"
 #include "openssl.h"
+#include "provider.h"
 
 namespace quicvet::crypto {
 namespace {
@@ -19,21 +20,22 @@ constexpr CipherNames kAeadNames{"AES-128-GCM", "AES-256-GCM", "ChaCha20-Poly130
 constexpr CipherNames kMaskNames{"AES-128-ECB", "AES-256-ECB", "ChaCha20", "AES-128-ECB"};
 
 // Fetched once and kept for the life of the process: a fetch is slower than sealing a packet.
+// Null for a cipher that the provider lacks.
 template <const CipherNames& kNames>
 const EVP_CIPHER* cipher_of(Suite suite) {
   static const auto ciphers = [] {
     std::array<const EVP_CIPHER*, kSuites.size()> fetched{};
+    ERR_set_mark();  // The error queue belongs to our caller.
     std::transform(kNames.begin(), kNames.end(), fetched.begin(),
                    [](const char* name) { return EVP_CIPHER_fetch(nullptr, name, nullptr); });
+    ERR_pop_to_mark();
     return fetched;
   }();
-  const EVP_CIPHER* cipher =
-      ciphers.at(static_cast<std::size_t>(suite) - static_cast<std::size_t>(kSuites.front()));
-  require_openssl(cipher != nullptr, "EVP_CIPHER_fetch");
-  return cipher;
+  return ciphers.at(static_cast<std::size_t>(suite) - static_cast<std::size_t>(kSuites.front()));
 }
 
 CipherContext new_cipher_context(const EVP_CIPHER* cipher) {
+  require_openssl(cipher != nullptr, "EVP_CIPHER_fetch");
   CipherContext context(EVP_CIPHER_CTX_new());
   require_openssl(
       context && EVP_CipherInit_ex2(context.get(), cipher, nullptr, nullptr, 1, nullptr) == 1,
@@ -57,6 +59,10 @@ void require_size(const Secret& key, std::size_t size) {
 }
 
 }  // namespace
+
+bool is_available(Suite suite) {
+  return cipher_of<kAeadNames>(suite) != nullptr && cipher_of<kMaskNames>(suite) != nullptr;
+}
 
 void FreeCipherContext::operator()(EVP_CIPHER_CTX* context) const { EVP_CIPHER_CTX_free(context); }
 

@@ -25,6 +25,28 @@ MacContext new_hmac_context(std::string digest) {
   return context;
 }
 
+// A key that is no secret, and long enough for a FIPS provider, which wants 112 bits.
+constexpr std::array<std::uint8_t, 32> kBlankKey{};
+
+// With a null key, EVP_MAC_init() should restart the HMAC under the key that it has, which saves
+// hashing the key again. Before OpenSSL 3.0.3 it reports success and does nothing. This is tried,
+// not read from a version number: a FIPS provider is often older than its libcrypto.
+bool restarts_without_key() {
+  static const bool restarts = [] {
+    const MacContext context = new_hmac_context("SHA256");
+    using Digest = std::array<std::uint8_t, 32>;
+    const auto digest_into = [&](Digest& digest, Bytes key) {
+      std::size_t written = 0;
+      return EVP_MAC_init(context.get(), key.data(), key.size(), nullptr) == 1 &&
+             EVP_MAC_final(context.get(), digest.data(), &written, digest.size()) == 1;
+    };
+    Digest first{};
+    Digest second{};
+    return digest_into(first, kBlankKey) && digest_into(second, {}) && first == second;
+  }();
+  return restarts;
+}
+
 // One context a thread and hash: making one costs many times what an HMAC does.
 EVP_MAC_CTX* hmac_context(Suite suite) {
   if (secret_size(suite) == 48) {
@@ -61,15 +83,15 @@ Bytes ascii(std::string_view label) {
 }  // namespace
 
 // HKDF (RFC 5869) for outputs of one block, which is all that QUIC needs. One at a time a thread.
+// The key must outlive this object.
 class Hmac {
  public:
-  Hmac(Suite suite, Bytes key) : context_(hmac_context(suite)), hash_size_(secret_size(suite)) {
-    start(never_null(key), key.size());
-  }
+  Hmac(Suite suite, Bytes key)
+      : context_(hmac_context(suite)), key_(key), hash_size_(secret_size(suite)) {}
 
-  // With the key that a SHA-256 context has.
-  explicit Hmac(EVP_MAC_CTX* keyed)
-      : context_(keyed), hash_size_(secret_size(kInitialSuite)), used_(true) {}
+  // With a SHA-256 context that has the key already.
+  Hmac(EVP_MAC_CTX* keyed, Bytes key)
+      : context_(keyed), key_(key), hash_size_(secret_size(kInitialSuite)), keyed_(true) {}
 
   // HKDF-Extract, with the key as the salt.
   Secret extract(Bytes keying_material) { return digest(keying_material, hash_size_); }
@@ -88,7 +110,7 @@ class Hmac {
   }
 
   // The context outlives this object, and must not keep a TLS secret.
-  void forget_key() { start(never_null({}), 0); }
+  void forget_key() { start(kBlankKey.data(), kBlankKey.size()); }
 
  private:
   void start(const std::uint8_t* key, std::size_t size) {
@@ -96,8 +118,12 @@ class Hmac {
   }
 
   Secret digest(Bytes message, std::size_t size) {
-    if (used_) start(nullptr, 0);
-    used_ = true;
+    if (keyed_ && restarts_without_key()) {
+      start(nullptr, 0);
+    } else {
+      start(never_null(key_), key_.size());
+    }
+    keyed_ = true;
     Secret output;
     std::size_t written = 0;
     require_openssl(
@@ -109,8 +135,9 @@ class Hmac {
   }
 
   EVP_MAC_CTX* context_;
+  Bytes key_;
   std::size_t hash_size_;
-  bool used_ = false;
+  bool keyed_ = false;
 };
 
 namespace {
@@ -124,7 +151,9 @@ KeyMaterial expand_keys(Hmac& hmac, const VersionSpec& spec, Suite suite) {
 }  // namespace
 
 Secret initial_secret(const VersionSpec& spec, ConnectionId dcid) {
-  if (EVP_MAC_CTX* const salted = salted_context(spec)) return Hmac(salted).extract(dcid.bytes);
+  if (EVP_MAC_CTX* const salted = salted_context(spec)) {
+    return Hmac(salted, spec.initial_salt).extract(dcid.bytes);
+  }
   return Hmac(kInitialSuite, spec.initial_salt).extract(dcid.bytes);
 }
 
@@ -135,7 +164,8 @@ Secret initial_traffic_secret(const VersionSpec& spec, ConnectionId dcid, Role s
 
 KeyMaterial initial_keys(const VersionSpec& spec, ConnectionId dcid, Role sender) {
   // Anyone can derive these, so the context may keep the secret.
-  Hmac hmac(kInitialSuite, initial_traffic_secret(spec, dcid, sender).bytes());
+  const Secret secret = initial_traffic_secret(spec, dcid, sender);
+  Hmac hmac(kInitialSuite, secret.bytes());
   return expand_keys(hmac, spec, kInitialSuite);
 }
 
