@@ -27,38 +27,106 @@ check_percent() {
   [[ $2 =~ ^(100|[1-9]?[0-9](\.[0-9]+)?)$ ]] || die "$1 takes a number from 0 to 100, not '$2'"
 }
 
-# Prints the packages that ci/packages.txt lists for the given jobs.
-packages_for() {
-  awk -v jobs=" $* " '!/^#/ && index(jobs, " " $1 " ") { print $2 }' "$root/ci/packages.txt"
+# Prints the lines that ci/packages.txt has for the given jobs, less the job.
+needs_of() {
+  awk -v jobs=" $* " '!/^#/ && index(jobs, " " $1 " ") && !seen[$2]++ { print $2, $3, $4 }' \
+    "$root/ci/packages.txt"
 }
 
-# Installs what the given jobs need and this machine lacks.
-install_packages() {
-  local wanted missing=() package as_root=()
-  mapfile -t wanted < <(packages_for "$@")
-  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
-    echo "quicvet: this system has no apt. The build needs its equivalents of: ${wanted[*]}" >&2
-    for package in clang++ cmake ninja ld.lld pkg-config; do
-      command -v "$package" >/dev/null || missing+=("$package")
-    done
-    ((${#missing[@]} == 0)) || die "these programs are missing: ${missing[*]}"
-    return
-  fi
-  for package in "${wanted[@]}"; do
-    dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
-      missing+=("$package")
-  done
-  ((${#missing[@]} > 0)) || return 0
+# Prints the packages that ci/packages.txt lists for the given jobs.
+packages_for() { needs_of "$@" | cut -d ' ' -f 1; }
+
+# Debian keeps servers in /usr/sbin, which is not on a user's path.
+unpacked=$root/build/unpacked
+PATH+=:/usr/sbin:$unpacked/usr/bin
+
+# has PACKAGE [PROBE]: whether the package is installed, or what it would bring is here anyway.
+has() {
+  local probe=${2-}
+  [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$1") != installed* ]] || return 0
+  case $probe in
+    program:*) command -v "${probe#*:}" ;;
+    module:*) python3 -c "import ${probe#*:}" ;;
+    header:*)
+      printf '#if !__has_include(<%s>)\n#error\n#endif\n' "${probe#*:}" |
+        "$(command -v clang++ || echo c++)" -x c++ -E -
+      ;;
+    libfuzzer)
+      echo 'extern "C" int LLVMFuzzerTestOneInput() { return 0; }' |
+        clang++ -x c++ -fsanitize=fuzzer,address - -o /dev/null
+      ;;
+    *) false ;;
+  esac
+} >/dev/null 2>&1
+
+# Prints the lines of needs_of that this machine does not meet.
+unmet_needs_of() {
+  local package probe how
+  while read -r package probe how; do
+    has "$package" "$probe" </dev/null || echo "$package $probe $how"
+  done < <(needs_of "$@")
+}
+
+unpack_package() (
+  mkdir -p "$unpacked" && cd "$unpacked" && apt-get -qq download "$1" && dpkg-deb -x "$1"_*.deb . &&
+    rm "$1"_*.deb
+)
+
+# Gets those of the given lines of needs_of that apt offers. The others may come with them under
+# another name: Ubuntu 22.04 has no libclang-rt-dev, and its clang brings libFuzzer.
+get_with_apt() {
+  local need package how as_root=() install=() unpack=()
   if ((EUID != 0)); then
-    command -v sudo >/dev/null || die "no sudo here. As root, run: apt-get install ${missing[*]}"
+    command -v sudo >/dev/null || return 0
     as_root=(sudo)
   fi
-  echo "quicvet: installing ${missing[*]}" >&2
   local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   # One unreachable source must not stop an install that does not need it.
-  "${apt[@]}" update >&2 || echo "quicvet: apt-get update failed; trying the lists at hand" >&2
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2 ||
-    die "could not install: ${missing[*]}"
+  "${apt[@]}" update || echo "quicvet: apt-get update failed; trying the lists at hand"
+  for need in "$@"; do
+    read -r package _ how <<<"$need"
+    [[ $(LC_ALL=C apt-cache policy "$package") == *'Candidate: '[0-9]* ]] || continue
+    if [[ $how == unpack ]]; then unpack+=("$package"); else install+=("$package"); fi
+  done
+  if ((${#install[@]} > 0)); then
+    echo "quicvet: installing ${install[*]} (QUICVET_NO_INSTALL=1 installs nothing)"
+    "${apt[@]}" install -y --no-install-recommends "${install[@]}" ||
+      die "could not install: ${install[*]}"
+  fi
+  for package in "${unpack[@]}"; do
+    echo "quicvet: unpacking $package into $unpacked"
+    unpack_package "$package" || die "could not unpack $package"
+  done
+} >&2
+
+# Installs what the given jobs need and this machine lacks, unless $QUICVET_NO_INSTALL is set.
+install_packages() {
+  local unmet need package how missing=() lacking=()
+  mapfile -t unmet < <(unmet_needs_of "$@")
+  ((${#unmet[@]} > 0)) || return 0
+  local may_install=false
+  if [[ ${QUICVET_NO_INSTALL:-0} == 0 ]] && command -v apt-get >/dev/null; then
+    may_install=true
+    get_with_apt "${unmet[@]}"
+    mapfile -t unmet < <(unmet_needs_of "$@")
+  fi
+  for need in "${unmet[@]}"; do
+    read -r package _ how <<<"$need"
+    if [[ -n $how ]]; then lacking+=("$package"); else missing+=("$package"); fi
+  done
+  ((${#lacking[@]} == 0)) || echo "quicvet: going on without ${lacking[*]}" >&2
+  ((${#missing[@]} > 0)) || return 0
+  if $may_install; then
+    ((EUID == 0)) || command -v sudo >/dev/null ||
+      die "no sudo here. As root, run: apt-get install ${missing[*]}"
+    die "apt does not offer ${missing[*]}. Install the equivalents, and set QUICVET_NO_INSTALL=1"
+  fi
+  # A probe cannot see everywhere that CMake can, so the build has the last word.
+  echo "quicvet: installing nothing. Not found: what Debian calls ${missing[*]}" >&2
+  for need in "${unmet[@]}"; do
+    [[ $need =~ \ program:(clang\+\+|cmake|ninja|ld\.lld|pkg-config)\  ]] || continue
+    die "the program ${BASH_REMATCH[1]} is missing"
+  done
 }
 
 # build PRESET [TARGET...]: configures build/ (default) or build/PRESET once, then builds.

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs clang-format, shellcheck and clang-tidy on all code, tests too.
+# Runs clang-format, shellcheck, flake8 and clang-tidy on all code, tests too, and mypy on all but
+# tests. Checks which folder includes from which.
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
@@ -12,6 +13,9 @@ files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
 files '*.h' '*.c' '*.cc' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
+files '*.py' | xargs -0 --no-run-if-empty flake8
+files '*.py' ':!*/tests/*' | xargs -0 --no-run-if-empty mypy --strict --cache-dir build/mypy
+ci/check-includes.sh
 
 # clang-tidy spends most of its time in system headers, so it reads CMake's unity files: large ones,
 # and each source once although most are compiled twice.
