@@ -1,3 +1,4 @@
+add_subdirectory(selftest)
 add_subdirectory(support)
 add_subdirectory(mutator)
 if(QUICVET_BUILD_SUITE)
