@@ -115,4 +115,5 @@ if(QUICVET_BUILD_TESTS AND QUICVET_BUILD_SUITE AND QUICVET_ENGINE STREQUAL "libf
   add_test(NAME installed COMMAND ${CMAKE_CURRENT_LIST_DIR}/tests/installed.sh ${PROJECT_BINARY_DIR})
   set_tests_properties(installed PROPERTIES
     ENVIRONMENT "CC=${CMAKE_C_COMPILER};CXX=${CMAKE_CXX_COMPILER}")
+  add_subdirectory(ci/package/tests/compatibility)
 endif()

@@ -47,10 +47,13 @@ int main(int argc, char** argv) {
     }
     // A block of exactly the input's size lets ASan see a read past its end.
     const quicvet::Buffer input(content->begin(), content->end());
+    if (!explain || paths.size() > 1) {
+      std::fprintf(stderr, "%s%s\n", quicvet::fuzz::kRunningMark, path);
+    }
     if (explain) {
       std::fputs(quicvet::fuzz::explain_input(input).c_str(), stdout);
+      std::fflush(stdout);
     } else {
-      std::fprintf(stderr, "%s%s\n", quicvet::fuzz::kRunningMark, path);
       quicvet::fuzz::run_target(input);
     }
   }
