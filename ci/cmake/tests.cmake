@@ -30,3 +30,9 @@ function(quicvet_test name)
     set_property(TARGET library_tests APPEND_STRING PROPERTY PROGRAMS "$<TARGET_FILE:${name}_test>\n")
   endif()
 endfunction()
+
+# quicvet_python_test(NAME MODULE SCRIPT [ARGUMENT...]): a test in Python that imports MODULE.
+function(quicvet_python_test name module script)
+  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/python.sh ${module}
+           ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+endfunction()

@@ -1,20 +1,23 @@
 // Cases for keys, packet protection and key updates.
 #include "lib/crypto/protection.h"
 
+#include <algorithm>
+#include <iterator>
+
+#include "fuzz/selftest/self_check.h"
 #include "fuzz/vectors/cases.h"
+#include "lib/crypto/provider.h"
 
 namespace quicvet::vectors {
 namespace {
 
 using crypto::Suite;
+using selftest::name_of;
 
-const char* name_of(Suite suite) {
-  switch (suite) {
-    case Suite::aes_128_gcm: return "TLS_AES_128_GCM_SHA256";
-    case Suite::aes_256_gcm: return "TLS_AES_256_GCM_SHA384";
-    case Suite::chacha20_poly1305: return "TLS_CHACHA20_POLY1305_SHA256";
-    default: return "TLS_AES_128_CCM_SHA256";
-  }
+std::vector<Suite> available_suites() {
+  std::vector<Suite> suites;
+  std::ranges::copy_if(crypto::kSuites, std::back_inserter(suites), crypto::is_available);
+  return suites;
 }
 
 // Where keys come from: a connection ID for Initial keys, or else a TLS secret.
@@ -257,7 +260,7 @@ Cases key_cases() {
     add(" keys from an empty ID", "RFC 9001 section 5.2", {.spec = &spec, .dcid = Buffer()});
     add(" keys from an ID of 20 bytes", "RFC 9001 section 5.2",
         {.spec = &spec, .dcid = counting(20, 0x10)});
-    for (const Suite suite : crypto::kSuites) {
+    for (const Suite suite : available_suites()) {
       add(" first keys", "RFC 9001 section 5.1", {&spec, suite});
       add(" keys after two updates", "RFC 9001 section 6.1",
           {.spec = &spec, .suite = suite, .updates = 2});
@@ -272,9 +275,9 @@ Cases packet_protection_cases() {
               "the packet again.");
   for (const VersionSpec& spec : known_versions()) {
     add_initial_cases(cases, spec);
-    for (const Suite suite : crypto::kSuites) add_suite_cases(cases, {&spec, suite});
+    for (const Suite suite : available_suites()) add_suite_cases(cases, {&spec, suite});
   }
-  for (const Suite suite : crypto::kSuites)
+  for (const Suite suite : available_suites())
     add_number_cases(cases, {find_version(kVersion1), suite});
   return cases;
 }
@@ -285,7 +288,7 @@ Cases key_update_cases() {
               "each that opens. The "
               "result is each packet's number, or null if it is dropped.");
   for (const VersionSpec& spec : known_versions()) {
-    for (const Suite suite : crypto::kSuites) {
+    for (const Suite suite : available_suites()) {
       add_sequence(cases, {&spec, suite}, " through three updates", "RFC 9001 section 6.2",
                    {{0, 0}, {1, 1}, {1, 2}, {2, 3}, {3, 4}});
     }

@@ -12,7 +12,8 @@ struct File {
   std::size_t cases = 0;
 };
 
-// The same on every call and every machine. The schema comes last.
+// The same on every call and every machine, but for the suites that libcrypto lacks, which have no
+// cases. The schema comes last.
 std::vector<File> all_files();
 
 }  // namespace quicvet::vectors

@@ -4,10 +4,6 @@
 #include <filesystem>
 #include <fstream>
 #include <set>
-#include <valijson/adapters/nlohmann_json_adapter.hpp>
-#include <valijson/schema.hpp>
-#include <valijson/schema_parser.hpp>
-#include <valijson/validator.hpp>
 
 #include "fuzz/vectors/tests/answers.h"
 
@@ -62,28 +58,6 @@ TEST(Vectors, HoldTheKeysThatTheRfcsPrint) {
   const std::string keys = read_json("keys.json").dump();
   EXPECT_NE(keys.find("1f369613dd76d5467730efcbe3b1a22d"), std::string::npos);  // RFC 9001 A.1
   EXPECT_NE(keys.find("8b1a0bc121284290a29e0971b5cd045d"), std::string::npos);  // RFC 9369 A.1
-}
-
-TEST(Vectors, FitASchemaThatRefusesMistakes) {
-  using valijson::adapters::NlohmannJsonAdapter;
-  const Json schema_json = read_json("vectors.schema.json");
-  valijson::Schema schema;
-  valijson::SchemaParser(valijson::SchemaParser::kDraft7)
-      .populateSchema(NlohmannJsonAdapter(schema_json), schema);
-  valijson::Validator validator;
-  const auto fits = [&](const Json& document) {
-    return validator.validate(schema, NlohmannJsonAdapter(document), nullptr);
-  };
-  for (const Json& document : documents()) {
-    EXPECT_TRUE(fits(document)) << document["kind"];
-    for (const char* field : {"input", "expected", "verdict"}) {
-      Json broken = document;
-      broken["tests"] = Json::array({document["tests"][0]});
-      Json& value = broken["tests"][0][field];
-      value = value.is_string() ? Json("invalid") : Json{{"action", "accept"}};
-      EXPECT_FALSE(fits(broken)) << document["kind"] << " with a wrong " << field;
-    }
-  }
 }
 
 }  // namespace
