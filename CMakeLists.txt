@@ -26,3 +26,7 @@ include(ci/package/public.cmake)
 if(QUICVET_INSTALL AND NOT QUICVET_FUZZERS_ONLY)
   include(ci/package/install.cmake)
 endif()
+
+if(QUICVET_BUILD_TESTS)
+  add_test(NAME install_packages COMMAND ${PROJECT_SOURCE_DIR}/ci/tests/install_packages_test.sh)
+endif()

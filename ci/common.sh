@@ -48,12 +48,12 @@ has() {
     program:*) command -v "${probe#*:}" ;;
     module:*) python3 -c "import ${probe#*:}" ;;
     header:*)
-      printf '#if !__has_include(<%s>)\n#error\n#endif\n' "${probe#*:}" |
-        "$(command -v clang++ || echo c++)" -x c++ -E -
+      "$(command -v clang++ || echo c++)" -x c++ -E - \
+        <<<"#if !__has_include(<${probe#*:}>)"$'\n#error\n#endif'
       ;;
     libfuzzer)
-      echo 'extern "C" int LLVMFuzzerTestOneInput() { return 0; }' |
-        clang++ -x c++ -fsanitize=fuzzer,address - -o /dev/null
+      clang++ -x c++ -fsanitize=fuzzer,address - -o /dev/null \
+        <<<'extern "C" int LLVMFuzzerTestOneInput() { return 0; }'
       ;;
     *) false ;;
   esac

@@ -9,12 +9,13 @@ cd "$root"
 
 install_packages build test lint speed
 
-files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
+# Less the frozen copies of what earlier releases offered.
+files() { git ls-files -z --cached --others --exclude-standard -- "$@" ':!ci/package/compatibility/data'; }
 
 files '*.h' '*.c' '*.cc' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck --external-sources
 files '*.py' | xargs -0 --no-run-if-empty flake8
-files '*.py' ':!*/tests/*' | xargs -0 --no-run-if-empty mypy --strict --cache-dir build/mypy
+files '*.py' ':!*/tests/*' ':!*_test.py' | xargs -0 --no-run-if-empty mypy --strict --cache-dir build/mypy
 ci/check-includes.sh
 
 # clang-tidy spends most of its time in system headers, so it reads CMake's unity files: large ones,
