@@ -18,8 +18,22 @@ jobs:
     container: debian:12
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: ci/test.sh
+
+  action:
+    runs-on: ubuntu-24.04
+    container:
+      image: debian:12
+      options: --cap-add SYS_PTRACE # for LeakSanitizer
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: ./ci/action
+        with:
+          adapter: template
+          time: 30s
+          artifact: quicvet-action-report
 
   gate:
     runs-on: ubuntu-24.04
@@ -28,9 +42,9 @@ jobs:
       options: --cap-add SYS_PTRACE # for LeakSanitizer
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: ci/gate.sh
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:
           name: quicvet-report

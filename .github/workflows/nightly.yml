@@ -25,20 +25,20 @@ jobs:
       options: --cap-add SYS_PTRACE # for LeakSanitizer
     timeout-minutes: 100
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/cache/restore@v4
+      - uses: actions/checkout@v5
+      - uses: actions/cache/restore@v5
         with:
           path: quicvet-out/corpus
           key: corpus-${{ github.run_id }}-${{ github.run_attempt }}-${{ matrix.engine }}
           restore-keys: corpus-
       - run: ci/gate.sh --time 1h --engine ${{ matrix.engine }} --seed ${{ github.run_number }}
       # A step of its own: actions/cache saves nothing after a run with findings.
-      - uses: actions/cache/save@v4
+      - uses: actions/cache/save@v5
         if: ${{ !cancelled() }}
         with:
           path: quicvet-out/corpus
           key: corpus-${{ github.run_id }}-${{ github.run_attempt }}-${{ matrix.engine }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:
           name: quicvet-nightly-${{ matrix.engine }}
