@@ -8,7 +8,7 @@ set(runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
 list(FILTER runtime INCLUDE REGEX "^(stdc\\+\\+|c\\+\\+|m)$")
 
 # The library and the mutator.
-foreach(name wire crypto negotiation mutator libfuzzer_mutator)
+foreach(name wire crypto negotiation catalogue rule support mutator libfuzzer_mutator)
   set_target_properties(quicvet_${name} PROPERTIES EXCLUDE_FROM_ALL OFF EXPORT_NAME internal_${name})
   install(TARGETS quicvet_${name} EXPORT quicvet)
   if(QUICVET_BUILD_SUITE)
@@ -81,7 +81,7 @@ list(JOIN runtime " -l" runtime_flags)
 quicvet_install_pkg_config(quicvet "The QUIC reference library of quicvet (C++20)" "libcrypto >= 3"
   "-lquicvet_negotiation -lquicvet_crypto -lquicvet_wire -l${runtime_flags}")
 quicvet_install_pkg_config(quicvet-mutator "Mutates QUIC datagrams through their encryption" quicvet
-  "-lquicvet_mutator")
+  "-lquicvet_mutator -lquicvet_support -lquicvet_rule -lquicvet_catalogue")
 quicvet_install_pkg_config(quicvet-libfuzzer-mutator "Adds the QUIC mutator to a libFuzzer target"
   quicvet-mutator "-Wl,--undefined=LLVMFuzzerCustomMutator -lquicvet_libfuzzer_mutator")
 

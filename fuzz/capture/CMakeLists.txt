@@ -1,10 +1,11 @@
 quicvet_library(capture USES crypto negotiation support SOURCES
-  connection.cc connection_table.cc container.cc datagram_file.cc describe.cc dissector.cc
-  dissector_keys.cc follow.cc handshake_reader.cc hex_text.cc key_log.cc link.cc
-  secret_search.cc stream.cc traffic_reader.cc udp.cc)
-quicvet_library(capture_writer UNGUIDED USES capture SOURCES checks/file_writer.cc)
-quicvet_library(capture_checks UNGUIDED USES capture_writer SOURCES
-  checks/conversation.cc checks/file_rules.cc checks/traffic_rule.cc)
+  dissect/connection.cc dissect/connection_table.cc dissect/describe.cc dissect/dissector.cc
+  dissect/dissector_keys.cc dissect/follow.cc dissect/handshake_reader.cc dissect/secret_search.cc
+  dissect/traffic_reader.cc files/datagram_file.cc files/hex_text.cc files/link.cc
+  files/pcap_reader.cc files/udp.cc)
+quicvet_library(capture_writer UNGUIDED USES support SOURCES files/pcap_writer.cc)
+quicvet_library(capture_checks UNGUIDED USES capture capture_writer SOURCES
+  checks/conversation.cc checks/file_rules.cc checks/text_forms.cc checks/traffic_rule.cc)
 
 if(QUICVET_BUILD_TESTS)
   quicvet_test(capture USES capture_checks SOURCES tests/file_test.cc tests/follow_test.cc tests/text_test.cc)

@@ -1,34 +1,12 @@
-// The records of a pcap or pcapng file.
+// Forwards to files/pcap_reader.h.
 #pragma once
 
-#include "fuzz/capture/stream.h"
+#include "fuzz/capture/files/pcap_reader.h"
 
 namespace quicvet::capture {
 
-// A larger record or block is taken for damage. Capture programs stop at 256 KiB a packet.
-inline constexpr std::size_t kMaxBlockSize = std::size_t{64} << 20;
-inline constexpr std::size_t kMaxInterfaces = 65536;
-
-struct Record {
-  std::uint64_t frame = 0;  // From 1, as Wireshark counts.
-  std::uint16_t link_type = 0;
-  Bytes content;
-};
-
-// The views last for the call.
-struct RecordSink {
-  std::function<void(const Record&)> on_record;
-  std::function<void(Bytes key_log)> on_secrets;
-};
-
-struct ContainerEnd {
-  std::uint64_t records = 0;
-  std::string damage;  // Why reading stopped early; empty if it did not.
-};
-
-bool is_container(Stream& stream);
-
-// Fails if the file's own header is unusable. Later damage ends the reading, and is no failure.
-Parsed<ContainerEnd> read_container(Stream& stream, const RecordSink& sink);
+using quicvet::source_of;
+using quicvet::Stream;
+inline bool is_container(Stream& stream) { return is_pcap(stream); }
 
 }  // namespace quicvet::capture

@@ -1,6 +1,6 @@
-quicvet_library(mutator UNGUIDED USES crypto SOURCES
-  api.cc draft.cc extensions.cc frames.cc hello.cc key_sources.cc keyring.cc lists.cc mutate.cc
-  packets.cc parameters.cc unprotected.cc workbench.cc)
+quicvet_library(mutator UNGUIDED USES crypto support SOURCES
+  api.cc extensions.cc frames.cc generator.cc hello.cc key_sources.cc keyring.cc lists.cc mutate.cc
+  packets.cc parameters.cc plain_datagram.cc unprotected.cc)
 quicvet_library(libfuzzer_mutator UNGUIDED USES mutator SOURCES engines/libfuzzer.cc)
 
 foreach(suffix "" _checked)

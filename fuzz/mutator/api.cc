@@ -33,8 +33,8 @@ std::size_t mutate_into(quicvet_mutator* mutator, Bytes datagram, std::optional<
   if (out.empty()) return 0;
   std::size_t size = 0;
   status_of(mutator, [&] {
-    Workbench bench(seed, mutator->byte_mutator);
-    const Bytes result = mutate(datagram, donor, out.size(), mutator->keyring, bench);
+    Generator gen(seed, mutator->byte_mutator);
+    const Bytes result = mutate(datagram, donor, out.size(), mutator->keyring, gen);
     std::memmove(out.data(), result.data(), result.size());
     size = result.size();
   });

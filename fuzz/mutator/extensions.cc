@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fuzz/mutator/parameters.h"
+#include "fuzz/support/as_text.h"
 
 namespace quicvet::mutator {
 namespace {
@@ -34,87 +35,81 @@ constexpr std::array<ListExtension, 7> kListExtensions{{
 }};
 constexpr ListExtension kCipherSuites{0, 2, 2, 0, {0x1301, 0x1302, 0x1303}, {}};
 
-Bytes bytes_of(std::string_view text) {
-  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
-}
-
-Bytes encode_entry(const ListExtension& shape, std::uint64_t code, Bytes content,
-                   Workbench& bench) {
-  return bench.written([&](wire::Writer& writer) {
+Bytes encode_entry(const ListExtension& shape, std::uint64_t code, Bytes content, Generator& gen) {
+  return gen.written([&](wire::Writer& writer) {
     writer.integer(code % (std::uint64_t{1} << (8 * shape.code_width)), shape.code_width);
     if (shape.content_length_width > 0) writer.prefixed(shape.content_length_width, content);
   });
 }
 
-Bytes usual_extension(const ListExtension& shape, Workbench& bench) {
+Bytes usual_extension(const ListExtension& shape, Generator& gen) {
   Items entries;
   for (const std::uint16_t code : shape.usual_codes) {
     if (!entries.empty() && code == shape.usual_codes[0]) break;
-    entries.push_back(encode_entry(shape, code, bytes_of(shape.usual_content), bench));
+    entries.push_back(encode_entry(shape, code, as_bytes(shape.usual_content), gen));
   }
-  const Bytes data = bench.prefixed(shape.list_length_width, bench.joined(entries));
-  return bench.encoded(wire::Extension{shape.type, data});
+  const Bytes data = gen.prefixed(shape.list_length_width, gen.joined(entries));
+  return gen.encoded(wire::Extension{shape.type, data});
 }
 
-Bytes mutate_entries(Bytes list, const ListExtension& shape, Workbench& bench) {
+Bytes mutate_entries(Bytes list, const ListExtension& shape, Generator& gen) {
   const auto skip = [&shape](wire::Reader& reader) {
     return reader.bytes(shape.code_width) && reader.prefixed(shape.content_length_width);
   };
   const auto make = [&] {
-    const std::uint64_t code = bench.element_of(shape.usual_codes);
-    const Bytes content = bench.one_in(2) ? bytes_of(shape.usual_content) : bench.some_bytes();
-    return encode_entry(shape, bench.one_in(2) ? code : bench.changed_number(code), content, bench);
+    const std::uint64_t code = gen.element_of(shape.usual_codes);
+    const Bytes content = gen.one_in(2) ? as_bytes(shape.usual_content) : gen.some_bytes();
+    return encode_entry(shape, gen.one_in(2) ? code : gen.changed_number(code), content, gen);
   };
   const auto change = [&](Bytes entry) {
     std::uint64_t code = wire::big_endian(entry.first(shape.code_width));
     Bytes content = entry.subspan(shape.code_width + shape.content_length_width);
-    if (shape.content_length_width == 0 || (shape.code_width > 0 && bench.one_in(4))) {
-      code = bench.changed_number(code);
+    if (shape.content_length_width == 0 || (shape.code_width > 0 && gen.one_in(4))) {
+      code = gen.changed_number(code);
     } else {
-      content = bench.one_in(4) ? bench.some_bytes() : bench.changed_bytes(content);
+      content = gen.one_in(4) ? gen.some_bytes() : gen.changed_bytes(content);
     }
-    return encode_entry(shape, code, content, bench);
+    return encode_entry(shape, code, content, gen);
   };
-  return mutate_list(list, {skip, make, change}, bench);
+  return mutate_list(list, {skip, make, change}, gen);
 }
 
-Bytes mutate_extension_data(const wire::Extension& extension, Workbench& bench) {
-  if (carries_parameters(extension.type)) return mutate_parameters(extension.data, bench);
+Bytes mutate_extension_data(const wire::Extension& extension, Generator& gen) {
+  if (carries_parameters(extension.type)) return mutate_parameters(extension.data, gen);
   for (const ListExtension& shape : kListExtensions) {
     if (shape.type != extension.type) continue;
     wire::Reader reader(extension.data);
     const auto list = reader.prefixed(shape.list_length_width);
     if (!list || !reader.empty()) break;
-    return bench.prefixed(shape.list_length_width, mutate_entries(*list, shape, bench));
+    return gen.prefixed(shape.list_length_width, mutate_entries(*list, shape, gen));
   }
-  return bench.changed_bytes(extension.data);
+  return gen.changed_bytes(extension.data);
 }
 
-std::uint16_t some_extension_type(Workbench& bench) {
-  if (bench.one_in(4)) return bench.element_of(known_versions()).transport_parameters_extension;
+std::uint16_t some_extension_type(Generator& gen) {
+  if (gen.one_in(4)) return gen.element_of(known_versions()).transport_parameters_extension;
   // pre_shared_key, early_data, cookie, padding, a GREASE value, encrypted_client_hello.
-  if (bench.one_in(2)) return bench.one_of<std::uint16_t>({41, 42, 44, 21, 0x0a0a, 0xfe0d});
-  return static_cast<std::uint16_t>(bench.below(64));
+  if (gen.one_in(2)) return gen.one_of<std::uint16_t>({41, 42, 44, 21, 0x0a0a, 0xfe0d});
+  return static_cast<std::uint16_t>(gen.below(64));
 }
 
-Bytes make_extension(Workbench& bench) {
-  if (bench.one_in(4)) return usual_extension(bench.element_of(kListExtensions), bench);
-  const std::uint16_t type = some_extension_type(bench);
-  const Bytes content = bench.one_in(3) ? Bytes{} : bench.some_bytes();
-  return bench.encoded(
-      wire::Extension{type, bench.one_in(2) ? content : bench.prefixed(2, content)});
+Bytes make_extension(Generator& gen) {
+  if (gen.one_in(4)) return usual_extension(gen.element_of(kListExtensions), gen);
+  const std::uint16_t type = some_extension_type(gen);
+  const Bytes content = gen.one_in(3) ? Bytes{} : gen.some_bytes();
+  return gen.encoded(wire::Extension{type, gen.one_in(2) ? content : gen.prefixed(2, content)});
 }
 
-Bytes change_extension(Bytes item, Workbench& bench) {
+Bytes change_extension(Bytes item, Generator& gen) {
   wire::Reader reader(item);
   wire::Extension extension = wire::next_extension(reader).value();
-  switch (bench.below(10)) {
-    case 0: extension.type = some_extension_type(bench); break;
-    case 1: extension.data = extension.data.first(bench.below(extension.data.size() + 1)); break;
-    case 2: extension.data = bench.changed_bytes(extension.data); break;
-    default: extension.data = mutate_extension_data(extension, bench);
+  switch (gen.below(10)) {
+    case 0: extension.type = some_extension_type(gen); break;
+    case 1: extension.data = extension.data.first(gen.below(extension.data.size() + 1)); break;
+    case 2: extension.data = gen.changed_bytes(extension.data); break;
+    default: extension.data = mutate_extension_data(extension, gen);
   }
-  return bench.encoded(extension);
+  return gen.encoded(extension);
 }
 
 bool skip_extension(wire::Reader& list) { return wire::next_extension(list).has_value(); }
@@ -130,28 +125,27 @@ bool carries_parameters(std::uint16_t extension_type) {
   });
 }
 
-Bytes make_extensions(Role sender, Workbench& bench) {
+Bytes make_extensions(Role sender, Generator& gen) {
   if (sender == Role::server) {
     const Bytes share =
-        bench.joined({bench.integer(kX25519, 2), bench.prefixed(2, bytes_of(kKeyShareContent))});
-    return bench.joined(
-        {bench.encoded(wire::Extension{kSupportedVersions, bench.integer(kTls13, 2)}),
-         bench.encoded(wire::Extension{kKeyShare, share})});
+        gen.joined({gen.integer(kX25519, 2), gen.prefixed(2, as_bytes(kKeyShareContent))});
+    return gen.joined({gen.encoded(wire::Extension{kSupportedVersions, gen.integer(kTls13, 2)}),
+                       gen.encoded(wire::Extension{kKeyShare, share})});
   }
   Items items;
-  for (const ListExtension& shape : kListExtensions) items.push_back(usual_extension(shape, bench));
-  return bench.joined(items);
+  for (const ListExtension& shape : kListExtensions) items.push_back(usual_extension(shape, gen));
+  return gen.joined(items);
 }
 
-Bytes mutate_extensions(Bytes list, Workbench& bench) {
+Bytes mutate_extensions(Bytes list, Generator& gen) {
   return mutate_list(list,
-                     {skip_extension, [&bench] { return make_extension(bench); },
-                      [&bench](Bytes item) { return change_extension(item, bench); }},
-                     bench);
+                     {skip_extension, [&gen] { return make_extension(gen); },
+                      [&gen](Bytes item) { return change_extension(item, gen); }},
+                     gen);
 }
 
-Bytes mutate_codepoints(Bytes list, Workbench& bench) {
-  return mutate_entries(list, kCipherSuites, bench);
+Bytes mutate_codepoints(Bytes list, Generator& gen) {
+  return mutate_entries(list, kCipherSuites, gen);
 }
 
 }  // namespace quicvet::mutator

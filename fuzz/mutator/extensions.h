@@ -11,10 +11,10 @@ Items split_extensions(Bytes list);
 bool carries_parameters(std::uint16_t extension_type);
 
 // What a TLS 1.3 stack needs to answer the hello; a client's lack the transport parameters.
-Bytes make_extensions(Role sender, Workbench& bench);
-Bytes mutate_extensions(Bytes list, Workbench& bench);
+Bytes make_extensions(Role sender, Generator& gen);
+Bytes mutate_extensions(Bytes list, Generator& gen);
 
 // A list of 16-bit codepoints, such as cipher suites, without its length.
-Bytes mutate_codepoints(Bytes list, Workbench& bench);
+Bytes mutate_codepoints(Bytes list, Generator& gen);
 
 }  // namespace quicvet::mutator

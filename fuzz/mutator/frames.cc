@@ -3,134 +3,80 @@
 #include <algorithm>
 #include <string>
 
+#include "fuzz/support/frames.h"
+
 namespace quicvet::mutator {
 namespace {
 
 constexpr std::uint64_t kLastFrameType = 0x1e;
 
-// The fields after the type, one letter each:
-//   v  a varint            b  bytes after their length, a varint   p  8 bytes of path data
-//   n  ACK Range Count     c  a connection ID after its length     t  a 16-byte token
-//   r  the rest of the packet
-std::optional<std::string> layout_of(std::uint64_t type) {
-  // From PADDING to HANDSHAKE_DONE. 0x08 to 0x0f are STREAM.
-  static constexpr std::array<std::string_view, kLastFrameType + 1> kLayouts{
-      "",   "",    "vvnv", "vvnvvvv", "vvv", "vv", "vb",  "b",  "vr", "vr", "vb",
-      "vb", "vvr", "vvr",  "vvb",     "vvb", "v",  "vv",  "v",  "v",  "v",  "vv",
-      "v",  "v",   "vvct", "v",       "p",   "p",  "vvb", "vb", ""};
-  if (type <= kLastFrameType) return std::string(kLayouts[type]);
-  if (type == 0x30) return "r";  // DATAGRAM (RFC 9221).
-  if (type == 0x31) return "b";
-  return std::nullopt;
-}
-
-std::size_t fixed_size_of(char kind) { return kind == 'p' ? 8 : 16; }
-
-struct Field {
-  char kind;
-  Bytes encoding;
-  std::uint64_t number = 0;
-  Bytes content;
-};
-
-std::optional<Field> read_field(wire::Reader& reader, char kind) {
-  const Bytes before = reader.rest();
-  std::optional<wire::Varint> number = wire::Varint{};
-  if (kind == 'v' || kind == 'n' || kind == 'b') number = reader.varint();
-  if (!number) return std::nullopt;
-  std::optional<Bytes> content = Bytes{};
-  if (kind == 'b') content = reader.bytes(number->value);
-  if (kind == 'c') content = reader.prefixed(1);
-  if (kind == 'p' || kind == 't') content = reader.bytes(fixed_size_of(kind));
-  if (kind == 'r') content = reader.bytes(before.size());
-  if (!content) return std::nullopt;
-  return Field{kind, consumed(before, reader), number->value, *content};
-}
-
-// The type is the first field.
-std::optional<std::vector<Field>> read_fields(wire::Reader& reader) {
-  const auto type = read_field(reader, 'v');
-  auto layout = type ? layout_of(type->number) : std::nullopt;
-  if (!layout) return std::nullopt;
-  std::vector<Field> fields{*type};
-  for (std::size_t index = 0; index < layout->size(); ++index) {
-    const auto field = read_field(reader, (*layout)[index]);
-    if (!field) return std::nullopt;
-    if (field->kind == 'n') {
-      if (field->number > reader.rest().size()) return std::nullopt;
-      layout->append(2 * field->number, 'v');
-    }
-    fields.push_back(*field);
-  }
-  return fields;
-}
-
 bool skip_frame(wire::Reader& reader) {
-  if (is_padding(reader.rest())) return wire::parse_frame(reader).has_value();
-  return read_fields(reader).has_value();
+  const auto frame = take_frame(reader);
+  return frame && !frame->kind->is_draft;
 }
 
-Bytes encode_field(char kind, std::uint64_t number, Bytes content, Workbench& bench) {
-  switch (kind) {
+Bytes encode_field(char letter, std::uint64_t number, Bytes content, Generator& gen) {
+  switch (letter) {
     case 'v':
-    case 'n': return bench.varint(bench.spelled(number));
-    case 'b': return bench.joined({bench.varint(bench.spelled(content.size())), content});
-    case 'c': return bench.prefixed(1, content);
+    case 'n': return gen.varint(gen.spelled(number));
+    case 'b': return gen.joined({gen.varint(gen.spelled(content.size())), content});
+    case 'c': return gen.prefixed(1, content);
     default: return content;
   }
 }
 
 // Mostly one that the packet may carry.
-std::uint64_t some_frame_type(PacketType packet_type, Workbench& bench) {
-  if (bench.one_in(32)) return bench.one_in(2) ? bench.between(0x30, 0x31) : bench.number();
-  const bool any = bench.one_in(6);
+std::uint64_t some_frame_type(PacketType packet_type, Generator& gen) {
+  if (gen.one_in(32)) return gen.one_in(2) ? gen.between(0x30, 0x31) : gen.number();
+  const bool any = gen.one_in(6);
   for (;;) {
-    const std::uint64_t type = bench.below(kLastFrameType + 1);
+    const std::uint64_t type = gen.below(kLastFrameType + 1);
     if (any || wire::check_frame_type(type, packet_type)) return type;
   }
 }
 
-Bytes make_frame(PacketType packet_type, Workbench& bench) {
-  const std::uint64_t type = some_frame_type(packet_type, bench);
-  std::string layout = layout_of(type).value_or("b");
-  Items fields{bench.varint({type})};
+Bytes make_frame(PacketType packet_type, Generator& gen) {
+  const std::uint64_t type = some_frame_type(packet_type, gen);
+  const FrameKind* const known = find_frame_kind(type);
+  std::string layout(known != nullptr && !known->is_draft ? known->layout : "b");
+  Items fields{gen.varint({type})};
   for (std::size_t index = 0; index < layout.size(); ++index) {
-    const char kind = layout[index];
+    const char letter = layout[index];
     // Small numbers after the first keep most ACK ranges above zero.
-    const bool small = kind == 'n' || (index > 0 && !bench.one_in(4));
-    const std::uint64_t number = small ? bench.below(3) : bench.number();
-    if (kind == 'n') layout.append(2 * number, 'v');
-    const bool fixed = kind == 'p' || kind == 't';
-    const Bytes content = fixed ? bench.random_bytes(fixed_size_of(kind)) : bench.some_bytes();
-    fields.push_back(encode_field(kind, number, content, bench));
+    const bool small = letter == 'n' || (index > 0 && !gen.one_in(4));
+    const std::uint64_t number = small ? gen.below(3) : gen.number();
+    if (letter == 'n') layout.append(2 * number, 'v');
+    const bool fixed = letter == 'p' || letter == 't';
+    const Bytes content = fixed ? gen.random_bytes(fixed_field_size(letter)) : gen.some_bytes();
+    fields.push_back(encode_field(letter, number, content, gen));
   }
-  return bench.joined(fields);
+  return gen.joined(fields);
 }
 
-Bytes change_frame(Bytes frame, Workbench& bench) {
-  if (is_padding(frame)) return bench.space(bench.between(1, 64));
+Bytes change_frame(Bytes frame, Generator& gen) {
+  if (is_padding(frame)) return gen.space(gen.between(1, 64));
   wire::Reader reader(frame);
-  const std::vector<Field> fields = read_fields(reader).value();
+  const std::vector<FrameField> fields = take_frame(reader).value().fields;
   Items encodings;
-  for (const Field& field : fields) encodings.push_back(field.encoding);
-  if (fields.size() == 1 || bench.one_in(16)) {
+  for (const FrameField& field : fields) encodings.push_back(field.encoding);
+  if (fields.size() == 1 || gen.one_in(16)) {
     // A type must have its shortest encoding (RFC 9000 section 12.4).
-    encodings[0] = bench.varint({fields[0].number, bench.one_of<std::uint8_t>({2, 4, 8})});
+    encodings[0] = gen.varint({fields[0].number, gen.one_of<std::uint8_t>({2, 4, 8})});
   } else {
-    const std::size_t index = bench.between(1, fields.size() - 1);
-    const Field& field = fields[index];
-    const std::uint64_t number = bench.changed_number(field.number);
+    const std::size_t index = gen.between(1, fields.size() - 1);
+    const FrameField& field = fields[index];
+    const std::uint64_t number = gen.changed_number(field.number);
     encodings[index] =
-        field.kind == 'b' && bench.one_in(8)
-            ? bench.joined({bench.varint({number}), field.content})
-            : encode_field(field.kind, number, bench.changed_bytes(field.content), bench);
+        field.letter == 'b' && gen.one_in(8)
+            ? gen.joined({gen.varint({number}), field.content})
+            : encode_field(field.letter, number, gen.changed_bytes(field.content), gen);
   }
-  return bench.joined(encodings);
+  return gen.joined(encodings);
 }
 
-Bytes fragment(const wire::CryptoFrame& whole, std::size_t from, std::size_t to, Workbench& bench) {
-  const wire::Varint offset = bench.spelled((whole.offset.value + from) & wire::kMaxVarint);
-  return bench.encoded(wire::Frame(wire::CryptoFrame{offset, whole.data.subspan(from, to - from)}));
+Bytes fragment(const wire::CryptoFrame& whole, std::size_t from, std::size_t to, Generator& gen) {
+  const wire::Varint offset = gen.spelled((whole.offset.value + from) & wire::kMaxVarint);
+  return gen.encoded(wire::Frame(wire::CryptoFrame{offset, whole.data.subspan(from, to - from)}));
 }
 
 }  // namespace
@@ -146,51 +92,51 @@ std::optional<wire::CryptoFrame> as_crypto_frame(Bytes frame) {
   return std::get<wire::CryptoFrame>(*parsed);
 }
 
-Bytes padded(Bytes payload, std::size_t count, Workbench& bench) {
-  const Bytes zeros = bench.space(count);
-  const Bytes after = bench.joined({payload, zeros});
+Bytes padded(Bytes payload, std::size_t count, Generator& gen) {
+  const Bytes zeros = gen.space(count);
+  const Bytes after = gen.joined({payload, zeros});
   // A frame that is cut short, or runs to the end of the packet, would take the zeros for its own.
   const Items frames = split_frames(after);
   const bool stands_apart =
       count == 0 || (is_padding(frames.back()) && frames.back().size() >= count);
-  return stands_apart ? after : bench.joined({zeros, payload});
+  return stands_apart ? after : gen.joined({zeros, payload});
 }
 
-Bytes mutate_frames(Bytes payload, PacketType packet_type, Workbench& bench) {
+Bytes mutate_frames(Bytes payload, PacketType packet_type, Generator& gen) {
   return mutate_list(payload,
-                     {skip_frame, [&] { return make_frame(packet_type, bench); },
-                      [&](Bytes frame) { return change_frame(frame, bench); }},
-                     bench);
+                     {skip_frame, [&] { return make_frame(packet_type, gen); },
+                      [&](Bytes frame) { return change_frame(frame, gen); }},
+                     gen);
 }
 
-Bytes fragmented(const wire::CryptoFrame& whole, Workbench& bench) {
+Bytes fragmented(const wire::CryptoFrame& whole, Generator& gen) {
   const std::size_t size = whole.data.size();
   std::vector<std::size_t> cuts{0, size};
-  for (auto count = bench.one_of({1, 1, 2, 3, 8, 16, 70}); count > 0; --count) {
+  for (auto count = gen.one_of({1, 1, 2, 3, 8, 16, 70}); count > 0; --count) {
     // A message's type and length, in its first four bytes, are the worst place for a cut.
-    cuts.push_back(bench.below(1 + (bench.one_in(4) ? std::min<std::size_t>(size, 4) : size)));
+    cuts.push_back(gen.below(1 + (gen.one_in(4) ? std::min<std::size_t>(size, 4) : size)));
   }
   std::sort(cuts.begin(), cuts.end());
 
-  const bool shuffle = bench.one_in(2);
-  const bool overlap = bench.one_in(3);
+  const bool shuffle = gen.one_in(2);
+  const bool overlap = gen.one_in(3);
   Items frames;
   for (std::size_t index = 1; index < cuts.size(); ++index) {
-    const std::size_t to = std::min(size, cuts[index] + (overlap ? bench.below(9) : 0));
-    frames.push_back(fragment(whole, cuts[index - 1], to, bench));
-    if (shuffle) std::swap(frames.back(), bench.element_of(frames));
+    const std::size_t to = std::min(size, cuts[index] + (overlap ? gen.below(9) : 0));
+    frames.push_back(fragment(whole, cuts[index - 1], to, gen));
+    if (shuffle) std::swap(frames.back(), gen.element_of(frames));
   }
-  if (bench.one_in(6)) std::reverse(frames.begin(), frames.end());
-  for (auto count = bench.one_of({0, 0, 1, 4}); count > 0; --count) {
-    insert_anywhere(frames, bench.integer(bench.below(2), 1), bench);  // PADDING or PING.
+  if (gen.one_in(6)) std::reverse(frames.begin(), frames.end());
+  for (auto count = gen.one_of({0, 0, 1, 4}); count > 0; --count) {
+    insert_anywhere(frames, gen.integer(gen.below(2), 1), gen);  // PADDING or PING.
   }
-  if (bench.one_in(10)) {
+  if (gen.one_in(10)) {
     // Data for an offset must not change (RFC 9000 section 2.2).
-    const std::size_t from = bench.below(size + 1);
-    const wire::CryptoFrame other{whole.offset, bench.random_bytes(from + 4)};
-    insert_anywhere(frames, fragment(other, from, from + 4, bench), bench);
+    const std::size_t from = gen.below(size + 1);
+    const wire::CryptoFrame other{whole.offset, gen.random_bytes(from + 4)};
+    insert_anywhere(frames, fragment(other, from, from + 4, gen), gen);
   }
-  return bench.joined(frames);
+  return gen.joined(frames);
 }
 
 }  // namespace quicvet::mutator

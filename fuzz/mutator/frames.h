@@ -14,11 +14,11 @@ bool is_padding(Bytes frame);
 std::optional<wire::CryptoFrame> as_crypto_frame(Bytes frame);
 
 // Adds `count` PADDING frames where they change the meaning of no other frame.
-Bytes padded(Bytes payload, std::size_t count, Workbench& bench);
+Bytes padded(Bytes payload, std::size_t count, Generator& gen);
 
-Bytes mutate_frames(Bytes payload, PacketType packet_type, Workbench& bench);
+Bytes mutate_frames(Bytes payload, PacketType packet_type, Generator& gen);
 
 // The same data in several CRYPTO frames: shuffled, overlapping, among PING and PADDING.
-Bytes fragmented(const wire::CryptoFrame& whole, Workbench& bench);
+Bytes fragmented(const wire::CryptoFrame& whole, Generator& gen);
 
 }  // namespace quicvet::mutator

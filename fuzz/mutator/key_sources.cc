@@ -1,16 +1,16 @@
 #include "fuzz/mutator/key_sources.h"
 
-#include <openssl/crypto.h>
-
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
-#include <sstream>
+#include <memory>
 #include <stdexcept>
 
-#include "fuzz/mutator/draft.h"
+#include "fuzz/mutator/plain_datagram.h"
+#include "fuzz/support/key_log.h"
+#include "fuzz/support/text_file.h"
 #include "lib/wire/datagram.h"
 
 namespace quicvet::mutator {
@@ -18,65 +18,15 @@ namespace {
 
 constexpr std::size_t kMaxKeyLogSize = std::size_t{16} << 20;
 
-// At most `limit` + 1 bytes, so that the caller sees a file that is too large.
-Buffer read_start(const std::string& path, std::size_t limit) {
-  std::ifstream file(path, std::ios::binary);
-  Buffer content;
-  for (char byte = 0; content.size() <= limit && file.get(byte);) {
-    content.push_back(static_cast<std::uint8_t>(byte));
-  }
-  if (!file.is_open() || file.bad()) {
-    throw std::invalid_argument("cannot read " + path + ": " + std::strerror(errno));
-  }
-  return content;
-}
-
-std::optional<Buffer> parse_hex(std::string digits) {
-  if (digits.starts_with("0x") || digits.starts_with("0X")) digits.erase(0, 2);
-  std::erase(digits, ':');
-  if (digits.size() % 2 != 0) return std::nullopt;
-  Buffer bytes(digits.size() / 2);
-  for (std::size_t index = 0; index < digits.size(); ++index) {
-    const int digit = OPENSSL_hexchar2int(static_cast<unsigned char>(digits[index]));
-    if (digit < 0) return std::nullopt;
-    bytes[index / 2] = static_cast<std::uint8_t>(bytes[index / 2] * 16 + digit);
-  }
-  return bytes;
-}
-
-// A key log is ASCII. Without its zeros and marks, UTF-16 or UTF-32 reads the same.
-std::string upper_case_ascii(Bytes file) {
-  std::string text;
-  for (const std::uint8_t byte : file) {
-    if (byte == '\r' || byte == '\n') {
-      text += '\n';
-    } else if (byte >= 'a' && byte <= 'z') {
-      text += static_cast<char>(byte - 'a' + 'A');
-    } else if (byte != 0) {
-      text += byte > ' ' && byte < 0x7f && byte != '"' ? static_cast<char>(byte) : ' ';
+Stream stream_of(const std::string& path) {
+  return Stream([path, file = std::make_shared<std::ifstream>(path, std::ios::binary)](
+                    MutableBytes space) {
+    file->read(reinterpret_cast<char*>(space.data()), static_cast<std::streamsize>(space.size()));
+    if (!file->is_open() || file->bad()) {
+      throw std::invalid_argument("cannot read " + path + ": " + std::strerror(errno));
     }
-  }
-  return text;
-}
-
-std::optional<PacketType> level_of_label(std::string_view label) {
-  if (label.ends_with("_EARLY_TRAFFIC_SECRET")) return PacketType::zero_rtt;
-  if (label.ends_with("_HANDSHAKE_TRAFFIC_SECRET")) return PacketType::handshake;
-  if (label.ends_with("_TRAFFIC_SECRET_0")) return PacketType::one_rtt;
-  return std::nullopt;
-}
-
-// Passes over comments, other labels and a line that is cut short.
-bool add_key_log_line(Keyring& keyring, const std::string& line) {
-  std::string label;
-  std::string client_random;
-  std::string digits;
-  std::istringstream(line.substr(0, line.find('#'))) >> label >> client_random >> digits;
-  const auto level = level_of_label(label);
-  const auto secret = parse_hex(digits);
-  if (!level || !secret || (secret->size() != 32 && secret->size() != 48)) return false;
-  keyring.add_secret(*level, *secret);
-  return true;
+    return static_cast<std::size_t>(file->gcount());
+  });
 }
 
 std::vector<std::string> sorted_files_in(const std::string& folder) {
@@ -104,12 +54,10 @@ void add_from_variable(Keyring& keyring, const std::string& name,
 }  // namespace
 
 void add_dcid_list(Keyring& keyring, const std::string& list) {
-  std::string spaced = list;
-  std::replace(spaced.begin(), spaced.end(), ',', ' ');
-  std::istringstream words(spaced);
-  std::string word;
-  for (std::size_t place = 1; words >> word; ++place) {
-    const auto id = parse_hex(word);
+  std::size_t place = 0;
+  for (const std::string_view word : quicvet::split(list, ", \t\r\n")) {
+    ++place;
+    const auto id = from_typed_hex(word);
     if (!id) {
       throw std::invalid_argument("ID " + std::to_string(place) + " is not pairs of hex digits");
     }
@@ -121,10 +69,10 @@ void add_seed_folder(Keyring& keyring, const std::string& folder) {
   Keyring empty;
   bool found = false;
   for (const std::string& path : sorted_files_in(folder)) {
-    const Buffer datagram = read_start(path, wire::kMaxDatagramSize);
-    Workbench bench(0, nullptr);
-    Draft draft = open_datagram(datagram, empty, bench);
-    for (const PlainPacket* initial : draft.plain(PacketType::initial)) {
+    const Buffer bytes = to_buffer(stream_of(path).take(wire::kMaxDatagramSize + 1));
+    Generator gen(0, nullptr);
+    PlainDatagram datagram = open_datagram(bytes, empty, gen);
+    for (const PlainPacket* initial : datagram.plain(PacketType::initial)) {
       if (initial->keys.source != KeyChoice::Source::own_dcid) continue;
       keyring.add_original_dcid(initial->header.dcid.bytes);
       found = true;
@@ -134,11 +82,15 @@ void add_seed_folder(Keyring& keyring, const std::string& folder) {
 }
 
 void add_key_log(Keyring& keyring, const std::string& path) {
-  const Buffer file = read_start(path, kMaxKeyLogSize);
-  if (file.size() > kMaxKeyLogSize) throw std::invalid_argument(path + " is larger than 16 MiB");
-  std::istringstream lines(upper_case_ascii(file));
+  Stream file = stream_of(path);
   bool found = false;
-  for (std::string line; std::getline(lines, line);) found |= add_key_log_line(keyring, line);
+  const auto read = read_key_log(file, kMaxKeyLogSize, [&](const LoggedSecret& logged) {
+    keyring.add_secret(logged.label->level, logged.secret);
+    return found = true;
+  });
+  if (!read)
+    throw std::invalid_argument(path + (found ? ": " : " holds no TLS 1.3 traffic secret: ") +
+                                read.error());
   if (!found) throw std::invalid_argument(path + " holds no TLS 1.3 traffic secret");
 }
 

@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "lib/crypto/provider.h"
+
 namespace quicvet::mutator {
 namespace {
 
@@ -52,17 +54,17 @@ ConnectionId Keyring::dcid(std::size_t index) const {
 }
 
 std::optional<KeyChoice> Keyring::some_secret(PacketType level, KeyChoice like,
-                                              Workbench& bench) const {
+                                              Generator& gen) const {
   std::vector<std::size_t> fitting;
   for (std::size_t index = 0; index < secrets_.size(); ++index) {
     if (secrets_[index].level == level) fitting.push_back(index);
   }
   if (fitting.empty()) return std::nullopt;
   KeyChoice choice{.source = Source::secret, .spec = like.spec, .suite = like.suite};
-  choice.index = bench.element_of(fitting);
+  choice.index = gen.element_of(fitting);
   const std::size_t size = secrets_[choice.index].secret.bytes().size();
-  while (crypto::secret_size(choice.suite) != size)
-    choice.suite = bench.element_of(crypto::kSuites);
+  while (crypto::secret_size(choice.suite) != size || !crypto::is_available(choice.suite))
+    choice.suite = gen.element_of(crypto::kSuites);
   return choice;
 }
 
@@ -71,7 +73,8 @@ void Keyring::add_candidates(std::vector<KeyChoice>& candidates, std::size_t sec
   const TrafficSecret& traffic = secrets_[secret_index];
   const unsigned most_updates = traffic.level == PacketType::one_rtt ? kMaxKeyUpdates : 0;
   for (const crypto::Suite suite : crypto::kSuites) {
-    if (crypto::secret_size(suite) != traffic.secret.bytes().size()) continue;
+    if (crypto::secret_size(suite) != traffic.secret.bytes().size() || !crypto::is_available(suite))
+      continue;
     for (unsigned updates = 0; updates <= most_updates; ++updates) {
       candidates.push_back({Source::secret, &spec, Role::client, secret_index, suite, updates});
     }
@@ -118,7 +121,7 @@ std::optional<PlainPacket> Keyring::try_keys(const wire::Packet& packet, const K
 }
 
 std::optional<PlainPacket> Keyring::open(const wire::Packet& packet, bool dcid_size_is_known,
-                                         Workbench& bench) {
+                                         Generator& gen) {
   std::vector<wire::Packet> readings{packet};
   if (packet.type == PacketType::one_rtt && !dcid_size_is_known) {
     readings.clear();
@@ -127,7 +130,7 @@ std::optional<PlainPacket> Keyring::open(const wire::Packet& packet, bool dcid_s
       if (reading) readings.push_back(*reading);
     }
   }
-  const MutableBytes scratch = bench.space(packet.bytes.size());
+  const MutableBytes scratch = gen.space(packet.bytes.size());
   for (const KeyChoice& choice : candidates_for(packet)) {
     for (const wire::Packet& reading : readings) {
       if (auto plain = try_keys(reading, choice, scratch)) return plain;

@@ -4,7 +4,7 @@
 #include <map>
 #include <tuple>
 
-#include "fuzz/mutator/workbench.h"
+#include "fuzz/mutator/generator.h"
 #include "lib/crypto/protection.h"
 
 namespace quicvet::mutator {
@@ -45,15 +45,15 @@ class Keyring {
   std::size_t dcid_count() const { return dcids_.size() + 1; }
   ConnectionId dcid(std::size_t index) const;
   // A given one, if there is any.
-  std::size_t some_dcid_index(Workbench& bench) const {
-    return dcids_.empty() ? 0 : bench.below(dcids_.size());
+  std::size_t some_dcid_index(Generator& gen) const {
+    return dcids_.empty() ? 0 : gen.below(dcids_.size());
   }
   // Keys for a packet of that level in the same version and suite, if there is a secret for it.
-  std::optional<KeyChoice> some_secret(PacketType level, KeyChoice like, Workbench& bench) const;
+  std::optional<KeyChoice> some_secret(PacketType level, KeyChoice like, Generator& gen) const;
 
   // A 1-RTT packet is tried with every length of ID unless `dcid_size_is_known`.
   std::optional<PlainPacket> open(const wire::Packet& packet, bool dcid_size_is_known,
-                                  Workbench& bench);
+                                  Generator& gen);
 
   // The reference ends with the next call.
   crypto::PacketKeys& keys_for(const KeyChoice& choice, ConnectionId dcid, ConnectionId scid);

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "fuzz/mutator/workbench.h"
+#include "fuzz/mutator/generator.h"
 
 namespace quicvet::mutator {
 
@@ -26,9 +26,9 @@ inline Bytes consumed(Bytes before, const wire::Reader& reader) {
 // Bytes that are no item come last, as one.
 Items split(Bytes list, const SkipItem& skip);
 
-void insert_anywhere(Items& items, Bytes item, Workbench& bench);
+void insert_anywhere(Items& items, Bytes item, Generator& gen);
 
 // Changes, adds, removes, repeats or moves an item; or leaves one with a length that is wrong.
-Bytes mutate_list(Bytes list, const ListKind& kind, Workbench& bench);
+Bytes mutate_list(Bytes list, const ListKind& kind, Generator& gen);
 
 }  // namespace quicvet::mutator

@@ -7,6 +7,6 @@ namespace quicvet::mutator {
 
 // 1 to `max_size` bytes, which is at least 1. With a `donor`, part of that goes into the result.
 Bytes mutate(Bytes datagram, std::optional<Bytes> donor, std::size_t max_size, Keyring& keyring,
-             Workbench& bench);
+             Generator& gen);
 
 }  // namespace quicvet::mutator

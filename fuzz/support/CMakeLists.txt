@@ -1,1 +1,2 @@
-quicvet_library(support USES rule SOURCES frames.cc text_file.cc)
+# Installed with the mutator, and so is all that it uses.
+quicvet_library(support USES rule SOURCES frames.cc key_log.cc stream.cc text_file.cc)

@@ -1,23 +1,52 @@
-// Steps over the frames of any opened packet (RFC 9000 section 19), for the little that an observer
-// needs of them. The library parses only those of Initial and Handshake packets.
+// The table of frames (RFC 9000 section 19), and the one way to step over those of any packet. The
+// library parses only the frames of Initial and Handshake packets.
 #pragma once
 
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "lib/wire/reader.h"
 
 namespace quicvet {
 
-struct WalkedFrame {
+struct FrameKind {
+  std::uint64_t type;
   std::string_view name;
+  // The fields after the type, one letter each:
+  //   v  a varint          b  bytes after their length, a varint   p  8 bytes of path data
+  //   n  ACK Range Count   c  a connection ID after its length     t  a 16-byte token
+  //   r  the rest of the packet
+  // Each ACK range adds two varints.
+  std::string_view layout;
+  bool is_draft = false;  // No RFC defines it.
+};
+
+// Null for a type that the table lacks. wire::check_frame_type() says which packets may carry it.
+const FrameKind* find_frame_kind(std::uint64_t type);
+
+// Of a field `p` or `t`.
+constexpr std::size_t fixed_field_size(char letter) { return letter == 'p' ? 8 : 16; }
+
+struct FrameField {
+  char letter;
+  Bytes encoding;
+  std::uint64_t number = 0;  // Of v and n; the length of b.
+  Bytes content;
+};
+
+struct WalkedFrame {
+  const FrameKind* kind = nullptr;
+  std::string_view name;
+  std::vector<FrameField> fields;  // In the RFC's order, from the type.
   std::optional<Bytes> new_connection_id;
   std::optional<std::uint64_t> largest_acknowledged;
   std::optional<std::uint64_t> transport_error;  // Of a CONNECTION_CLOSE.
 };
 
-// Takes one frame, or a run of PADDING. Takes and returns nothing at the end, and at a frame that
-// is malformed or of an unknown type: frames have no length to skip them by.
+// Takes one frame, or a run of PADDING, by its layout alone: its values may be wrong. Takes and
+// returns nothing at the end, and at a frame that is cut short or of an unknown type, as frames
+// have no length to skip them by.
 std::optional<WalkedFrame> take_frame(wire::Reader& payload);
 
 }  // namespace quicvet

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "fuzz/support/key_log.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/frames.h"
 #include "lib/wire/tls.h"
@@ -163,18 +164,16 @@ void Conversation::skip_numbers(Role sender, PacketType type, std::uint64_t coun
 void Conversation::update_keys(Role sender) { ++party(sender).key_updates; }
 
 std::string Conversation::key_log() const {
-  const auto line = [&](std::string_view label, Role sender, PacketType type) {
-    return text(label, " ", made_up(wire::kRandomSize, kRandom), " ", secret(sender, type), "\n");
-  };
-  return line("CLIENT_EARLY_TRAFFIC_SECRET", Role::client, PacketType::zero_rtt) +
-         line("CLIENT_HANDSHAKE_TRAFFIC_SECRET", Role::client, PacketType::handshake) +
-         line("SERVER_HANDSHAKE_TRAFFIC_SECRET", Role::server, PacketType::handshake) +
-         line("CLIENT_TRAFFIC_SECRET_0", Role::client, PacketType::one_rtt) +
-         line("SERVER_TRAFFIC_SECRET_0", Role::server, PacketType::one_rtt);
+  std::string lines;
+  for (const KeyLogLabel& known : kKeyLogLabels) {
+    lines += text(known.label, " ", made_up(wire::kRandomSize, kRandom), " ",
+                  secret(known.sender, known.level), "\n");
+  }
+  return lines;
 }
 
-Buffer capture_of(std::span<const Sent> traffic, FileForm form) {
-  FileWriter writer(form);
+Buffer capture_of(std::span<const Sent> traffic, PcapForm form) {
+  PcapWriter writer(form);
   for (const Sent& sent : traffic) writer.add(sent.path, sent.datagram);
   return writer.take();
 }

@@ -4,7 +4,7 @@
 #include <array>
 #include <string>
 
-#include "fuzz/capture/checks/file_writer.h"
+#include "fuzz/capture/files/pcap_writer.h"
 #include "lib/crypto/protection.h"
 
 namespace quicvet::capture {
@@ -74,6 +74,6 @@ class Conversation {
   std::uint64_t ids_issued_ = 0;
 };
 
-Buffer capture_of(std::span<const Sent> traffic, FileForm form = {});
+Buffer capture_of(std::span<const Sent> traffic, PcapForm form = {});
 
 }  // namespace quicvet::capture

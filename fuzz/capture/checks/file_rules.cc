@@ -1,11 +1,12 @@
 #include <algorithm>
 #include <cctype>
 
-#include "fuzz/capture/checks/file_writer.h"
 #include "fuzz/capture/checks/rules.h"
-#include "fuzz/capture/container.h"
-#include "fuzz/capture/describe.h"
-#include "fuzz/capture/hex_text.h"
+#include "fuzz/capture/checks/text_forms.h"
+#include "fuzz/capture/dissect/describe.h"
+#include "fuzz/capture/files/hex_text.h"
+#include "fuzz/capture/files/pcap_reader.h"
+#include "fuzz/capture/files/pcap_writer.h"
 #include "fuzz/support/frames.h"
 #include "fuzz/support/text_file.h"
 #include "lib/wire/frames.h"
@@ -29,14 +30,14 @@ unsigned choice(Bytes input, std::size_t place) {
   return place < input.size() ? input[input.size() - 1 - place] : 0;
 }
 
-Verdict packets_are_consistent(const SeenDatagram& seen) {
+Verdict packets_are_consistent(const DissectedDatagram& seen) {
   std::size_t end = 0;
-  for (const SeenPacket& packet : seen.packets) {
+  for (const DissectedPacket& packet : seen.packets) {
     QUICVET_CHECK(kAccounts.expect_equal("a packet's offset", end, packet.offset));
     end += packet.size;
     QUICVET_CHECK(kAccounts.expect(packet.size > 0 && end <= seen.datagram.payload.size(),
                                    "a packet ends at ", end));
-    const bool has_outcome = packet.number.has_value() != packet.closed.has_value();
+    const bool has_outcome = packet.number.has_value() != packet.unopened.has_value();
     QUICVET_CHECK(
         kAccounts.expect(has_outcome || (!wire::is_protected(packet.type) && !packet.number),
                          "frame ", seen.datagram.frame, " needs either a number or a reason"));
@@ -69,7 +70,7 @@ Listing list_datagrams(Bytes file, std::size_t piece = SIZE_MAX) {
 std::string Followed::description() const {
   if (!totals) return totals.error() + "\n";
   std::string lines;
-  for (const SeenDatagram& seen : datagrams) lines += describe(seen);
+  for (const DissectedDatagram& seen : datagrams) lines += describe(seen);
   for (const std::string& warning : totals->file.warnings)
     lines += text("warning: ", warning, "\n");
   return lines + describe(*totals);
@@ -80,7 +81,7 @@ Followed follow_all(Bytes file, Bytes key_log, const FollowOptions& options) {
   KeyLog secrets;
   if (const auto added = secrets.add(key_log); !added) return {Problem(added.error())};
   Stream stream(source_of(file));
-  followed.totals = follow(stream, secrets, options, [&](const SeenDatagram& seen) {
+  followed.totals = follow(stream, secrets, options, [&](const DissectedDatagram& seen) {
     followed.datagrams.push_back(seen);
     followed.datagrams.back().datagram.payload =
         followed.payloads.emplace_back(to_buffer(seen.datagram.payload));
@@ -97,7 +98,7 @@ Verdict report_is_consistent(Bytes file) {
     return kAccounts.expect(followed.datagrams.empty(), "a file was refused after a report");
 
   std::uint64_t last_frame = 0;
-  for (const SeenDatagram& seen : followed.datagrams) {
+  for (const DissectedDatagram& seen : followed.datagrams) {
     QUICVET_CHECK(kAccounts.expect(seen.datagram.frame > last_frame, "frame ", seen.datagram.frame,
                                    " follows ", last_frame));
     last_frame = seen.datagram.frame;
@@ -137,11 +138,11 @@ Verdict key_log_forms_agree(Bytes file) {
   if (!log.add(file)) return {};
   std::string lower = decode_leniently(file).text;
   for (char& c : lower) c = static_cast<char>(std::tolower(c));
+  std::string digits = lower;
+  std::erase(digits, ':');
   for (const auto& [random, secrets] : log.sessions()) {
-    for (const Buffer* secret :
-         {&secrets.client_early, &secrets.client_handshake, &secrets.server_handshake,
-          &secrets.client_application, &secrets.server_application}) {
-      QUICVET_CHECK(kKeyLogForms.expect(lower.find(to_hex(*secret)) != std::string::npos,
+    for (const Buffer& secret : secrets.by_label) {
+      QUICVET_CHECK(kKeyLogForms.expect(digits.find(to_hex(secret)) != std::string::npos,
                                         "a secret is made up"));
     }
   }
@@ -155,16 +156,16 @@ Verdict key_log_forms_agree(Bytes file) {
 Verdict capture_forms_agree(Bytes payload) {
   payload = payload.first(std::min<std::size_t>(payload.size(), 4096));
   const unsigned flags = choice(payload, 0);
-  const FileForm form{
-      .container = static_cast<FileForm::Container>(choice(payload, 1) % FileForm::kContainers),
-      .link = static_cast<FileForm::Link>(choice(payload, 2) % FileForm::kLinks),
+  const PcapForm form{
+      .container = static_cast<PcapForm::Container>(choice(payload, 1) % PcapForm::kContainers),
+      .link = static_cast<PcapForm::Link>(choice(payload, 2) % PcapForm::kLinks),
       .big_endian = (flags & 1) != 0,
       .ip_options = (flags & 2) != 0,
       .fragment_size = (flags & 4) != 0 ? 64 + std::size_t{8} * choice(payload, 3) : 0,
       .last_fragment_first = (flags & 8) != 0};
   const std::uint8_t ip_version = (flags & 16) != 0 ? 6 : 4;
   const Path path{example_address(ip_version, 1, 50000), example_address(ip_version, 2, 443)};
-  FileWriter writer(form);
+  PcapWriter writer(form);
   writer.add(path, payload);
   const Listing listing = list_datagrams(writer.take());
   QUICVET_CHECK(kFileForms.expect_equal("datagrams", 1U, listing.datagrams.size()));

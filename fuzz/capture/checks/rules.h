@@ -1,7 +1,7 @@
 // What must hold of the capture reader, for any bytes.
 #pragma once
 
-#include "fuzz/capture/follow.h"
+#include "fuzz/capture/dissect/follow.h"
 #include "props/rules/rule.h"
 
 namespace quicvet::capture {
@@ -9,7 +9,7 @@ namespace quicvet::capture {
 struct Followed {
   Parsed<Totals> totals;
   // Each datagram's payload is a view of its copy in `payloads`.
-  std::vector<SeenDatagram> datagrams;
+  std::vector<DissectedDatagram> datagrams;
   std::vector<Buffer> payloads;
 
   std::string description() const;

@@ -2,6 +2,7 @@
 
 #include "fuzz/capture/checks/conversation.h"
 #include "fuzz/capture/checks/rules.h"
+#include "fuzz/support/as_text.h"
 #include "props/rules/input.h"
 
 namespace quicvet::capture {
@@ -74,12 +75,12 @@ rules::Verdict genuine_packets_open(Bytes script) {
   traffic.push_back(talk.send(sender, type, input.bytes(1400)));
 
   const Followed followed =
-      follow_all(capture_of(traffic), bytes_of(talk.key_log()), {.search_budget = 0});
+      follow_all(capture_of(traffic), as_bytes(talk.key_log()), {.search_budget = 0});
   QUICVET_CHECK(kGenuineOpens.expect(followed.datagrams.size() == traffic.size(), traffic.size(),
                                      " were sent, and the report is:\n", followed.description()));
   for (std::size_t i = 0; i < traffic.size(); ++i) {
     const Sent& sent = traffic[i];
-    const SeenPacket& seen = followed.datagrams[i].packets[0];
+    const DissectedPacket& seen = followed.datagrams[i].packets[0];
     const bool alike = seen.type == sent.type && seen.number == sent.number &&
                        seen.dcid == sent.dcid && seen.payload == sent.payload &&
                        seen.connection == 1;

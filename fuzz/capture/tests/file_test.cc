@@ -1,7 +1,9 @@
 #include <gmock/gmock.h>
 
-#include "fuzz/capture/checks/file_writer.h"
 #include "fuzz/capture/checks/rules.h"
+#include "fuzz/capture/checks/text_forms.h"
+#include "fuzz/capture/files/pcap_writer.h"
+#include "fuzz/support/as_text.h"
 #include "fuzz/support/frames.h"
 
 namespace quicvet::capture {
@@ -41,8 +43,8 @@ const std::string kPacketBlock = block_of(6, std::string(24, '0') + "00000029000
 
 TEST(CaptureFile, EveryFormReadsBack) {
   for (std::uint8_t flags = 0; flags < 32; ++flags) {
-    for (std::uint8_t link = 0; link < FileForm::kLinks; ++link) {
-      for (std::uint8_t container = 0; container < FileForm::kContainers; ++container) {
+    for (std::uint8_t link = 0; link < PcapForm::kLinks; ++link) {
+      for (std::uint8_t container = 0; container < PcapForm::kContainers; ++container) {
         Buffer payload(201, 0xab);
         payload.insert(payload.end(), {1, link, container, flags});
         const rules::Verdict verdict = capture_forms_agree(payload);
@@ -88,7 +90,7 @@ TEST(CaptureFile, FragmentsOfDifferentPacketsStayApart) {
 }
 
 TEST(CaptureFile, FramesAreCountedOverSectionsAndOtherBlocks) {
-  FileWriter little_endian({.container = FileForm::Container::pcapng});
+  PcapWriter little_endian({.container = PcapForm::Container::pcapng});
   little_endian.add({example_address(4, 1, 1), example_address(4, 2, 2)}, *from_hex(kVnPacket));
   const std::string report =
       report_on(kSection + kRawInterface + block_of(4, "00000000") + block_of(0xbad, "00000000") +
@@ -115,6 +117,13 @@ TEST(CaptureFile, DamageKeepsWhatCameBefore) {
   }
 }
 
+TEST(CaptureFile, EmbeddedSecretsHaveTheLimitOfAKeyLog) {
+  PcapWriter writer({.container = PcapForm::Container::pcapng});
+  writer.add_secrets(std::string(2 << 20, 'a'));
+  EXPECT_THAT(follow_all(writer.take()).description(),
+              HasSubstr("embedded secrets: line 1 is longer than the limit of 1 MiB"));
+}
+
 TEST(CaptureFile, OtherFilesAreRefusedWithTheCause) {
   for (const auto& [file, cause] : std::vector<std::pair<std::string, std::string>>{
            {"", "it is empty"},
@@ -124,8 +133,8 @@ TEST(CaptureFile, OtherFilesAreRefusedWithTheCause) {
            {"28b52ffd00", "zstd -dc"},
            {"89504e470d0a1a0a", "an image"},
            {std::string(200, '0'), "100 bytes and starts with 0000000000000000"},
-           {to_hex(bytes_of("not a capture\n")), "holds no hex"},
-           {to_hex(bytes_of("c0ffee")), "holds no QUIC packet: Version is cut short"},
+           {to_hex(as_bytes("not a capture\n")), "holds no hex"},
+           {to_hex(as_bytes("c0ffee")), "holds no QUIC packet: Version is cut short"},
        }) {
     const Followed followed = follow_all(from_hex(file).value());
     ASSERT_FALSE(followed.totals) << file;

@@ -4,7 +4,8 @@
 
 #include "fuzz/capture/checks/conversation.h"
 #include "fuzz/capture/checks/rules.h"
-#include "fuzz/capture/describe.h"
+#include "fuzz/capture/dissect/describe.h"
+#include "fuzz/support/as_text.h"
 
 namespace quicvet::capture {
 namespace {
@@ -28,12 +29,12 @@ Sent hello_of(Conversation& talk) {
 // Each packet as CONNECTION, c or s for its sender, and its number or why it has none.
 std::string outline(const Followed& followed) {
   std::string all;
-  for (const SeenDatagram& seen : followed.datagrams) {
-    for (const SeenPacket& packet : seen.packets) {
+  for (const DissectedDatagram& seen : followed.datagrams) {
+    for (const DissectedPacket& packet : seen.packets) {
       all += text(all.empty() ? "" : " ", packet.connection, text(packet.sender).substr(0, 1), ":");
       all += packet.number
                  ? text(packet.number->value)
-                 : text(packet.closed ? json_name(*packet.closed) : json_name(packet.type));
+                 : text(packet.unopened ? json_name(*packet.unopened) : json_name(packet.type));
     }
   }
   return all;
@@ -41,7 +42,7 @@ std::string outline(const Followed& followed) {
 
 Followed follow_traffic(const Traffic& traffic, const std::string& key_log = "",
                         const FollowOptions& options = {}) {
-  return follow_all(capture_of(traffic), bytes_of(key_log), options);
+  return follow_all(capture_of(traffic), as_bytes(key_log), options);
 }
 
 std::string outline(const Traffic& traffic, const std::string& key_log = "",
@@ -239,7 +240,7 @@ TEST(Follow, OtherProtocolsOnThePathArePassedOver) {
 
 TEST(Follow, EmbeddedSecretsMayComeALittleLate) {
   Conversation talk({});
-  FileWriter writer({.container = FileForm::Container::pcapng});
+  PcapWriter writer({.container = PcapForm::Container::pcapng});
   for (const Sent& sent : talk.handshake()) writer.add(sent.path, sent.datagram);
   writer.add_secrets(talk.key_log());
   const Followed followed = follow_all(writer.take());

@@ -13,7 +13,7 @@ int main(int argc, char** argv) try {
   const std::uint64_t packets = std::stoull(argv[2]);
   std::ofstream pcap(argv[3], std::ios::binary);
   std::ofstream key_log(argv[4]);
-  capture::FileWriter writer({});
+  capture::PcapWriter writer({});
   const Buffer padding(1200);
   std::uint64_t written = 0;
   for (std::uint32_t serial = 1; written < size; ++serial) {

@@ -1,8 +1,10 @@
 #include <gmock/gmock.h>
 
-#include "fuzz/capture/checks/file_writer.h"
-#include "fuzz/capture/hex_text.h"
-#include "fuzz/capture/key_log.h"
+#include "fuzz/capture/checks/text_forms.h"
+#include "fuzz/capture/files/hex_text.h"
+#include "fuzz/capture/files/pcap_writer.h"
+#include "fuzz/support/as_text.h"
+#include "fuzz/support/key_log.h"
 #include "fuzz/support/text_file.h"
 #include "props/rules/text.h"
 
@@ -33,7 +35,30 @@ TEST(Text, EveryEncodingReadsAlike) {
   EXPECT_EQ(decode_text(*from_hex("6162a0630a64e2808b0a0000")), expected);
   EXPECT_EQ(decode_text(*from_hex("636166e90a")), "caf?\n");
   EXPECT_EQ(decode_text(*from_hex("c00000000108")), std::nullopt);
-  EXPECT_EQ(decode_text(bytes_of("a\x1b[2J")), std::nullopt);
+  EXPECT_EQ(decode_text(as_bytes("a\x1b[2J")), std::nullopt);
+}
+
+TEST(Text, Utf8KeepsEveryCharacter) {
+  // a, u with diaeresis, the euro sign, a musical clef, CR, LF; from iconv.
+  for (const char* file : {"61c3bce282acf09d849e0d0a", "efbbbf61c3bce282acf09d849e0d0a",
+                           "fffe6100fc00ac2034d81edd0d000a00", "feff006100fc20acd834dd1e000d000a",
+                           "fffe000061000000fc000000ac2000001ed101000d0000000a000000",
+                           "0000feff00000061000000fc000020ac0001d11e0000000d0000000a"}) {
+    EXPECT_EQ(to_hex(as_bytes(to_utf8(*from_hex(file)))), "61c3bce282acf09d849e0d0a") << file;
+  }
+  EXPECT_EQ(to_utf8(*from_hex("7b002200fc00")), "{\"\u00fc");
+  EXPECT_EQ(to_utf8(*from_hex("fc80939f")), "\u00fc\u20ac\u201c\u0178");
+  EXPECT_EQ(to_utf8(*from_hex("c0af")), "\u00c0\u00af");
+  EXPECT_EQ(to_utf8(*from_hex("fffe34d8610062")), "\ufffda\ufffd");
+}
+
+TEST(HexText, RefusesWhatWouldFillTheMemory) {
+  EXPECT_EQ(read_hex("00\n" + std::string(kMaxLineSize, '0')),
+            "line 2 is longer than the limit of 1 MiB");
+  std::string repeats;
+  for (int i = 0; i < 300; ++i)
+    repeats += "000000 " + std::string(4, '0') + " 0000 0000 0000 0000 0000 0000 0000\n*\n00fff0\n";
+  EXPECT_THAT(read_hex(repeats), HasSubstr("the repeats spell more than 16 MiB"));
 }
 
 TEST(HexText, ReadsWhatPeoplePaste) {
@@ -113,14 +138,14 @@ TEST(KeyLog, PutsEachSecretInItsPlace) {
   ASSERT_EQ(log.sessions().size(), 1U);
   EXPECT_THAT(log.sessions().begin()->first, testing::Each(0xaa));
   EXPECT_EQ(log.sessions().begin()->second,
-            (SessionSecrets{Buffer(32, 0x11), Buffer(32, 0x22), Buffer(32, 0x33), Buffer(32, 0x44),
-                            Buffer(32, 0x55)}));
+            (SessionSecrets{{Buffer(32, 0x11), Buffer(32, 0x22), Buffer(32, 0x33), Buffer(32, 0x44),
+                             Buffer(32, 0x55)}}));
 }
 
 TEST(KeyLog, StrayBytesAndColoursLoseNoSecret) {
   const std::string line = log_line("\x1b[1;32mCLIENT_TRAFFIC_SECRET_0\x1b[0m", 'a', 64);
   KeyLog log;
-  EXPECT_THAT(log.add(bytes_of("# \xc1\x81\x01\n" + std::string(1, '\0') + line)).value(),
+  EXPECT_THAT(log.add(as_bytes("# \xc1\x81\x01\n" + std::string(1, '\0') + line)).value(),
               IsEmpty());
   EXPECT_EQ(log.sessions().size(), 1U);
 }
@@ -129,19 +154,43 @@ TEST(KeyLog, ACutLineLosesNothingElse) {
   const std::string whole = log_line("CLIENT_TRAFFIC_SECRET_0", 'a', 96);
   for (std::size_t kept = 1; kept < whole.size(); ++kept) {
     KeyLog log;
-    ASSERT_TRUE(log.add(bytes_of(whole + whole.substr(0, kept))));
-    EXPECT_EQ(log.sessions().begin()->second.client_application, Buffer(48, 0xee)) << kept;
+    ASSERT_TRUE(log.add(as_bytes(whole + whole.substr(0, kept))));
+    EXPECT_EQ(log.sessions().begin()->second.of(PacketType::one_rtt, Role::client),
+              Buffer(48, 0xee))
+        << kept;
   }
-  EXPECT_THAT(KeyLog().add(bytes_of(whole + whole.substr(0, 100))).value(),
+  EXPECT_THAT(KeyLog().add(as_bytes(whole + whole.substr(0, 100))).value(),
               ElementsAre("line 2 of the key log is cut or malformed and was passed over"));
 }
 
+TEST(KeyLog, AnEndlessLineIsRefusedAtOnce) {
+  std::size_t given = 0;
+  const auto refusal = KeyLog().add([&](MutableBytes space) {
+    std::ranges::fill(space, 'a');
+    given += space.size();
+    return space.size();
+  });
+  EXPECT_EQ(refusal.error(), "line 1 is longer than the limit of 1 MiB");
+  EXPECT_LE(given, 2 * kMaxLineSize);
+}
+
+TEST(KeyLog, IsReadInPiecesWithoutLoss) {
+  std::string file;
+  for (std::uint64_t i = 0; i < 3500; ++i) {
+    file += text("CLIENT_TRAFFIC_SECRET_0 ", hex_number(i, 64).substr(2), " ", std::string(64, 'e'),
+                 "\n");
+  }
+  KeyLog log;
+  EXPECT_THAT(log.add(as_utf16(file + "cut")).value(), ElementsAre(HasSubstr("line 3501 ")));
+  EXPECT_EQ(log.sessions().size(), 3500U);
+}
+
 TEST(KeyLog, SaysWhenAFileIsOfNoUse) {
-  EXPECT_THAT(KeyLog().add(bytes_of(log_line("CLIENT_RANDOM", 'a', 96))).value(),
+  EXPECT_THAT(KeyLog().add(as_bytes(log_line("CLIENT_RANDOM", 'a', 96))).value(),
               ElementsAre(HasSubstr("no TLS 1.3 traffic secret")));
-  EXPECT_THAT(KeyLog().add({}).value(), ElementsAre(HasSubstr("no TLS 1.3 traffic secret")));
-  EXPECT_THAT(KeyLog().add(bytes_of("\n-----BEGIN KEY-----")).error(), HasSubstr("line 2"));
-  EXPECT_THAT(KeyLog().add(FileWriter({}).take()).error(), HasSubstr("not text"));
+  EXPECT_THAT(KeyLog().add(Bytes{}).value(), ElementsAre(HasSubstr("no TLS 1.3 traffic secret")));
+  EXPECT_THAT(KeyLog().add(as_bytes("\n-----BEGIN KEY-----")).error(), HasSubstr("line 2"));
+  EXPECT_THAT(KeyLog().add(PcapWriter({}).take()).error(), HasSubstr("not text"));
 }
 
 }  // namespace

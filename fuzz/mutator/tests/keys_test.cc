@@ -147,6 +147,10 @@ TEST(Keys, BadKeysAreRefusedWithTheCause) {
   EXPECT_THAT(cause(quicvet_mutator_add_key_log(raw, kData.c_str())), HasSubstr("directory"));
   EXPECT_THAT(cause(quicvet_mutator_add_key_log(raw, (kData / "README.md").c_str())),
               HasSubstr("no TLS 1.3 traffic secret"));
+  const ScratchFile one_line(std::string(2 << 20, 'a'));
+  EXPECT_THAT(
+      cause(quicvet_mutator_add_key_log(raw, one_line.path())),
+      testing::AllOf(HasSubstr(one_line.path()), HasSubstr("longer than the limit of 1 MiB")));
   EXPECT_THAT(cause(quicvet_mutator_add_seed_folder(raw, (kData / "absent").c_str())),
               HasSubstr("No such file"));
   EXPECT_THAT(cause(quicvet_mutator_add_seed_folder(raw, (kData / "keys").c_str())),

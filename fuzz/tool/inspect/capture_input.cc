@@ -13,8 +13,6 @@
 namespace quicvet::tool {
 namespace {
 
-constexpr std::size_t kMaxKeyLogSize = std::size_t{1} << 30;
-
 // zlib passes a file that is not compressed through unchanged.
 class GzipFile {
  public:
@@ -67,8 +65,7 @@ capture::FollowOptions CaptureInput::options() const {
   options.max_connections = parse_number(max_connections_, "--max-connections", 1, 100'000'000);
   options.raw_datagram = raw_datagram_;
   if (!original_dcid_.empty()) {
-    options.original_dcid =
-        from_hex(std::string_view(original_dcid_).substr(original_dcid_.starts_with("0x") ? 2 : 0));
+    options.original_dcid = from_typed_hex(original_dcid_);
     if (!options.original_dcid || options.original_dcid->size() > kMaxConnectionIdSize) {
       throw CannotRun(text("--original-dcid takes at most 20 bytes in hex, not ", original_dcid_));
     }
@@ -76,12 +73,13 @@ capture::FollowOptions CaptureInput::options() const {
   return options;
 }
 
-capture::KeyLog& CaptureInput::key_log() {
+KeyLog& CaptureInput::key_log() {
   if (key_log_) return *key_log_;
-  capture::KeyLog& log = key_log_.emplace();
+  KeyLog& log = key_log_.emplace();
   if (key_log_path_.empty()) return log;
-  const auto warnings =
-      log.add(read_file(key_log_path_ == "-" ? "/dev/stdin" : key_log_path_, kMaxKeyLogSize));
+  GzipFile file(key_log_path_, key_log_path_);
+  auto warnings = log.add([&](MutableBytes space) { return file.read(space); });
+  if (const auto& damage = file.damage(); damage && warnings) warnings->push_back(*damage);
   if (!warnings) throw CannotRun(text(key_log_path_, ": ", warnings.error()));
   for (const std::string& warning : *warnings)
     tell(text("warning: ", key_log_path_, ": ", warning));
@@ -89,10 +87,10 @@ capture::KeyLog& CaptureInput::key_log() {
 }
 
 capture::Totals CaptureInput::follow(
-    const std::string& path, const std::function<void(const capture::SeenDatagram&)>& report) {
+    const std::string& path, const std::function<void(const capture::DissectedDatagram&)>& report) {
   const std::string name = path == "-" ? "standard input" : path;
   GzipFile file(path, name);
-  capture::Stream stream([&](MutableBytes space) { return file.read(space); });
+  Stream stream([&](MutableBytes space) { return file.read(space); });
   auto totals = capture::follow(stream, key_log(), options(), report);
   if (!totals) throw CannotRun(text(name, ": ", file.damage().value_or(totals.error())));
   if (const auto& damage = file.damage()) totals->file.warnings.push_back(*damage);

@@ -1,7 +1,7 @@
 // What `inspect` and `import` share: the options for reading a capture, and the reading.
 #pragma once
 
-#include "fuzz/capture/follow.h"
+#include "fuzz/capture/dissect/follow.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
@@ -14,17 +14,17 @@ class CaptureInput {
   // Reads `path` ("-" is standard input), gzipped or not, and tells the user the warnings. Throws
   // CannotRun, before any report, for a file or key log that cannot be used.
   capture::Totals follow(const std::string& path,
-                         const std::function<void(const capture::SeenDatagram&)>& report);
+                         const std::function<void(const capture::DissectedDatagram&)>& report);
 
  private:
   capture::FollowOptions options() const;
-  capture::KeyLog& key_log();
+  KeyLog& key_log();
 
   std::string key_log_path_;
   std::string original_dcid_;
   std::string max_connections_ = std::to_string(capture::FollowOptions().max_connections);
   bool raw_datagram_ = false;
-  std::optional<capture::KeyLog> key_log_;
+  std::optional<KeyLog> key_log_;
 };
 
 }  // namespace quicvet::tool

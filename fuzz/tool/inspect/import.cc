@@ -99,7 +99,7 @@ class ImportVerb : public Verb {
       folder_for(target).add(text(stem, "-", label), seed);
     };
     SeedMaker maker(emit);
-    const capture::Totals totals = input_.follow(path, [&](const capture::SeenDatagram& seen) {
+    const capture::Totals totals = input_.follow(path, [&](const capture::DissectedDatagram& seen) {
       if (!plain_) return maker.add(seen);
       if (!seen.datagram.cut()) emit("", label_of(seen), seen.datagram.payload);
     });

@@ -1,5 +1,5 @@
 // quicvet inspect
-#include "fuzz/capture/describe.h"
+#include "fuzz/capture/dissect/describe.h"
 #include "fuzz/os/process.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/inspect/capture_input.h"
@@ -30,9 +30,11 @@ class InspectVerb : public Verb {
     } else if (json_) {
       JsonReport report;
       report.finish(
-          input_.follow(path_, [&](const capture::SeenDatagram& seen) { report.add(seen); }));
+          input_.follow(path_, [&](const capture::DissectedDatagram& seen) { report.add(seen); }));
     } else {
-      const auto show = [](const capture::SeenDatagram& seen) { print(capture::describe(seen)); };
+      const auto show = [](const capture::DissectedDatagram& seen) {
+        print(capture::describe(seen));
+      };
       print(capture::describe(input_.follow(path_, show)));
     }
     return Exit::clean;

@@ -3,7 +3,7 @@
 #include <cerrno>
 #include <utility>
 
-#include "fuzz/capture/describe.h"
+#include "fuzz/capture/dissect/describe.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
@@ -46,7 +46,7 @@ std::string json_counts(const std::map<Reason, std::uint64_t>& counts, std::stri
   return text("{", members, "}");
 }
 
-std::string json_packet(std::uint64_t frame, const capture::SeenPacket& packet) {
+std::string json_packet(std::uint64_t frame, const capture::DissectedPacket& packet) {
   std::string json = text("{\"frame\": ", frame);
   const auto member = [&](std::string_view name, const std::string& value) {
     json.append(", \"").append(name).append("\": ").append(value);
@@ -57,7 +57,7 @@ std::string json_packet(std::uint64_t frame, const capture::SeenPacket& packet) 
   member("scid", json_of(packet.scid));
   member("packet_number", json_of(packet.number));
   member("decrypted", json_of(packet.number.has_value()));
-  if (packet.closed) member("reason", json_word(capture::json_name(*packet.closed)));
+  if (packet.unopened) member("reason", json_word(capture::json_name(*packet.unopened)));
   member("connection", packet.connection == 0 ? "null" : text(packet.connection));
   member("sender", json_of(packet.sender));
   member("size", text(packet.size));
@@ -80,18 +80,19 @@ std::string json_string(std::string_view words) {
   return json_word(escaped);
 }
 
-void JsonReport::add(const capture::SeenDatagram& seen) {
-  for (const capture::SeenPacket& packet : seen.packets) {
+void JsonReport::add(const capture::DissectedDatagram& seen) {
+  for (const capture::DissectedPacket& packet : seen.packets) {
     put(std::exchange(started_, true) ? "," : kOpening);
     put("\n  ");
     put(json_packet(seen.datagram.frame, packet));
-    for (const capture::SeenHello& hello : packet.hellos)
+    for (const capture::DissectedHello& hello : packet.hellos)
       add_version_information(seen.datagram.frame, hello);
   }
 }
 
-void JsonReport::add_version_information(std::uint64_t frame, const capture::SeenHello& hello) {
-  for (const capture::SeenVersionInformation& information : hello.version_information) {
+void JsonReport::add_version_information(std::uint64_t frame,
+                                         const capture::DissectedHello& hello) {
+  for (const capture::DissectedVersionInformation& information : hello.version_information) {
     const std::string json = text(
         version_information_ ? "," : "", "\n  {\"frame\": ", frame,
         ", \"sender\": ", json_of(hello.sender),
@@ -116,8 +117,8 @@ void JsonReport::finish(const capture::Totals& totals) {
   }
   put(text("\n ],\n \"summary\": {\"frames\": ", totals.file.frames,
            ", \"connections\": ", totals.connections, ", \"packets\": ", totals.packets,
-           ", \"decrypted\": ", totals.opened, ", \"not_decrypted\": ", json_counts(totals.closed),
-           ", \"passed_over\": ",
+           ", \"decrypted\": ", totals.opened,
+           ", \"not_decrypted\": ", json_counts(totals.unopened), ", \"passed_over\": ",
            json_counts(totals.file.skipped, text("\"other_udp\": ", totals.other_datagrams)),
            "},\n \"warnings\": ", json_list(totals.file.warnings), "\n}\n"));
 }

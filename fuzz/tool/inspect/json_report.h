@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <memory>
 
-#include "fuzz/capture/follow.h"
+#include "fuzz/capture/dissect/follow.h"
 
 namespace quicvet::tool {
 
@@ -14,11 +14,11 @@ std::string json_string(std::string_view words);
 // Prints nothing before the first call.
 class JsonReport {
  public:
-  void add(const capture::SeenDatagram& seen);
+  void add(const capture::DissectedDatagram& seen);
   void finish(const capture::Totals& totals);
 
  private:
-  void add_version_information(std::uint64_t frame, const capture::SeenHello& hello);
+  void add_version_information(std::uint64_t frame, const capture::DissectedHello& hello);
 
   bool started_ = false;
   // This list is printed after the packets, and must not make memory grow with the capture.

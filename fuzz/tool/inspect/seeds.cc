@@ -1,6 +1,6 @@
 #include "fuzz/tool/inspect/seeds.h"
 
-#include "fuzz/capture/describe.h"
+#include "fuzz/capture/dissect/describe.h"
 #include "fuzz/targets/inputs/first_flight.h"
 #include "fuzz/targets/inputs/protected_packet.h"
 #include "fuzz/targets/inputs/version_information.h"
@@ -17,18 +17,18 @@ constexpr std::size_t kCaptureSeedSize = 6000;
 
 }  // namespace
 
-std::string label_of(const capture::SeenDatagram& seen) {
+std::string label_of(const capture::DissectedDatagram& seen) {
   return text(seen.datagram.frame, "-", capture::json_name(seen.packets.front().type));
 }
 
-void SeedMaker::add(const capture::SeenDatagram& seen) {
+void SeedMaker::add(const capture::DissectedDatagram& seen) {
   if (seen.datagram.cut()) return;
   const std::string label = label_of(seen);
   add_payload(seen, label);
   add_to_capture(seen.datagram);
-  for (const capture::SeenPacket& packet : seen.packets) {
+  for (const capture::DissectedPacket& packet : seen.packets) {
     if (packet.type == PacketType::initial && packet.number) add_initial(seen, packet, label);
-    for (const capture::SeenHello& hello : packet.hellos)
+    for (const capture::DissectedHello& hello : packet.hellos)
       add_hello(hello, text(seen.datagram.frame, "-", hello.sender));
   }
 }
@@ -37,7 +37,7 @@ void SeedMaker::finish() {
   if (!capture_.empty()) emit_("capture", "start", capture_);
 }
 
-void SeedMaker::add_payload(const capture::SeenDatagram& seen, const std::string& label) {
+void SeedMaker::add_payload(const capture::DissectedDatagram& seen, const std::string& label) {
   const PacketType type = seen.packets.front().type;
   if (type == PacketType::one_rtt && ++short_headers_ > kMaxShortHeaders) return;
   emit_("header", label, seen.datagram.payload);
@@ -47,8 +47,8 @@ void SeedMaker::add_payload(const capture::SeenDatagram& seen, const std::string
   }
 }
 
-void SeedMaker::add_initial(const capture::SeenDatagram& seen, const capture::SeenPacket& packet,
-                            const std::string& label) {
+void SeedMaker::add_initial(const capture::DissectedDatagram& seen,
+                            const capture::DissectedPacket& packet, const std::string& label) {
   const wire::Packet parsed = wire::parse_packet(seen.bytes_of(packet)).value();
   const Role sender = packet.sender.value_or(Role::client);
   const auto number_size = parsed.body.size() - packet.payload.size() - wire::kTagSize;
@@ -75,8 +75,8 @@ void SeedMaker::add_initial(const capture::SeenDatagram& seen, const capture::Se
   flight = {.complete = true};
 }
 
-void SeedMaker::add_hello(const capture::SeenHello& hello, const std::string& label) {
-  for (const capture::SeenVersionInformation& information : hello.version_information) {
+void SeedMaker::add_hello(const capture::DissectedHello& hello, const std::string& label) {
+  for (const capture::DissectedVersionInformation& information : hello.version_information) {
     emit_("version_information", label,
           fuzz::encode_version_information(
               {hello.sender, information.profile, false, information.value}));

@@ -5,8 +5,8 @@
 #include <functional>
 #include <map>
 
-#include "fuzz/capture/checks/file_writer.h"
-#include "fuzz/capture/seen.h"
+#include "fuzz/capture/dissect/dissected.h"
+#include "fuzz/capture/files/pcap_writer.h"
 
 namespace quicvet::tool {
 
@@ -17,7 +17,7 @@ class SeedMaker {
 
   explicit SeedMaker(Emit emit) : emit_(std::move(emit)) {}
 
-  void add(const capture::SeenDatagram& seen);
+  void add(const capture::DissectedDatagram& seen);
   void finish();
 
  private:
@@ -27,20 +27,20 @@ class SeedMaker {
     bool complete = false;
   };
 
-  void add_payload(const capture::SeenDatagram& seen, const std::string& label);
-  void add_initial(const capture::SeenDatagram& seen, const capture::SeenPacket& packet,
+  void add_payload(const capture::DissectedDatagram& seen, const std::string& label);
+  void add_initial(const capture::DissectedDatagram& seen, const capture::DissectedPacket& packet,
                    const std::string& label);
-  void add_hello(const capture::SeenHello& hello, const std::string& label);
+  void add_hello(const capture::DissectedHello& hello, const std::string& label);
   void add_to_capture(const capture::Datagram& datagram);
 
   Emit emit_;
   std::size_t short_headers_ = 0;
   std::map<std::uint64_t, Flight> flights_;  // By connection.
-  capture::FileWriter writer_{capture::FileForm{}};
+  capture::PcapWriter writer_{capture::PcapForm{}};
   Buffer capture_;
 };
 
 // "12-initial", for a datagram in frame 12 that starts with an Initial.
-std::string label_of(const capture::SeenDatagram& seen);
+std::string label_of(const capture::DissectedDatagram& seen);
 
 }  // namespace quicvet::tool

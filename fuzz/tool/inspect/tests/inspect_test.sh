@@ -72,4 +72,6 @@ refuses 'is empty' /dev/null
 refuses 'no capture' $name.keys
 refuses 'no capture' $name.expected.json
 refuses 'no key log' $name.pcap.gz --keylog $name.pcap.gz
+refuses '/dev/fd/.*line 1 is longer than the limit of 1 MiB' $name.pcap.gz --keylog <(tr '\0' a </dev/zero)
+refuses '/dev/zero: it is no key log' $name.pcap.gz --keylog /dev/zero
 refuses 'original-dcid' $name.pcap.gz --original-dcid xyz

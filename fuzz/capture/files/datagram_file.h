@@ -1,0 +1,36 @@
+// The UDP datagrams in any file that a user may bring: a capture, hex, or one raw datagram.
+#pragma once
+
+#include <map>
+
+#include "fuzz/capture/files/udp.h"
+#include "fuzz/support/stream.h"
+
+namespace quicvet::capture {
+
+enum class FileKind : std::uint8_t { capture, hex, datagram };
+
+struct FileSummary {
+  FileKind kind = FileKind::capture;
+  std::uint64_t frames = 0;
+  std::map<Skip, std::uint64_t> skipped;
+  std::vector<std::string> warnings;
+};
+
+// The views last for the call.
+struct DatagramSink {
+  std::function<void(const Datagram&)> on_datagram;
+  std::function<void(Bytes key_log)> on_secrets;
+};
+
+// Tells the kind from the content. Fails, before any datagram, on a file of none of these kinds.
+Parsed<FileSummary> read_datagrams(Stream& file, const DatagramSink& sink);
+
+// Takes the file for one raw datagram, whatever it looks like.
+Parsed<FileSummary> read_raw_datagram(Stream& file, const DatagramSink& sink);
+
+// Whether a long header is likely to be QUIC's, with nothing else to go by. `size` is that of the
+// datagram on the wire.
+bool looks_like_quic(Bytes payload, std::size_t size);
+
+}  // namespace quicvet::capture
