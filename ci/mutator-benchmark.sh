@@ -39,7 +39,9 @@ wait "$afl_build"
 afl-clang-fast++ -fsanitize=fuzzer "$work"/afl/*.o -lcrypto -o "$work/afl/fuzzer"
 clang++ -fsanitize=fuzzer "$work"/libfuzzer/*.o -lcrypto -o "$work/libfuzzer/without"
 clang++ -fsanitize=fuzzer "$work"/libfuzzer/*.o -Wl,--undefined=LLVMFuzzerCustomMutator \
-  "$root"/build/fuzz/mutator/libquicvet_{libfuzzer_mutator,mutator}.a -lcrypto -o "$work/libfuzzer/with"
+  "$root"/build/fuzz/mutator/libquicvet_{libfuzzer_mutator,mutator}.a \
+  "$root"/build/fuzz/support/libquicvet_support.a "$root"/build/props/libquicvet_{rule,catalogue}.a \
+  -lcrypto -o "$work/libfuzzer/with"
 clang++ "${flags[@]}" "$here/count_edges.cc" "$work"/counter/*.o -Wl,--wrap=handle_plaintext \
   -lcrypto -o "$work/count_edges"
 

@@ -12,7 +12,8 @@ Buffer::iterator at(Buffer& input, std::size_t offset) {
 
 }  // namespace
 
-StepMutator::StepMutator(std::vector<InputKind> kinds) : kinds_(std::move(kinds)) {
+StepMutator::StepMutator(std::vector<InputKind> kinds, std::size_t later_rows)
+    : kinds_(std::move(kinds)), later_rows_(later_rows) {
   for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
     fill_out(latest_.emplace_back(1, static_cast<std::uint8_t>(kind)));
   }
@@ -23,6 +24,9 @@ std::size_t StepMutator::mutate(std::uint8_t* data, std::size_t size, std::size_
   random_.seed(seed);
   input_.assign(data, data + size);
   if (input_.empty()) input_.push_back(0);
+  std::size_t row = input_[0] / 16U <= later_rows_ ? input_[0] / 16U : 0;
+  input_[0] = static_cast<std::uint8_t>(input_[0] - 16 * row);
+  if (later_rows_ > 0 && below(16) == 0) row = below(later_rows_ + 1);
   if (input_[0] >= kinds_.size() || below(64) == 0) {
     input_[0] = static_cast<std::uint8_t>(below(kinds_.size()));
   }
@@ -39,6 +43,7 @@ std::size_t StepMutator::mutate(std::uint8_t* data, std::size_t size, std::size_
   const Buffer given = input_;
   for (std::size_t count = 1 + below(3); count > 0; --count) change(input_);
   latest_[given[0]] = given;
+  input_[0] = static_cast<std::uint8_t>(input_[0] + 16 * row);
   size = std::min(input_.size(), max_size);
   std::copy_n(input_.begin(), size, data);
   return size;

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "lib/wire/bytes.h"
+#include "lib/wire/version_table.h"
 
 namespace quicvet::fuzz {
 
@@ -20,8 +21,10 @@ class StepMutator {
   // all of its time. Here one waits for this many inputs of the other kinds.
   static constexpr std::size_t kQuickPerSlow = 32;
 
-  // By the value of the kind byte. At least one kind is not slow.
-  explicit StepMutator(std::vector<InputKind> kinds);
+  // By the value of the kind byte. At least one kind is not slow. The high half of that byte names
+  // one of `later_rows` versions beyond the fourth, as rules::Input::kind() reads it.
+  explicit StepMutator(std::vector<InputKind> kinds,
+                       std::size_t later_rows = known_versions().size() - 4);
 
   // Replaces the first `size` bytes of `data` with at most `max_size`, and gives their number.
   std::size_t mutate(std::uint8_t* data, std::size_t size, std::size_t max_size, unsigned seed);
@@ -35,6 +38,7 @@ class StepMutator {
   void change(Buffer& input);
 
   std::vector<InputKind> kinds_;
+  std::size_t later_rows_;
   std::vector<Buffer> latest_;  // Of each kind.
   Buffer input_;
   std::size_t quick_inputs_ = 0;

@@ -23,3 +23,7 @@ quicvet_fuzz_target(key_update USES key_rules step_mutator MAX_SIZE 131
   SUMMARY "1-RTT packets through key updates, or the life of each key")
 quicvet_fuzz_target(negotiation USES negotiation_rules step_mutator MAX_SIZE 139
   SUMMARY "a handshake over a hostile network, or events for one end")
+
+if(QUICVET_BUILD_TESTS AND NOT QUICVET_FUZZERS_ONLY)
+  add_subdirectory(tests)
+endif()

@@ -31,6 +31,7 @@ Buffer made_authentic(Bytes datagram) {
   return model::with_initials_sealed(datagram, client);
 }
 
+// One of the first four rows, as stored inputs have it. Every later row is tried as well.
 const model::Version& version_to_convert_to(Bytes datagram) {
   return model::versions()[std::accumulate(datagram.begin(), datagram.end(), 0U) % 4];
 }
@@ -39,6 +40,9 @@ void check(Bytes datagram) {
   require(rules::retry_is_judged(datagram, kSampleDcid));
   require(rules::datagram_agrees(datagram));
   require(rules::conversion_agrees(datagram, version_to_convert_to(datagram)));
+  for (const model::Version& later : model::versions().subspan(4)) {
+    require(rules::conversion_agrees(datagram, later));
+  }
 }
 
 }  // namespace

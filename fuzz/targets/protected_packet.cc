@@ -11,13 +11,13 @@
 namespace quicvet::fuzz {
 namespace {
 
-rules::Verdict numbers_agree(const rules::PacketCase& packet, std::uint16_t knob) {
+rules::Verdict numbers_agree(const rules::PacketCase& packet, std::uint16_t argument) {
   const model::Header& header = packet.header;
   QUICVET_CHECK(rules::packet_number_window_agrees(header.number, header.number_size));
   QUICVET_CHECK(rules::packet_number_size_suffices(header.number, packet.largest_received));
-  const std::uint64_t power = std::uint64_t{1} << (knob / 16 % 64);
+  const std::uint64_t power = std::uint64_t{1} << (argument / 16 % 64);
   for (const std::uint64_t value : {header.number, power - 1, power}) {
-    QUICVET_CHECK(rules::varint_agrees(value, static_cast<std::uint8_t>(knob % 16)));
+    QUICVET_CHECK(rules::varint_agrees(value, static_cast<std::uint8_t>(argument % 16)));
   }
   return {};
 }
@@ -38,19 +38,20 @@ rules::RetryCase retry_for(const rules::PacketCase& packet) {
 rules::Verdict run_trial(const ProtectedPacketInput& given) {
   const rules::PacketCase& packet = given.packet;
   const model::Version& other = *given.other_version;
-  if (given.trial == Trial::retry) return rules::retry_agrees(retry_for(packet), other, given.knob);
+  if (given.trial == Trial::retry)
+    return rules::retry_agrees(retry_for(packet), other, given.argument);
   if (!packet.can_be_sealed()) return {};
   switch (given.trial) {
-    case Trial::changed_bit: return rules::changed_bit_is_rejected(packet, given.knob);
+    case Trial::changed_bit: return rules::changed_bit_is_rejected(packet, given.argument);
     case Trial::other_version: return rules::equivalent_in(packet, other);
-    case Trial::numbers: return numbers_agree(packet, given.knob);
-    case Trial::room: return rules::room_is_respected(packet, given.knob);
+    case Trial::numbers: return numbers_agree(packet, given.argument);
+    case Trial::room: return rules::room_is_respected(packet, given.argument);
     case Trial::ciphers:
-      return rules::ciphers_agree(packet.key_source(), model::kSuites[given.knob % 4],
+      return rules::ciphers_agree(packet.key_source(), model::kSuites[given.argument % 4],
                                   packet.header.number, packet.header.dcid, packet.payload);
     case Trial::secrets: return rules::secrets_agree(packet.key_source());
     case Trial::reader: return rules::reader_follows(packet, other);
-    default: return rules::limit_is_kept(given.knob, packet);
+    default: return rules::limit_is_kept(given.argument, packet);
   }
 }
 

@@ -4,6 +4,7 @@ quicvet_library(model UNGUIDED HOT LINK OpenSSL::Crypto SOURCES
   cursor.cc
   frames.cc
   initials.cc
+  key_update.cc
   packet.cc
   packet_number.cc
   parameters.cc
@@ -11,3 +12,5 @@ quicvet_library(model UNGUIDED HOT LINK OpenSSL::Crypto SOURCES
   protection.cc
   tls.cc
   versions.cc)
+
+quicvet_library(negotiation_model UNGUIDED USES simulation SOURCES negotiation.cc)

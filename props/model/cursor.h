@@ -1,5 +1,5 @@
 // The model is a second, naive reading of the RFCs that the library must agree with. Nothing in
-// this folder includes a header of lib/ or takes a constant from it.
+// this folder calls a function of lib/ or takes a constant from it.
 #pragma once
 
 #include <cstdint>
@@ -20,6 +20,8 @@ inline constexpr Code kFrameEncodingError = 7;
 inline constexpr Code kTransportParameterError = 8;
 inline constexpr Code kProtocolViolation = 10;
 inline constexpr Code kCryptoBufferExceeded = 13;
+inline constexpr Code kKeyUpdateError = 14;
+inline constexpr Code kAeadLimitReached = 15;
 inline constexpr Code kUnexpectedMessage = 256 + 10;
 inline constexpr Code kIllegalParameter = 256 + 47;
 inline constexpr Code kDecodeError = 256 + 50;

@@ -3,6 +3,7 @@
 #include <openssl/evp.h>
 
 #include <algorithm>
+#include <map>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -29,14 +30,17 @@ const std::uint8_t* start_of(View bytes) {
 using Cipher = std::unique_ptr<EVP_CIPHER_CTX, decltype(&EVP_CIPHER_CTX_free)>;
 using Mac = std::unique_ptr<EVP_MAC_CTX, decltype(&EVP_MAC_CTX_free)>;
 
-Cipher context_for(const EVP_CIPHER* algorithm) {
+// Made on first use: a provider may lack one of the ciphers, as the FIPS one lacks ChaCha20.
+EVP_CIPHER_CTX* context_for(const EVP_CIPHER* algorithm) {
+  static thread_local std::map<const EVP_CIPHER*, Cipher> contexts;
+  if (const auto kept = contexts.find(algorithm); kept != contexts.end()) return kept->second.get();
   Cipher context(EVP_CIPHER_CTX_new(), EVP_CIPHER_CTX_free);
   must(EVP_EncryptInit_ex(context.get(), algorithm, nullptr, nullptr, nullptr));
   if (EVP_CIPHER_get_mode(algorithm) == EVP_CIPH_CCM_MODE) {
     must(EVP_CIPHER_CTX_ctrl(context.get(), EVP_CTRL_AEAD_SET_IVLEN, 12, nullptr));
     must(EVP_CIPHER_CTX_ctrl(context.get(), EVP_CTRL_AEAD_SET_TAG, kTagLength, nullptr));
   }
-  return context;
+  return contexts.emplace(algorithm, std::move(context)).first->second.get();
 }
 
 Mac hmac_with(std::string digest) {
@@ -52,10 +56,9 @@ Mac hmac_with(std::string digest) {
 // Encrypts, or decrypts if there is a `tag` to check. `out` has room for a tag too.
 bool run_aead(std::uint16_t suite, View key, const Nonce& nonce, View associated, View in,
               Block* tag, Octets& out) {
-  static thread_local const std::array contexts{
-      context_for(EVP_aes_128_gcm()), context_for(EVP_aes_256_gcm()),
-      context_for(EVP_chacha20_poly1305()), context_for(EVP_aes_128_ccm())};
-  EVP_CIPHER_CTX* const context = contexts.at(suite - 0x1301U).get();
+  constexpr std::array kAeads{EVP_aes_128_gcm, EVP_aes_256_gcm, EVP_chacha20_poly1305,
+                              EVP_aes_128_ccm};
+  EVP_CIPHER_CTX* const context = context_for(kAeads.at(suite - 0x1301U)());
   must(EVP_CipherInit_ex(context, nullptr, nullptr, key.data(), nonce.data(), tag ? 0 : 1));
   if (tag) must(EVP_CIPHER_CTX_ctrl(context, EVP_CTRL_AEAD_SET_TAG, kTagLength, tag->data()));
   int count = 0;
@@ -103,10 +106,8 @@ std::optional<Octets> aead_decrypt(std::uint16_t suite, View key, const Nonce& n
 }
 
 Block header_protection(std::uint16_t suite, View key, View sample) {
-  static thread_local const std::array contexts{
-      context_for(EVP_aes_128_ecb()), context_for(EVP_aes_256_ecb()), context_for(EVP_chacha20()),
-      context_for(EVP_aes_128_ecb())};
-  EVP_CIPHER_CTX* const context = contexts.at(suite - 0x1301U).get();
+  constexpr std::array kMasks{EVP_aes_128_ecb, EVP_aes_256_ecb, EVP_chacha20, EVP_aes_128_ecb};
+  EVP_CIPHER_CTX* const context = context_for(kMasks.at(suite - 0x1301U)());
   // libcrypto's ChaCha20 takes the little-endian counter and the nonce as one 16-byte IV.
   const bool chacha = suite == 0x1303;
   const Block zeros{};

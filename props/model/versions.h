@@ -30,6 +30,9 @@ struct Version {
   std::string_view key_label, iv_label, hp_label, ku_label;
   std::string_view retry_key, retry_nonce;
   std::uint16_t parameters_extension;
+  std::array<std::uint32_t, 4> converts_to;  // Zeros fill it up.
+  bool requires_information = false;         // RFC 9369 section 4.
+  bool has_draft29_limits = false;           // Or else those of RFC 9001 section 6.6.
 
   std::uint8_t type_bits(Kind kind) const;
   std::size_t place() const;  // In versions().

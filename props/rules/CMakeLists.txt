@@ -3,11 +3,10 @@ quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
   wire/agreement.cc wire/frames.cc wire/header.cc wire/integers.cc wire/parameters.cc wire/tls.cc
   wire/values.cc wire/versions.cc)
 
-quicvet_library(negotiation_rules UNGUIDED USES simulation SOURCES
+quicvet_library(negotiation_rules UNGUIDED USES model negotiation_model SOURCES
   negotiation/client_events.cc negotiation/client_rules.cc negotiation/event_fields.cc
-  negotiation/negotiation_input.cc negotiation/negotiation_model.cc negotiation/outcome_rules.cc
+  negotiation/negotiation_input.cc negotiation/outcome_rules.cc
   negotiation/reference_rules.cc negotiation/server_events.cc negotiation/server_rules.cc)
 
-quicvet_library(key_rules UNGUIDED USES crypto model negotiation_rules SOURCES
-  keys/key_input.cc keys/key_lifetime_rules.cc keys/key_update_model.cc keys/key_update_rules.cc
-  keys/keyed_end.cc)
+quicvet_library(key_rules UNGUIDED USES rule model crypto SOURCES
+  keys/key_input.cc keys/key_lifetime_rules.cc keys/key_update_rules.cc keys/keyed_end.cc)

@@ -5,8 +5,20 @@
 #include <algorithm>
 
 #include "lib/wire/reader.h"
+#include "lib/wire/version_table.h"
 
 namespace quicvet::rules {
+
+constexpr bool bit(unsigned bits, unsigned index) { return ((bits >> index) & 1) != 0; }
+
+// Inputs name one by its place here.
+inline constexpr std::array kAllPacketTypes{PacketType::initial,
+                                            PacketType::zero_rtt,
+                                            PacketType::handshake,
+                                            PacketType::retry,
+                                            PacketType::version_negotiation,
+                                            PacketType::one_rtt,
+                                            PacketType::unknown};
 
 class Input {
  public:
@@ -30,8 +42,23 @@ class Input {
   std::uint8_t u8() { return static_cast<std::uint8_t>(integer(1)); }
   std::uint16_t u16() { return static_cast<std::uint16_t>(integer(2)); }
 
+  // A field of two bits names the first three rows of the version table, and one more.
+  std::size_t row(std::size_t code) const { return code < 3 ? code : fourth_row_; }
+  void name_fourth_row(std::size_t row) { fourth_row_ = row; }
+
+  // Reads a first byte. Its low half is the kind of input; its high half moves the fourth row down
+  // the table. Past the table's end the byte is returned whole, which is no kind.
+  std::uint8_t kind() {
+    const std::uint8_t byte = u8();
+    const std::size_t named = 3U + byte / 16U;
+    if (named >= known_versions().size()) return byte;
+    name_fourth_row(named);
+    return byte % 16;
+  }
+
  private:
   Bytes rest_;
+  std::size_t fourth_row_ = 3;
 };
 
 }  // namespace quicvet::rules

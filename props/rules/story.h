@@ -1,6 +1,7 @@
 // The lines of a run that a person reads. They are made only when someone will.
 #pragma once
 
+#include "props/model/decision.h"
 #include "props/rules/rule.h"
 
 namespace quicvet::rules {
@@ -20,30 +21,28 @@ Verdict told_if_broken(const Check& check) {
   return {verdict.rule(), text(verdict.message(), "\n", story)};
 }
 
-// A decision of the library or of a model, in a form that can be compared.
-struct Decision {
-  std::optional<Action> failure;
-  ErrorCode code = ErrorCode::no_error;
+using model::Decision;
 
-  static Decision proceed() { return {}; }
-  static Decision drop() { return {Action::drop}; }
-  static Decision refuse() { return {Action::refuse}; }
-  static Decision close(std::uint64_t code) { return {Action::close, ErrorCode{code}}; }
-  template <typename T>
-  static Decision of(const Result<T>& result) {
-    return result ? proceed() : Decision{result.error().action, result.error().code};
-  }
-
-  bool proceeds() const { return !failure; }
-  bool ends() const { return failure == Action::close || failure == Action::abandon; }
-  bool operator==(const Decision&) const = default;
-};
-
-inline std::string to_text(const Decision& decision) {
-  if (decision.proceeds()) return "go on";
-  if (decision.failure == Action::close) return text("close with ", decision.code);
-  if (decision.failure == Action::abandon) return "give up";
-  return decision.failure == Action::drop ? "drop" : "refuse";
+// The library's, in a form that can be compared with a model's.
+template <typename T>
+Decision decision_of(const Result<T>& result) {
+  if (result) return Decision::proceed();
+  using Kind = Decision::Kind;
+  const Error& error = result.error();
+  const Kind kind = error.action == Action::drop      ? Kind::drop
+                    : error.action == Action::refuse  ? Kind::refuse
+                    : error.action == Action::abandon ? Kind::abandon
+                                                      : Kind::close;
+  return {kind, static_cast<model::Code>(error.code)};
 }
 
 }  // namespace quicvet::rules
+
+namespace quicvet::model {
+
+inline std::string to_text(const Decision& decision) {
+  if (decision.kind == Decision::Kind::close) return text("close with ", ErrorCode{decision.code});
+  return std::array{"go on", "drop", "refuse", "give up"}.at(static_cast<unsigned>(decision.kind));
+}
+
+}  // namespace quicvet::model

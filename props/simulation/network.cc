@@ -5,7 +5,7 @@
 
 #include "props/rules/text.h"
 #include "props/simulation/forgery.h"
-#include "props/simulation/tap.h"
+#include "props/simulation/interceptor.h"
 
 namespace quicvet::simulation {
 namespace {
@@ -27,7 +27,7 @@ class Network {
       : scenario_(scenario),
         server_stack_(server_stack),
         client_(client_stack.make_client(scenario)),
-        tap_(scenario.table) {}
+        interceptor_(scenario.table) {}
 
   Transcript play() {
     record(Role::client, 0, std::nullopt, [](Endpoint& /*client*/) {});
@@ -36,38 +36,38 @@ class Network {
       settle();
     }
     transcript_.client = client_->outcome();
-    for (std::size_t index = 0; index < lanes_.size(); ++index) {
-      transcript_.attempts[index].server = lanes_[index].server->outcome();
+    for (std::size_t index = 0; index < attempts_.size(); ++index) {
+      transcript_.attempts[index].server = attempts_[index].server->outcome();
     }
     return std::move(transcript_);
   }
 
  private:
   // What belongs to one attempt and is not part of the transcript.
-  struct Lane {
+  struct AttemptState {
     std::unique_ptr<Endpoint> server;
     wire::CryptoStream hello;
     Patch patch;
   };
 
-  std::size_t current_attempt() const { return lanes_.empty() ? 0 : lanes_.size() - 1; }
+  std::size_t current_attempt() const { return attempts_.empty() ? 0 : attempts_.size() - 1; }
 
   template <typename Act>
   void record(Role role, std::size_t attempt, const std::optional<SeenDatagram>& received,
               const Act& act) {
-    Endpoint& endpoint = role == Role::client ? *client_ : *lanes_[attempt].server;
-    Event event{role, attempt, std::exchange(deeds_, {}), received, {}, endpoint.outcome()};
+    Endpoint& endpoint = role == Role::client ? *client_ : *attempts_[attempt].server;
+    Event event{role, attempt, std::exchange(actions_, {}), received, {}, endpoint.outcome()};
     act(endpoint);
     for (Buffer& bytes : endpoint.take_datagrams()) {
       if (role == Role::client) notice_new_attempt(bytes, event);
-      const std::size_t lane = role == Role::client ? current_attempt() : attempt;
+      const std::size_t sent_in = role == Role::client ? current_attempt() : attempt;
       wire::CryptoStream* hello =
-          role == Role::client && !lanes_.empty() ? &lanes_[lane].hello : nullptr;
-      event.sent.push_back(tap_.read(std::move(bytes), role, hello));
-      event.sent.back().attempt = lane;
+          role == Role::client && !attempts_.empty() ? &attempts_[sent_in].hello : nullptr;
+      event.sent.push_back(interceptor_.read(std::move(bytes), role, hello));
+      event.sent.back().attempt = sent_in;
     }
     event.after = endpoint.outcome();
-    if (role == Role::client && !lanes_.empty()) read_hello();
+    if (role == Role::client && !attempts_.empty()) read_hello();
     for (const SeenDatagram& datagram : event.sent) launch({role, datagram});
     transcript_.events.push_back(std::move(event));
   }
@@ -84,9 +84,9 @@ class Network {
     const bool answers = cause && cause->version == kNegotiationVersion && event.sent.empty();
     const bool differs = sent.version != last_sent_.version || sent.dcid != last_sent_.dcid;
     last_sent_ = sent;
-    if (!lanes_.empty() && !(answers && differs)) return;
-    auto server = server_stack_.make_server(scenario_, scenario_.server_for(lanes_.size()));
-    lanes_.emplace_back().server = std::move(server);
+    if (!attempts_.empty() && !(answers && differs)) return;
+    auto server = server_stack_.make_server(scenario_, scenario_.server_for(attempts_.size()));
+    attempts_.emplace_back().server = std::move(server);
     transcript_.attempts.push_back(sent);
   }
 
@@ -94,34 +94,34 @@ class Network {
     Attempt& attempt = transcript_.attempts.back();
     const VersionSpec* spec = find_version(attempt.version, scenario_.table);
     if (attempt.hello_was_read || spec == nullptr) return;
-    const auto information = edit_information(lanes_.back().hello.contiguous(), *spec,
+    const auto information = edit_information(attempts_.back().hello.contiguous(), *spec,
                                               profile_of(scenario_.client.profile), scenario_.edit);
     if (!information) return;
     attempt.hello_was_read = true;
     attempt.information_sent = information->sent;
     attempt.information_delivered = information->edited;
-    lanes_.back().patch = information->patch;
+    attempts_.back().patch = information->patch;
     if (information->sent != information->edited) {
-      deeds_.push_back(text("changes version_information from ", information->sent, " to ",
-                            information->edited));
+      actions_.push_back(text("changes version_information from ", information->sent, " to ",
+                              information->edited));
     }
   }
 
   void tamper(Travelling& travelling, std::optional<Version> version, const Patch& patch = {}) {
     SeenDatagram& datagram = travelling.datagram;
     if (!version && patch.bytes.empty()) return;
-    Buffer bytes = tap_.reseal(datagram.bytes, travelling.sender, version, patch);
+    Buffer bytes = interceptor_.reseal(datagram.bytes, travelling.sender, version, patch);
     if (bytes == datagram.bytes) return;
     const std::size_t attempt = datagram.attempt;
-    datagram = tap_.read(std::move(bytes), travelling.sender);
+    datagram = interceptor_.read(std::move(bytes), travelling.sender);
     datagram.attempt = attempt;
     datagram.genuine = false;
   }
 
   void launch(Travelling travelling) {
-    if (lanes_.empty()) return;
+    if (attempts_.empty()) return;
     if (travelling.sender == Role::client) {
-      tamper(travelling, client_version_, lanes_[travelling.datagram.attempt].patch);
+      tamper(travelling, client_version_, attempts_[travelling.datagram.attempt].patch);
     } else {
       tamper(travelling, server_version_);
     }
@@ -145,7 +145,7 @@ class Network {
 
   void wait() {
     const auto time = kFirstWait * (1 << waits_++);
-    deeds_.push_back(text("lets ", time.count(), " s pass"));
+    actions_.push_back(text("lets ", time.count(), " s pass"));
     const auto advance = [time](Endpoint& endpoint) { endpoint.advance(time); };
     record(Role::client, current_attempt(), std::nullopt, advance);
     record(Role::server, current_attempt(), std::nullopt, advance);
@@ -155,18 +155,18 @@ class Network {
     auto bytes = forge(step, transcript_.attempts.back(), scenario_.table);
     if (!bytes) return;
     const Role sender = step.kind == Step::Kind::probe_server ? Role::client : Role::server;
-    Travelling forged{sender, tap_.read(std::move(*bytes), sender)};
+    Travelling forged{sender, interceptor_.read(std::move(*bytes), sender)};
     forged.datagram.attempt = current_attempt();
     forged.datagram.genuine = false;
     if (step.flaw != Step::Flaw::none)
-      deeds_.push_back(text(
+      actions_.push_back(text(
           "forges ", to_hex(Bytes(forged.datagram.bytes)
                                 .first(std::min<std::size_t>(64, forged.datagram.bytes.size())))));
     deliver(forged);
   }
 
   void rewrite_all_from(Role sender, Version version) {
-    deeds_.push_back(text("rewrites the ", sender, "'s Initials to ", version, " from here on"));
+    actions_.push_back(text("rewrites the ", sender, "'s Initials to ", version, " from here on"));
     (sender == Role::client ? client_version_ : server_version_) = version;
     for (Travelling& travelling : in_flight_) {
       if (travelling.sender == sender) tamper(travelling, version);
@@ -177,13 +177,13 @@ class Network {
     if (in_flight_.empty()) return;
     Travelling& chosen = in_flight_[step.index % in_flight_.size()];
     if (step.kind == Step::Kind::rewrite) {
-      deeds_.push_back(text("rewrites a datagram of the ", chosen.sender, " to ", step.version));
+      actions_.push_back(text("rewrites a datagram of the ", chosen.sender, " to ", step.version));
       tamper(chosen, step.version);
     } else if (step.kind == Step::Kind::duplicate) {
-      deeds_.push_back(text("duplicates a datagram of the ", chosen.sender));
+      actions_.push_back(text("duplicates a datagram of the ", chosen.sender));
       in_flight_.push_back(Travelling(chosen));
     } else if (step.kind == Step::Kind::drop) {
-      deeds_.push_back(text("drops a datagram of the ", remove_from_flight(step.index).sender));
+      actions_.push_back(text("drops a datagram of the ", remove_from_flight(step.index).sender));
     } else {
       deliver(remove_from_flight(step.index));
     }
@@ -192,7 +192,7 @@ class Network {
   void take(const Step& step) {
     switch (step.kind) {
       case Step::Kind::replay:
-        deeds_.emplace_back("replays an earlier datagram");
+        actions_.emplace_back("replays an earlier datagram");
         return deliver(Travelling(history_[step.index % history_.size()]));
       case Step::Kind::wait: return waits_ < kMaxWaitsInSteps ? wait() : void();
       case Step::Kind::forge_version_negotiation:
@@ -206,7 +206,7 @@ class Network {
 
   bool is_over() const {
     const Outcome client = client_->outcome();
-    const Outcome server = lanes_.back().server->outcome();
+    const Outcome server = attempts_.back().server->outcome();
     const auto failed = [](const Outcome& end) { return !end.is_pending() && !end.is_complete(); };
     return failed(client) || failed(server) || (client.is_complete() && server.is_complete());
   }
@@ -227,10 +227,10 @@ class Network {
   const Scenario& scenario_;
   Stack& server_stack_;
   std::unique_ptr<Endpoint> client_;
-  std::vector<Lane> lanes_;
-  Tap tap_;
+  std::vector<AttemptState> attempts_;
+  Interceptor interceptor_;
   Transcript transcript_;
-  std::vector<std::string> deeds_;
+  std::vector<std::string> actions_;
   std::deque<Travelling> in_flight_;
   std::vector<Travelling> history_;
   Attempt last_sent_;

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "lib/wire/datagram.h"
-#include "lib/wire/frames.h"
 #include "props/rules/text.h"
 #include "props/simulation/toy_tls.h"
 
@@ -15,12 +14,13 @@ Buffer crypto_payload(Bytes data, std::size_t offset) {
 
 Buffer ping_payload() { return wire::encode(wire::Frame(wire::PingFrame{})).value(); }
 
-bool has_crypto_frame(Bytes payload) {
+std::vector<wire::CryptoFrame> crypto_frames_in(Bytes payload) {
+  std::vector<wire::CryptoFrame> frames;
   wire::Reader reader(payload);
   while (const auto frame = wire::parse_frame(reader)) {
-    if (std::holds_alternative<wire::CryptoFrame>(*frame)) return true;
+    if (const auto* crypto = std::get_if<wire::CryptoFrame>(&*frame)) frames.push_back(*crypto);
   }
-  return false;
+  return frames;
 }
 
 void apply_error(Outcome& outcome, const Error& error) {

@@ -6,6 +6,7 @@
 #include "lib/crypto/initial_reader.h"
 #include "lib/crypto/key_state.h"
 #include "lib/wire/crypto_stream.h"
+#include "lib/wire/frames.h"
 #include "props/simulation/endpoint.h"
 
 namespace quicvet::simulation {
@@ -19,7 +20,7 @@ struct Route {
 // A payload of one CRYPTO frame, or one that only asks to be acknowledged.
 Buffer crypto_payload(Bytes data, std::size_t offset = 0);
 Buffer ping_payload();
-bool has_crypto_frame(Bytes payload);
+std::vector<wire::CryptoFrame> crypto_frames_in(Bytes payload);
 
 // How an end stands after `error`; nothing changes for a packet that is only dropped.
 void apply_error(Outcome& outcome, const Error& error);

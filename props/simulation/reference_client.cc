@@ -132,7 +132,7 @@ class ReferenceClient : public Endpoint {
   Result<> on_initial(const wire::Packet& packet, Bytes payload) {
     wire::CryptoStream& stream = layer_->stream(PacketType::initial);
     auto taken = machine_
-                     .on_initial({packet.version, packet.scid, has_crypto_frame(payload),
+                     .on_initial({packet.version, packet.scid, !crypto_frames_in(payload).empty(),
                                   !packet.token.empty()})
                      .and_then([&] { return stream.add_payload(payload); });
     wire::Reader messages(stream.contiguous());
@@ -179,11 +179,19 @@ class ReferenceClient : public Endpoint {
 
 }  // namespace
 
-negotiation::ClientConfig config_of(const ClientSetup& setup,
-                                    const negotiation::Compatibility& relation) {
+negotiation::Compatibility config_of(const Compatibility& relation) {
+  // As a user would get it, so that the library's reading of its table is judged too.
+  static const Compatibility of_table = Compatibility::of();
+  if (relation.pairs == of_table.pairs) return negotiation::Compatibility::of();
+  negotiation::Compatibility made;
+  for (const auto& [from, to] : relation.pairs) made.add(from, to);
+  return made;
+}
+
+negotiation::ClientConfig config_of(const ClientSetup& setup, const Compatibility& relation) {
   // Without version_information a client offers no other version, and follows no switch.
   return {setup.original, setup.preferred,
-          setup.profile == std::nullopt ? negotiation::Compatibility() : relation,
+          setup.profile == std::nullopt ? negotiation::Compatibility() : config_of(relation),
           profile_of(setup.profile), setup.downgrade};
 }
 

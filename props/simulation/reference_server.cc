@@ -142,15 +142,14 @@ class ReferenceServer : public Endpoint {
   }
 
   void send_flight() {
-    const Announcement announcement{setup_.profile,
+    const HelloParameters announced{setup_.profile,
                                     machine_->version_in_use(),
                                     machine_->available(),
                                     ConnectionId{kServerScid},
                                     machine_->original_dcid(),
                                     machine_->retry_scid()};
     send(PacketType::initial, crypto_payload(toy_server_hello()));
-    send(PacketType::handshake,
-         crypto_payload(toy_encrypted_extensions(spec_in_use(), announcement)));
+    send(PacketType::handshake, crypto_payload(toy_encrypted_extensions(spec_in_use(), announced)));
   }
 
   void on_finished() {
@@ -174,10 +173,9 @@ class ReferenceServer : public Endpoint {
 
 }  // namespace
 
-negotiation::ServerConfig config_of(const ServerSetup& setup,
-                                    const negotiation::Compatibility& relation) {
-  return {setup.acceptable,         setup.offered, setup.fully_deployed,
-          setup.convertible,        relation,      setup.follows_client_order,
+negotiation::ServerConfig config_of(const ServerSetup& setup, const Compatibility& relation) {
+  return {setup.acceptable,         setup.offered,       setup.fully_deployed,
+          setup.convertible,        config_of(relation), setup.follows_client_order,
           profile_of(setup.profile)};
 }
 

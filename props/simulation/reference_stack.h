@@ -7,10 +7,9 @@
 
 namespace quicvet::simulation {
 
-negotiation::ClientConfig config_of(const ClientSetup& setup,
-                                    const negotiation::Compatibility& relation);
-negotiation::ServerConfig config_of(const ServerSetup& setup,
-                                    const negotiation::Compatibility& relation);
+negotiation::Compatibility config_of(const Compatibility& relation);
+negotiation::ClientConfig config_of(const ClientSetup& setup, const Compatibility& relation);
+negotiation::ServerConfig config_of(const ServerSetup& setup, const Compatibility& relation);
 
 class ReferenceStack : public Stack {
  public:

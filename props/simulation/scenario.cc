@@ -26,7 +26,19 @@ VersionTable invented_versions() {
   return rows;
 }
 
-bool ServerSetup::is_settled() const {
+Compatibility Compatibility::of(VersionTable table) {
+  Compatibility relation;
+  for (const VersionSpec& spec : table) {
+    for (const Version to : spec.compatible_with) relation.add(spec.number, to);
+  }
+  return relation;
+}
+
+bool Compatibility::allows(Version from, Version to) const {
+  return from == to || std::ranges::count(pairs, std::pair(from, to)) > 0;
+}
+
+bool ServerSetup::has_equal_sets() const {
   const auto same_as_acceptable = [this](const Versions& versions) {
     return std::is_permutation(versions.begin(), versions.end(), acceptable.begin(),
                                acceptable.end());
@@ -76,15 +88,8 @@ Scenario with_versions_swapped(Scenario scenario, Version one, Version other) {
   const auto swap_in = [&](Versions& versions) {
     std::transform(versions.begin(), versions.end(), versions.begin(), swapped);
   };
-  negotiation::Compatibility relation;
-  for (const VersionSpec& from : scenario.table) {
-    for (const VersionSpec& to : scenario.table) {
-      if (scenario.compatibility.allows(from.number, to.number)) {
-        relation.add(swapped(from.number), swapped(to.number));
-      }
-    }
-  }
-  scenario.compatibility = relation;
+  for (auto& pair : scenario.compatibility.pairs)
+    pair = {swapped(pair.first), swapped(pair.second)};
   scenario.client.original = swapped(scenario.client.original);
   ServerSetup& server = scenario.server;
   for (Versions* versions : {&scenario.client.preferred, &server.acceptable, &server.offered,

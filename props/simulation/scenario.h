@@ -3,9 +3,9 @@
 
 #include <array>
 
-#include "lib/negotiation/compatibility.h"
 #include "lib/negotiation/policy.h"
 #include "lib/wire/version_information.h"
+#include "lib/wire/version_table.h"
 
 namespace quicvet::simulation {
 
@@ -18,6 +18,15 @@ inline constexpr Version kUnknownVersion{0x51c0de55};
 
 // Four rows like v1, with numbers and keys of their own. They can be compatible in any way.
 VersionTable invented_versions();
+
+// Which first flights convert to which version. The models judge the library's own class by this.
+struct Compatibility {
+  std::vector<std::pair<Version, Version>> pairs;
+
+  static Compatibility of(VersionTable table = known_versions());
+  void add(Version from, Version to) { pairs.emplace_back(from, to); }
+  bool allows(Version from, Version to) const;
+};
 
 // An end without a profile knows nothing of version_information. Its packets are read as RFC
 // 9368's.
@@ -48,7 +57,7 @@ struct ServerSetup {
   bool follows_client_order = false;
 
   // Its three sets are equal, and it reads no version that it does not accept.
-  bool is_settled() const;
+  bool has_equal_sets() const;
 };
 
 // A version on its way into or out of a fleet (RFC 9368 section 5). At stage 0 no set has it; it is
@@ -106,7 +115,7 @@ struct Step {
 
 struct Scenario {
   VersionTable table = known_versions();
-  negotiation::Compatibility compatibility = negotiation::Compatibility::of();
+  Compatibility compatibility = Compatibility::of();
   ClientSetup client;
   ServerSetup server;
   std::optional<RollOut> roll_out;  // With it, `server` is the instance at stage 3.

@@ -8,22 +8,22 @@ namespace quicvet::simulation {
 
 inline constexpr std::size_t kMaxSteps = 32;
 
-constexpr bool bit(unsigned bits, unsigned index) { return ((bits >> index) & 1) != 0; }
+using rules::bit;
 
-// How an input names versions: 0 to 3 are the table's rows.
-class Palette {
+// How an input names versions: 0 to 3 are rows of the table, as Input::row() has them.
+class VersionCodes {
  public:
-  explicit Palette(VersionTable table) : table_(table) {}
+  explicit VersionCodes(VersionTable table, const rules::Input& input = rules::Input({}));
 
   // 4 is a reserved version, 5 an unknown one and 6 is 0; `number` is taken modulo `choices`.
   Version one(unsigned number, unsigned choices) const;
   // The rows whose bit is set, in order number `order` (modulo 24), then the other three likewise.
   Versions some(unsigned mask, unsigned order = 0) const;
   // Bit 3 * from + k: `from` is compatible with the k-th of the other rows.
-  negotiation::Compatibility relation(unsigned bits) const;
+  Compatibility relation(unsigned bits) const;
 
  private:
-  VersionTable table_;
+  std::array<Version, 7> versions_;
 };
 
 // The two ends alone, from the first nine bytes.
@@ -31,15 +31,16 @@ Scenario read_setup(rules::Input& input);
 Scenario read_scenario(rules::Input& input);
 
 // What a stack other than the reference can be set up to do.
-struct Traits {
+struct StackAbilities {
   Versions versions;
   std::optional<Profile> profile = Profile::rfc9368;
   bool can_start_with_reserved = false;
   bool has_separate_sets = false;  // Offered and Fully Deployed can differ from Acceptable.
 };
+using Traits = StackAbilities;
 
 // The nearest scenario that two such stacks can play: real versions that they speak, and their
 // profiles. A stack does not say how it reads section 4, so it is allowed the literal reading.
-Scenario fit_to(Scenario scenario, const Traits& client, const Traits& server);
+Scenario fit_to(Scenario scenario, const StackAbilities& client, const StackAbilities& server);
 
 }  // namespace quicvet::simulation

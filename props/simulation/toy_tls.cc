@@ -11,33 +11,32 @@ namespace {
 
 constexpr std::array<std::uint8_t, wire::kRandomSize> kToyRandom{};
 
-Buffer toy_extensions(const VersionSpec& spec, const Announcement& announcement) {
+Buffer toy_extensions(const VersionSpec& spec, const HelloParameters& announced) {
   Buffer extensions;
   wire::Writer writer = wire::Writer::appending_to(extensions);
   writer.u16(wire::kAlpnExtension);
   writer.nested(2, [&] { writer.prefixed(2, toy_protocols()); });
-  write(writer,
-        wire::Extension{spec.transport_parameters_extension, encode_parameters(announcement)});
+  write(writer, wire::Extension{spec.transport_parameters_extension, encode_parameters(announced)});
   return extensions;
 }
 
 }  // namespace
 
-Buffer encode_parameters(const Announcement& announcement) {
+Buffer encode_parameters(const HelloParameters& announced) {
   Buffer list;
   wire::Writer writer = wire::Writer::appending_to(list);
   const auto write_id = [&](std::uint64_t parameter, std::optional<ConnectionId> id) {
     if (id) write(writer, wire::TransportParameter{{parameter}, id->bytes});
   };
-  write_id(wire::kOriginalDcidParameter, announcement.original_dcid);
-  write_id(wire::kInitialScidParameter, announcement.initial_scid);
-  write_id(wire::kRetryScidParameter, announcement.retry_scid);
-  if (announcement.profile != std::nullopt) {
-    const wire::StoredVersionList available(announcement.available);
+  write_id(wire::kOriginalDcidParameter, announced.original_dcid);
+  write_id(wire::kInitialScidParameter, announced.initial_scid);
+  write_id(wire::kRetryScidParameter, announced.retry_scid);
+  if (announced.profile != std::nullopt) {
+    const wire::StoredVersionList available(announced.available);
     const Buffer value =
-        wire::encode(wire::VersionInformation{announcement.chosen, available.view()}).value();
-    write(writer, wire::TransportParameter{
-                      {version_information_id(profile_of(announcement.profile))}, value});
+        wire::encode(wire::VersionInformation{announced.chosen, available.view()}).value();
+    write(writer,
+          wire::TransportParameter{{version_information_id(profile_of(announced.profile))}, value});
   }
   return list;
 }
@@ -47,7 +46,7 @@ Bytes toy_protocols() {
   return kH3;
 }
 
-Buffer toy_client_hello(const VersionSpec& spec, const Announcement& announcement) {
+Buffer toy_client_hello(const VersionSpec& spec, const HelloParameters& announced) {
   static constexpr std::array<std::uint8_t, 2> kSuites{0x13, 0x01};
   static constexpr std::array<std::uint8_t, 1> kNoCompression{0};
   // A real random differs between attempts; this one does because the version does.
@@ -56,7 +55,7 @@ Buffer toy_client_hello(const VersionSpec& spec, const Announcement& announcemen
   return wire::encode(wire::ClientHello{.random = random,
                                         .cipher_suites = kSuites,
                                         .compression_methods = kNoCompression,
-                                        .extensions = toy_extensions(spec, announcement)})
+                                        .extensions = toy_extensions(spec, announced)})
       .value();
 }
 
@@ -64,8 +63,8 @@ Buffer toy_server_hello() {
   return wire::encode(wire::ServerHello{.random = kToyRandom, .cipher_suite = 0x1301}).value();
 }
 
-Buffer toy_encrypted_extensions(const VersionSpec& spec, const Announcement& announcement) {
-  return wire::encode(wire::EncryptedExtensions{toy_extensions(spec, announcement)}).value();
+Buffer toy_encrypted_extensions(const VersionSpec& spec, const HelloParameters& announced) {
+  return wire::encode(wire::EncryptedExtensions{toy_extensions(spec, announced)}).value();
 }
 
 Buffer toy_finished() {

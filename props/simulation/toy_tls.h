@@ -10,7 +10,7 @@
 
 namespace quicvet::simulation {
 
-struct Announcement {
+struct HelloParameters {
   std::optional<Profile> profile = Profile::rfc9368;
   Version chosen;
   Versions available;
@@ -20,7 +20,7 @@ struct Announcement {
 };
 
 // The list of transport parameters.
-Buffer encode_parameters(const Announcement& announcement);
+Buffer encode_parameters(const HelloParameters& announced);
 
 // An end without version_information sees only the connection ID parameters.
 inline wire::TransportParameters as_heard_in(std::optional<Profile> profile,
@@ -32,9 +32,9 @@ inline wire::TransportParameters as_heard_in(std::optional<Profile> profile,
 // The one protocol that both ends speak, as ALPN lists it.
 Bytes toy_protocols();
 
-Buffer toy_client_hello(const VersionSpec& spec, const Announcement& announcement);
+Buffer toy_client_hello(const VersionSpec& spec, const HelloParameters& announced);
 Buffer toy_server_hello();
-Buffer toy_encrypted_extensions(const VersionSpec& spec, const Announcement& announcement);
+Buffer toy_encrypted_extensions(const VersionSpec& spec, const HelloParameters& announced);
 Buffer toy_finished();
 
 crypto::Secret toy_secret(PacketType type, Role sender, Bytes client_hello);

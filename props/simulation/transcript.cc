@@ -50,9 +50,15 @@ std::string tell_setup(const Scenario& scenario) {
   if (scenario.roll_out)
     story += text("server after a VN packet: ", tell_server(scenario.server_for(1)));
   story += "compatible:";
+  // A later row is left out of the story unless it has a part in it.
+  const auto is_told = [&](const VersionSpec& row) {
+    return &row - scenario.table.data() < 4 || client.supports(row.number) ||
+           has(scenario.server.acceptable, row.number);
+  };
   for (const VersionSpec& from : scenario.table) {
     for (const VersionSpec& to : scenario.table) {
-      if (&from != &to && scenario.compatibility.allows(from.number, to.number)) {
+      if (&from != &to && is_told(from) && is_told(to) &&
+          scenario.compatibility.allows(from.number, to.number)) {
         story += text(" ", from.number, ">", to.number);
       }
     }
@@ -91,7 +97,7 @@ const SeenPacket* Event::first_sent(PacketType type) const {
 std::string tell(const Scenario& scenario, const Transcript& transcript) {
   std::string story = tell_setup(scenario);
   for (const Event& event : transcript.events) {
-    for (const std::string& deed : event.network) story += text("  network ", deed, "\n");
+    for (const std::string& action : event.network) story += text("  network ", action, "\n");
     if (event.received)
       story += text("  ", event.role, " receives ", tell_datagram(*event.received), "\n");
     for (const SeenDatagram& datagram : event.sent) {

@@ -73,10 +73,10 @@ class RealStacks : public simulation::Stack {
   Tap tap_;
 };
 
-simulation::Traits traits_of(const Adapter& adapter) {
-  simulation::Traits traits{.profile = adapter.profile(),
-                            .can_start_with_reserved = adapter.has(QUICVET_STARTS_RESERVED),
-                            .has_separate_sets = adapter.profile().has_value()};
+simulation::StackAbilities traits_of(const Adapter& adapter) {
+  simulation::StackAbilities traits{.profile = adapter.profile(),
+                                    .can_start_with_reserved = adapter.has(QUICVET_STARTS_RESERVED),
+                                    .has_separate_sets = adapter.profile().has_value()};
   for (const VersionSpec* spec : adapter.specs()) traits.versions.push_back(spec->number);
   return traits;
 }

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t kMaxSize = 23;
 
-StepMutator three_kinds() { return StepMutator({{3, 2, true}, {3, 4}, {5, 0}}); }
+StepMutator three_kinds() { return StepMutator({{3, 2, true}, {3, 4}, {5, 0}}, 0); }
 
 Buffer mutated(StepMutator& mutator, Buffer input, unsigned seed, std::size_t max_size = kMaxSize) {
   const std::size_t size = input.size();
@@ -28,6 +28,17 @@ std::vector<Buffer> walk_from(Buffer input, unsigned count) {
     inputs.push_back(input);
   }
   return inputs;
+}
+
+TEST(StepMutator, NamesEveryLaterRowWithEveryKind) {
+  StepMutator mutator({{3, 2}, {5, 0}}, 2);
+  std::set<int> first_bytes;
+  Buffer input;
+  for (unsigned seed = 1; seed <= 5000; ++seed) {
+    input = mutated(mutator, input, seed * 2654435761U);
+    first_bytes.insert(input.at(0));
+  }
+  EXPECT_EQ(first_bytes, (std::set{0x00, 0x01, 0x10, 0x11, 0x20, 0x21}));
 }
 
 TEST(StepMutator, ReachesEveryKindAndNumberOfStepsAndNoOtherShape) {

@@ -63,7 +63,7 @@ ProtectedPacketInput::ProtectedPacketInput(Bytes input) {
   reserved = in.u8() != 0;
   if (reserved) return;
   trial = static_cast<Trial>(in.u8() % kTrialNames.size());
-  knob = in.u16();
+  argument = in.u16();
   model::Header& header = packet.header;
   header.version = read_version(in);
   other_version = read_version(in);
@@ -117,8 +117,8 @@ std::string explain_protected_packet(const ProtectedPacketInput& given) {
               model::header_bytes(header, packet.payload.size()), "\npayload ", packet.payload,
               "\nsealed ",
               packet.can_be_sealed() ? to_text(packet.sealed()) : "never: it must be refused",
-              "\ntrial: ", kTrialNames.at(static_cast<std::size_t>(given.trial)), "; knob ",
-              given.knob, "; other version ", given.other_version->name, "\n");
+              "\ntrial: ", kTrialNames.at(static_cast<std::size_t>(given.trial)), "; argument ",
+              given.argument, "; other version ", given.other_version->name, "\n");
 }
 
 }  // namespace quicvet::fuzz

@@ -26,7 +26,7 @@ struct ProtectedPacketInput {
 
   bool reserved = false;  // Its layout is, and nothing else is set.
   Trial trial{};
-  std::uint16_t knob = 0;  // Which bit, how much room, which limit.
+  std::uint16_t argument = 0;  // Which bit, how much room, which limit.
   const model::Version* other_version = nullptr;
   rules::PacketCase packet;
   std::array<std::uint8_t, 48> secret{};

@@ -1,9 +1,9 @@
 #include "fuzz/vectors/tests/answers.h"
+#include "props/model/negotiation.h"
 #include "props/model/packet.h"
 #include "props/model/packet_number.h"
 #include "props/model/parameters.h"
 #include "props/model/protection.h"
-#include "props/rules/negotiation/negotiation_model.h"
 
 namespace quicvet::vectors {
 namespace by_model {

@@ -6,7 +6,7 @@ namespace {
 
 Verdict run_key_input(Bytes bytes, std::string* story) {
   Input input(bytes);
-  switch (static_cast<KeyInput>(input.u8())) {
+  switch (static_cast<KeyInput>(input.kind())) {
     case KeyInput::updates: return key_updates_are_safe(input, story);
     case KeyInput::lifetimes: return keys_live_as_long_as_they_should(input, story);
   }

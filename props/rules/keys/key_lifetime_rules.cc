@@ -2,7 +2,6 @@
 
 #include "lib/crypto/key_state.h"
 #include "props/rules/keys/key_rules.h"
-#include "props/rules/negotiation/event_fields.h"
 #include "props/rules/story.h"
 
 namespace quicvet::rules {
@@ -10,6 +9,8 @@ namespace {
 
 const Rule kLifetimes("keys.lifetimes");
 const Rule kNumberSpaces("keys.number-spaces");
+
+constexpr std::size_t kMaxHappenings = 32;
 
 enum class Happening : std::uint8_t { got_keys, sent, opened, completed, confirmed, time_passed };
 
@@ -90,7 +91,7 @@ class History {
 Verdict state_follows_history(const crypto::KeyState& state, const History& history,
                               std::int64_t now) {
   QUICVET_CHECK(kLifetimes.expect_equal("confirmed", history.confirmed(), state.is_confirmed()));
-  for (const PacketType type : simulation::kAllPacketTypes) {
+  for (const PacketType type : kAllPacketTypes) {
     const bool seals = history.may_seal(type);
     const bool opens = history.may_open(type, now);
     QUICVET_CHECK(kLifetimes.expect(state.can_seal(type) == seals, "expected ", seals ? "" : "no ",
@@ -107,17 +108,16 @@ Verdict state_follows_history(const crypto::KeyState& state, const History& hist
 }  // namespace
 
 Verdict keys_live_as_long_as_they_should(Input input, std::string* story) {
-  const Role role = simulation::bit(input.u8(), 0) ? Role::server : Role::client;
+  const Role role = bit(input.u8(), 0) ? Role::server : Role::client;
   crypto::KeyState state(role, crypto::Time(History::kTimeout));
   History history(role);
   std::int64_t now = (std::int64_t{1} << 32) - 2 * History::kTimeout;  // About to outgrow 32 bits.
   QUICVET_CHECK(state_follows_history(state, history, now));
-  for (std::size_t count = 0; count < simulation::kMaxSteps && !input.empty(); ++count) {
+  for (std::size_t count = 0; count < kMaxHappenings && !input.empty(); ++count) {
     const unsigned operation = input.u8();
     const unsigned argument = input.u8();
     const auto what = static_cast<Happening>((operation & 7) % 6);
-    const PacketType type =
-        simulation::kAllPacketTypes[(operation >> 3) % simulation::kAllPacketTypes.size()];
+    const PacketType type = kAllPacketTypes[(operation >> 3) % kAllPacketTypes.size()];
     switch (what) {
       case Happening::got_keys:
         narrate(story, role, " gets ", type, " keys");

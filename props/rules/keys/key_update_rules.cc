@@ -1,11 +1,8 @@
 #include "props/rules/keys/key_rules.h"
 #include "props/rules/keys/keyed_end.h"
-#include "props/simulation/scenario_input.h"
 
 namespace quicvet::rules {
 namespace {
-
-using namespace simulation;
 
 const Rule kGenuineOpens("key-update.genuine-opens");
 const Rule kForgedIsInert("key-update.forged-changes-nothing");
@@ -20,15 +17,16 @@ const Rule kLimitValues("aead.limit-values");
 constexpr std::size_t kMaxKeySteps = 64;
 
 // Twice the exponent of each limit, by suite, in the order of crypto::kSuites.
-Verdict limits_are_those_of_the_text(const VersionSpec& spec, std::size_t suite) {
-  const bool draft = spec.number.value == 0xff00001d;
+Verdict limits_are_those_of_the_text(std::size_t row, std::size_t suite) {
+  const bool draft = model::versions()[row].has_draft29_limits;
   const int sealed = (draft ? std::array{49, 49, 124, 46} : std::array{46, 46, 124, 43})[suite];
   const int failed = (draft ? std::array{72, 72, 72, 47} : std::array{104, 104, 72, 43})[suite];
   const auto rounded_down = [](int twice) {
     const std::uint64_t whole = std::uint64_t{1} << (twice / 2);
     return twice % 2 == 0 ? whole : whole * 14142135623 / 10000000000;
   };
-  const crypto::AeadLimits limits = crypto::aead_limits(spec, crypto::kSuites[suite]);
+  const crypto::AeadLimits limits =
+      crypto::aead_limits(known_versions()[row], crypto::kSuites[suite]);
   QUICVET_CHECK(kLimitValues.expect_equal("the confidentiality limit", rounded_down(sealed),
                                           limits.confidentiality));
   QUICVET_CHECK(
@@ -39,8 +37,8 @@ Verdict limits_are_those_of_the_text(const VersionSpec& spec, std::size_t suite)
 
 class KeyedPair {
  public:
-  KeyedPair(const Link& link, std::int64_t now, std::string* story)
-      : story_(story), ends_{{{link, Role::client}, {link, Role::server}}}, now_(now) {}
+  KeyedPair(const KeySetup& setup, std::int64_t now, std::string* story)
+      : story_(story), ends_{{{setup, Role::client}, {setup, Role::server}}}, now_(now) {}
 
   void confirm(std::size_t side) {
     narrate(story_, ends_[side].role, " confirms the handshake");
@@ -63,7 +61,7 @@ class KeyedPair {
       case 8:
         narrate(story_, "a Handshake packet fails to open at the ", end.role);
         return decided(kIntegrity, end.model.fail_elsewhere(),
-                       Decision::of(end.keys.on_other_failure()));
+                       decision_of(end.keys.on_other_failure()));
       default: confirm(operation & 1); return {};
     }
   }
@@ -76,7 +74,7 @@ class KeyedPair {
     const std::uint64_t current = end.model.receive_generation();
     if (end.model.is_closed()) {
       return decided(kReceives, end.model.acknowledged(0, current),
-                     Decision::of(end.keys.on_acknowledgment({0}, current)));
+                     decision_of(end.keys.on_acknowledgment({0}, current)));
     }
     switch (choice % 4) {
       case 0: return update(end);
@@ -104,7 +102,7 @@ class KeyedPair {
 
   Verdict update(KeyedEnd& end) {
     narrate(story_, end.role, " starts a key update");
-    return decided(kWhenPermitted, end.model.update(), Decision::of(end.keys.initiate_update()));
+    return decided(kWhenPermitted, end.model.update(), decision_of(end.keys.initiate_update()));
   }
 
   Verdict send(KeyedEnd& end, unsigned argument) {
@@ -128,14 +126,14 @@ class KeyedPair {
       wire::Writer full = wire::Writer::into({});
       QUICVET_CHECK(kConfidentiality.expect_equal(
           "with no room", Decision::refuse(),
-          Decision::of(end.keys.seal({.number = {number}}, kPingAndPadding, full))));
+          decision_of(end.keys.seal({.number = {number}}, kPingAndPadding, full))));
     }
     Sent sent{{generation, number, size, generation % 2 == 1}, acknowledges};
     wire::Writer writer = wire::Writer::appending_to(sent.bytes);
     const auto seen =
         end.keys.seal({.number = {number}, .number_size = size}, kPingAndPadding, writer,
                       acknowledges ? std::optional(PacketNumber{*acknowledges}) : std::nullopt);
-    QUICVET_CHECK(decided(kConfidentiality, expected, Decision::of(seen)));
+    QUICVET_CHECK(decided(kConfidentiality, expected, decision_of(seen)));
     if (!seen) return {};
     QUICVET_CHECK(kConfidentiality.expect_equal("the sender's generation", generation,
                                                 end.keys.send_generation()));
@@ -154,7 +152,7 @@ class KeyedPair {
     Buffer bytes;
     wire::Writer writer = wire::Writer::appending_to(bytes);
     const auto seen = end.keys.seal({.number = {number}}, kPingAndPadding, writer);
-    return decided(kNonceOnce, end.model.send(number, std::nullopt), Decision::of(seen));
+    return decided(kNonceOnce, end.model.send(number, std::nullopt), decision_of(seen));
   }
 
   // `age` 0 is the newest packet that `from` sent.
@@ -214,7 +212,7 @@ class KeyedPair {
   // The caller's faults count toward no limit, as the next look at the state shows.
   Verdict misuse_is_no_forgery(KeyedEnd& end, Bytes bytes) const {
     wire::Packet packet = wire::parse_packet(bytes).value();
-    const auto open = [&] { return Decision::of(end.keys.open(packet, crypto::Time(now_), {})); };
+    const auto open = [&] { return decision_of(end.keys.open(packet, crypto::Time(now_), {})); };
     QUICVET_CHECK(kForgedIsInert.expect_equal("with no scratch space", Decision::refuse(), open()));
     packet.type = PacketType::handshake;
     return kForgedIsInert.expect_equal("as a Handshake packet", Decision::drop(), open());
@@ -232,11 +230,11 @@ class KeyedPair {
     Buffer scratch(sent.bytes.size());
     const auto opened =
         end.keys.open(wire::parse_packet(sent.bytes).value(), crypto::Time(now_), scratch);
-    if (must_open) QUICVET_CHECK(decided(kGenuineOpens, Decision::proceed(), Decision::of(opened)));
-    const bool about_limit = expected.code == ErrorCode::aead_limit_reached ||
-                             Decision::of(opened).code == ErrorCode::aead_limit_reached;
+    if (must_open) QUICVET_CHECK(decided(kGenuineOpens, Decision::proceed(), decision_of(opened)));
+    const bool about_limit = expected.code == model::kAeadLimitReached ||
+                             decision_of(opened).code == model::kAeadLimitReached;
     const Rule& rule = about_limit ? kIntegrity : arrival.intact ? kReceives : kForgedIsInert;
-    QUICVET_CHECK(decided(rule, expected, Decision::of(opened)));
+    QUICVET_CHECK(decided(rule, expected, decision_of(opened)));
     if (expected.ends()) return {};
     QUICVET_CHECK(state_is_the_models(opened ? kReceives : kForgedIsInert, end));
     if (!opened) return {};
@@ -249,7 +247,7 @@ class KeyedPair {
     QUICVET_CHECK(kReceives.expect_bytes("the payload", kPingAndPadding, opened->packet.payload));
     if (!sent.acknowledges) return {};
     const Decision seen =
-        Decision::of(end.keys.on_acknowledgment({*sent.acknowledges}, opened->generation));
+        decision_of(end.keys.on_acknowledgment({*sent.acknowledges}, opened->generation));
     if (honest_) QUICVET_CHECK(decided(kGenuineOpens, Decision::proceed(), seen));
     return decided(kReceives, end.model.acknowledged(*sent.acknowledges, arrival.generation), seen);
   }
@@ -285,22 +283,22 @@ class KeyedPair {
 Verdict key_updates_are_safe(Input input, std::string* story) {
   const unsigned choice = input.u8();
   const unsigned lowered = input.u8();
-  const std::size_t version = choice & 3;
+  const std::size_t version = input.row(choice & 3);
   const std::size_t suite = (choice >> 2) & 3;
   const VersionSpec& spec = known_versions()[version];
-  QUICVET_CHECK(limits_are_those_of_the_text(spec, suite));
+  QUICVET_CHECK(limits_are_those_of_the_text(version, suite));
 
-  Link link{version, suite, crypto::aead_limits(spec, crypto::kSuites[suite])};
-  if ((lowered & 0x0f) != 0) link.limits.confidentiality = lowered & 0x0f;
-  if ((lowered >> 4) != 0) link.limits.integrity = (lowered >> 4) - 1;
+  KeySetup setup{version, suite, crypto::aead_limits(spec, crypto::kSuites[suite])};
+  if ((lowered & 0x0f) != 0) setup.limits.confidentiality = lowered & 0x0f;
+  if ((lowered >> 4) != 0) setup.limits.integrity = (lowered >> 4) - 1;
   if (const unsigned start = (choice >> 4) & 3; start != 0) {
-    link.last_early_number =
+    setup.last_early_number =
         std::array<std::uint64_t, 3>{250, 0xfffffff0, wire::kMaxVarint - 20000}[start - 1];
   }
   narrate(story, spec.number, ", suite ", hex_number(model::kSuites[suite]), "; a key seals ",
-          link.limits.confidentiality, " packets, and ", link.limits.integrity, " may fail");
+          setup.limits.confidentiality, " packets, and ", setup.limits.integrity, " may fail");
   // With half of the suites, the clock is about to outgrow 32 bits.
-  KeyedPair pair(link, suite % 2 == 0 ? 0 : (std::int64_t{1} << 32) - 2 * kProbeTimeout, story);
+  KeyedPair pair(setup, suite % 2 == 0 ? 0 : (std::int64_t{1} << 32) - 2 * kProbeTimeout, story);
   for (const unsigned side : {0U, 1U}) {
     if (!bit(choice, 6 + side)) pair.confirm(side);
   }

@@ -1,10 +1,10 @@
 #include "props/rules/keys/keyed_end.h"
 
-namespace quicvet::simulation {
+namespace quicvet::rules {
 
-ModelSender::ModelSender(const Link& link, Role role)
-    : version_(model::versions()[link.version]),
-      suite_(model::kSuites[link.suite]),
+ModelSender::ModelSender(const KeySetup& setup, Role role)
+    : version_(model::versions()[setup.version]),
+      suite_(model::kSuites[setup.suite]),
       secrets_{Buffer(model::hash_size(suite_), role == Role::client ? 0xc1 : 0x5e)} {}
 
 Buffer ModelSender::protect(const KeyUpdateModel::Arrival& packet) {
@@ -18,16 +18,17 @@ Buffer ModelSender::protect(const KeyUpdateModel::Arrival& packet) {
   return model::protect(keys, header, packet.number, kPingAndPadding);
 }
 
-KeyedEnd::KeyedEnd(const Link& link, Role own_role)
+KeyedEnd::KeyedEnd(const KeySetup& setup, Role own_role)
     : role(own_role),
-      sender(link, role),
-      keys({&known_versions()[link.version], crypto::kSuites[link.suite], sender.first_secret(),
-            ModelSender(link, peer_of(role)).first_secret(), link.limits,
+      sender(setup, role),
+      keys({&known_versions()[setup.version], crypto::kSuites[setup.suite], sender.first_secret(),
+            ModelSender(setup, peer_of(role)).first_secret(), setup.limits,
             crypto::Time(kProbeTimeout)}),
-      model({link.limits.confidentiality, link.limits.integrity, link.limits.integrity_is_per_key},
-            3 * kProbeTimeout, link.last_early_number),
-      next_number(link.last_early_number ? *link.last_early_number + 1 : 0) {
-  if (link.last_early_number) keys.on_zero_rtt_packet({*link.last_early_number});
+      model(
+          {setup.limits.confidentiality, setup.limits.integrity, setup.limits.integrity_is_per_key},
+          3 * kProbeTimeout, setup.last_early_number),
+      next_number(setup.last_early_number ? *setup.last_early_number + 1 : 0) {
+  if (setup.last_early_number) keys.on_zero_rtt_packet({*setup.last_early_number});
 }
 
-}  // namespace quicvet::simulation
+}  // namespace quicvet::rules

@@ -2,17 +2,20 @@
 #pragma once
 
 #include "lib/crypto/key_update.h"
+#include "props/model/key_update.h"
 #include "props/model/protection.h"
-#include "props/rules/keys/key_update_model.h"
+#include "props/rules/story.h"
 
-namespace quicvet::simulation {
+namespace quicvet::rules {
+
+using model::KeyUpdateModel;
 
 inline constexpr std::int64_t kProbeTimeout = 1000;
 // Long enough that the last byte of the tag lies outside the sample.
 inline constexpr std::array<std::uint8_t, 8> kPingAndPadding{1};
 
-struct Link {
-  std::size_t version;
+struct KeySetup {
+  std::size_t version;  // The row.
   std::size_t suite;
   crypto::AeadLimits limits;
   std::optional<std::uint64_t> last_early_number;  // Of 0-RTT packets, which share the space.
@@ -21,7 +24,7 @@ struct Link {
 // What one end sends, as the independent model would protect it.
 class ModelSender {
  public:
-  ModelSender(const Link& link, Role role);
+  ModelSender(const KeySetup& setup, Role role);
 
   crypto::Secret first_secret() const { return crypto::Secret::from(secrets_.front()).value(); }
   Buffer protect(const KeyUpdateModel::Arrival& packet);
@@ -39,7 +42,7 @@ struct Sent {
 };
 
 struct KeyedEnd {
-  KeyedEnd(const Link& link, Role own_role);
+  KeyedEnd(const KeySetup& setup, Role own_role);
 
   Role role;
   ModelSender sender;
@@ -49,4 +52,4 @@ struct KeyedEnd {
   std::vector<Sent> sent;
 };
 
-}  // namespace quicvet::simulation
+}  // namespace quicvet::rules

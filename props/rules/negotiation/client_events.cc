@@ -1,6 +1,6 @@
+#include "props/model/negotiation.h"
 #include "props/rules/negotiation/event_fields.h"
 #include "props/rules/negotiation/event_rules.h"
-#include "props/rules/negotiation/negotiation_model.h"
 #include "props/rules/story.h"
 #include "props/simulation/reference_stack.h"
 
@@ -64,7 +64,7 @@ class ClientBesideModel {
     QUICVET_CHECK(kClientRetry.expect_bytes("the token", retry_scid_ ? setup_.token() : Bytes(),
                                             client_.token()));
     for (unsigned number = 0; number < kAllVersionChoices; ++number) {
-      const Version version = setup_.palette.one(number, kAllVersionChoices);
+      const Version version = setup_.codes.one(number, kAllVersionChoices);
       QUICVET_CHECK(kClientCredentials.expect(client_.may_present(version) == (version == chosen_),
                                               "a ticket of ", version, " for an attempt in ",
                                               chosen_));
@@ -113,7 +113,7 @@ class ClientBesideModel {
     if (taken && !negotiated_ && (has_crypto || version != chosen_)) negotiated_ = version;
     return decided(
         kClientLearns, taken ? Decision::proceed() : Decision::drop(),
-        Decision::of(client_.on_initial({version, setup_.id(scid), has_crypto, has_token})));
+        decision_of(client_.on_initial({version, setup_.id(scid), has_crypto, has_token})));
   }
 
   Verdict on_version_negotiation(const Versions& listed, unsigned ids, bool renews_ids) {
@@ -125,11 +125,11 @@ class ClientBesideModel {
     Decision expected = Decision::drop();
     if (echoes && !reacted_ && !retry_scid_ && !server_scid_ && !has(listed, config_.original)) {
       const auto selected = favourite(config_.preferred, listed);
-      expected = selected ? Decision::proceed() : Decision{Action::abandon};
+      expected = selected ? Decision::proceed() : Decision::abandon();
       reacted_ = selected.has_value();
       chosen_ = selected.value_or(chosen_);
     }
-    QUICVET_CHECK(decided(kClientVn, expected, Decision::of(seen)));
+    QUICVET_CHECK(decided(kClientVn, expected, decision_of(seen)));
     if (seen && renews_ids) client_.use_connection_ids(setup_.id(dcid_ = 2), setup_.id(scid_ = 3));
     return kClientVn.expect_equal("the next attempt", chosen_, seen.value_or(chosen_));
   }
@@ -144,8 +144,7 @@ class ClientBesideModel {
     if (taken) retry_scid_ = scid;
     const auto seen = client_.on_retry({version, setup_.id(dcid), setup_.id(scid),
                                         lacks_token ? Bytes() : setup_.token(), !wrong_tag});
-    return decided(kClientRetry, taken ? Decision::proceed() : Decision::drop(),
-                   Decision::of(seen));
+    return decided(kClientRetry, taken ? Decision::proceed() : Decision::drop(), decision_of(seen));
   }
 
   Outcome model_verdict(const ParameterEvent& event) const {
@@ -179,10 +178,10 @@ class ClientBesideModel {
     const Outcome expected = model_verdict(event);
     const auto seen = client_.on_transport_parameters(
         wire::parse_transport_parameters(event.list, Role::server).value());
-    QUICVET_CHECK(decided(
-        kClientParameters,
-        expected.is_complete() ? Decision::proceed() : Decision{Action::close, expected.code},
-        Decision::of(seen)));
+    QUICVET_CHECK(
+        decided(kClientParameters,
+                expected.is_complete() ? Decision::proceed() : Decision::close(expected.code),
+                decision_of(seen)));
     over_ = true;
     if (seen) negotiated_ = expected.version;
     return kClientParameters.expect_equal("the connection's version", expected.version,

@@ -3,8 +3,8 @@
 
 #include "lib/crypto/retry.h"
 #include "lib/wire/datagram.h"
+#include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
-#include "props/rules/negotiation/negotiation_model.h"
 
 namespace quicvet::rules {
 namespace {

@@ -1,5 +1,6 @@
 #include "props/rules/negotiation/event_fields.h"
 
+#include "props/model/versions.h"
 #include "props/rules/story.h"
 
 namespace quicvet::simulation {
@@ -27,7 +28,7 @@ void enlarge(Scenario& scenario) {
 }  // namespace
 
 EventSetup::EventSetup(rules::Input& input, rules::Sizes its_sizes)
-    : sizes(its_sizes), scenario(read_setup(input)), palette(scenario.table) {
+    : sizes(its_sizes), scenario(read_setup(input)), codes(scenario.table, input) {
   if (sizes == rules::Sizes::large) enlarge(scenario);
   const unsigned flags = input.u8();
   missing = bit(flags, 0) ? negotiation::MissingInformation::close
@@ -59,19 +60,18 @@ Bytes EventSetup::token() const {
 }
 
 Versions EventSetup::list(unsigned mask, unsigned order) const {
-  Versions versions = palette.some(mask, order);
+  Versions versions = codes.some(mask, order);
   if (sizes == rules::Sizes::large) put_fillers_first(versions, 0x0f000001, kPeersFillers);
   return versions;
 }
 
 Version EventSetup::version(unsigned number, Version usual) const {
-  return number % 8 == 0 ? usual : palette.one(number % 8 - 1, kAllVersionChoices);
+  return number % 8 == 0 ? usual : codes.one(number % 8 - 1, kAllVersionChoices);
 }
 
-// RFC 9369 section 4, and the same section of its draft.
 bool EventSetup::requires_information(Version version) const {
-  return missing == negotiation::MissingInformation::close &&
-         (version.value == 0x6b3343cf || version.value == 0x709a50c4);
+  const model::Version* const row = model::version_numbered(version.value);
+  return missing == negotiation::MissingInformation::close && row && row->requires_information;
 }
 
 void ParameterEvent::finish(const EventSetup& setup, unsigned shape, Profile profile,

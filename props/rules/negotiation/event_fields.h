@@ -10,13 +10,6 @@
 namespace quicvet::simulation {
 
 inline constexpr unsigned kAllVersionChoices = 7;
-inline constexpr std::array kAllPacketTypes{PacketType::initial,
-                                            PacketType::zero_rtt,
-                                            PacketType::handshake,
-                                            PacketType::retry,
-                                            PacketType::version_negotiation,
-                                            PacketType::one_rtt,
-                                            PacketType::unknown};
 
 // The two ends, and one more byte for what only these inputs use.
 struct EventSetup {
@@ -26,16 +19,16 @@ struct EventSetup {
   // end.
   ConnectionId id(unsigned number) const;
   Bytes token() const;
-  // As Palette::some(). At large sizes, versions that nobody speaks come first.
+  // As VersionCodes::some(). At large sizes, versions that nobody speaks come first.
   Versions list(unsigned mask, unsigned order) const;
 
-  // `usual` for 0, so that an event of zeros is an honest one; else a version of the palette.
+  // `usual` for 0, so that an event of zeros is an honest one; else a version of the codes.
   Version version(unsigned number, Version usual) const;
   bool requires_information(Version version) const;
 
   rules::Sizes sizes;
   Scenario scenario;
-  Palette palette;
+  VersionCodes codes;
   negotiation::MissingInformation missing;
 };
 

@@ -11,13 +11,14 @@ namespace quicvet::rules {
 namespace {
 
 // Large sizes cost several times as much, so the sum of its bytes picks one input in sixteen.
-Verdict events_hold(Bytes events, Verdict (*decides_as_model)(Input, Sizes, std::string*)) {
+Verdict events_hold(Input events, Verdict (*decides_as_model)(Input, Sizes, std::string*)) {
   const auto holds_at = [&](Sizes sizes) {
     return told_if_broken(
-        [&](std::string* story) { return decides_as_model(Input(events), sizes, story); });
+        [&](std::string* story) { return decides_as_model(events, sizes, story); });
   };
   QUICVET_CHECK(holds_at(Sizes::small));
-  const bool is_picked = std::accumulate(events.begin(), events.end(), 0U) % 16 == 0;
+  const Bytes bytes = Input(events).rest();
+  const bool is_picked = std::accumulate(bytes.begin(), bytes.end(), 0U) % 16 == 0;
   return is_picked ? holds_at(Sizes::large) : Verdict();
 }
 
@@ -25,13 +26,13 @@ Verdict events_hold(Bytes events, Verdict (*decides_as_model)(Input, Sizes, std:
 
 Verdict negotiation_input_holds(Bytes bytes) {
   Input input(bytes);
-  switch (static_cast<NegotiationInput>(input.u8())) {
+  switch (static_cast<NegotiationInput>(input.kind())) {
     case NegotiationInput::exchange:
       return reference_negotiates_safely(simulation::read_scenario(input));
     case NegotiationInput::mirrored_exchange:
       return versions_1_and_2_are_alike(simulation::read_scenario(input));
-    case NegotiationInput::client_events: return events_hold(input.rest(), client_decides_as_model);
-    case NegotiationInput::server_events: return events_hold(input.rest(), server_decides_as_model);
+    case NegotiationInput::client_events: return events_hold(input, client_decides_as_model);
+    case NegotiationInput::server_events: return events_hold(input, server_decides_as_model);
   }
   return {};
 }
@@ -39,7 +40,7 @@ Verdict negotiation_input_holds(Bytes bytes) {
 std::string explain_negotiation_input(Bytes bytes) {
   Input input(bytes);
   std::string story;
-  switch (static_cast<NegotiationInput>(input.u8())) {
+  switch (static_cast<NegotiationInput>(input.kind())) {
     case NegotiationInput::exchange:
     case NegotiationInput::mirrored_exchange: {
       const simulation::Scenario scenario = simulation::read_scenario(input);

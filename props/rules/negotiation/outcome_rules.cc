@@ -1,8 +1,8 @@
 // The rules on how a handshake ends.
 #include <algorithm>
 
+#include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
-#include "props/rules/negotiation/negotiation_model.h"
 
 namespace quicvet::rules {
 namespace {
@@ -44,7 +44,7 @@ std::optional<Version> picked_version(const Transcript& transcript) {
 const Rule* promise_to_complete(const Scenario& scenario, const Transcript& transcript) {
   const ClientSetup& client = scenario.client;
   const Version attempted = transcript.attempts.back().version;
-  if (!scenario.server.is_settled()) return nullptr;
+  if (!scenario.server.has_equal_sets()) return nullptr;
   if (scenario.roll_out) {
     const Versions deployed = at_stage(scenario.server, scenario.roll_out->version, 0).acceptable;
     if (client.profile != Profile::rfc9368 || !scenario.exchanges_information() ||
@@ -90,7 +90,7 @@ Verdict ends_agree(const Exchange& exchange) {
 Verdict no_downgrade(const Exchange& exchange) {
   const Scenario& scenario = exchange.scenario;
   const Outcome& seen = exchange.transcript.client;
-  if (!scenario.server.is_settled() || scenario.roll_out || !scenario.exchanges_information() ||
+  if (!scenario.server.has_equal_sets() || scenario.roll_out || !scenario.exchanges_information() ||
       (scenario.client.profile == Profile::draft04 && scenario.rewrites_versions()) ||
       !exchange.untouched.is_complete() || scenario.is_benign()) {
     return {};

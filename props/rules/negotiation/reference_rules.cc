@@ -1,7 +1,7 @@
 #include "props/rules/negotiation/reference_rules.h"
 
+#include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
-#include "props/rules/negotiation/negotiation_model.h"
 #include "props/simulation/network.h"
 #include "props/simulation/reference_stack.h"
 

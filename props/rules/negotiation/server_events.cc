@@ -1,7 +1,7 @@
 #include "lib/wire/packet.h"
+#include "props/model/negotiation.h"
 #include "props/rules/negotiation/event_fields.h"
 #include "props/rules/negotiation/event_rules.h"
-#include "props/rules/negotiation/negotiation_model.h"
 #include "props/rules/story.h"
 #include "props/simulation/reference_stack.h"
 
@@ -51,7 +51,7 @@ Verdict answers_with_offered(const EventSetup& setup, const negotiation::ServerC
 
 Verdict screens_first_datagram(const EventSetup& setup, const negotiation::ServerConfig& config,
                                Input& input, std::string* story) {
-  const Version version = setup.palette.one(input.u8(), kAllVersionChoices);
+  const Version version = setup.codes.one(input.u8(), kAllVersionChoices);
   const unsigned shape = input.u8();
   const auto type = static_cast<PacketType>(shape & 3);
   const std::size_t id_size =
@@ -73,7 +73,7 @@ Verdict screens_first_datagram(const EventSetup& setup, const negotiation::Serve
   const bool dropped = is_short || version.value == 0 || size < 1200 || !answered;
   const auto seen = negotiation::on_first_datagram(config, datagram, setup.scenario.table);
   QUICVET_CHECK(kFirstDatagram.expect_equal(
-      "the decision", dropped ? Decision::drop() : Decision::proceed(), Decision::of(seen)));
+      "the decision", dropped ? Decision::drop() : Decision::proceed(), decision_of(seen)));
   if (dropped) return {};
   QUICVET_CHECK(kFirstDatagram.expect_equal("reads the first flight", readable,
                                             *seen == negotiation::FirstStep::read_first_flight));
@@ -90,7 +90,7 @@ Verdict takes_right_versions(const EventSetup& setup, const negotiation::Server&
   QUICVET_CHECK(kServerCredentials.expect_equal("the version in use", negotiated.value_or(original),
                                                 server.version_in_use()));
   for (unsigned number = 0; number < kAllVersionChoices; ++number) {
-    const Version version = setup.palette.one(number, kAllVersionChoices);
+    const Version version = setup.codes.one(number, kAllVersionChoices);
     QUICVET_CHECK(kServerCredentials.expect(server.honours(version) == (version == original),
                                             "a ticket of ", version, " in a first flight in ",
                                             original));
@@ -113,11 +113,11 @@ Decision model_objection(const EventSetup& setup, const ParameterEvent& event, V
   const std::optional<Profile> profile = setup.scenario.server.profile;
   if (event.initial_scid != 1U) return Decision::close(0x08);
   if (!event.information) {
-    return setup.requires_information(original) ? Decision{Action::close, negotiation_code(profile)}
+    return setup.requires_information(original) ? Decision::close(negotiation_code(profile))
                                                 : Decision::proceed();
   }
-  const auto codes = objections_to(*event.information, original, profile);
-  return codes.empty() ? Decision::proceed() : Decision{Action::close, codes.front()};
+  const auto errors = objections_to(*event.information, original, profile);
+  return errors.empty() ? Decision::proceed() : Decision::close(errors.front());
 }
 
 Verdict negotiates(const EventSetup& setup, negotiation::Server& server, Version original,
@@ -136,10 +136,10 @@ Verdict negotiates(const EventSetup& setup, negotiation::Server& server, Version
 
   const auto seen = server.on_transport_parameters(
       wire::parse_transport_parameters(event.list, Role::client).value());
-  narrate(story, "  the server's decision: ", Decision::of(seen), ", version ",
+  narrate(story, "  the server's decision: ", decision_of(seen), ", version ",
           seen.value_or(std::nullopt));
   QUICVET_CHECK(kServerSelects.expect_equal("the decision", model_objection(setup, event, original),
-                                            Decision::of(seen)));
+                                            decision_of(seen)));
   if (!seen) return {};
   const auto pick = pick_of(setup.scenario, setup.scenario.server, original,
                             event.information ? available : Versions());
@@ -159,7 +159,7 @@ Verdict server_decides_as_model(Input input, Sizes sizes, std::string* story) {
           config.convertible);
   QUICVET_CHECK(screens_first_datagram(setup, config, input, story));
 
-  const Version original = setup.palette.one(input.u8(), 4);
+  const Version original = setup.codes.one(input.u8(), 4);
   const unsigned token = input.u8();
   if (!has(config.acceptable, original) && !has(config.convertible, original)) return {};
   const wire::LongHeader initial{0xc0, original, setup.id(0), setup.id(1), {}};
@@ -171,7 +171,7 @@ Verdict server_decides_as_model(Input input, Sizes sizes, std::string* story) {
     const bool valid = retry->version == original && ((token >> 1) & 3) == 0;
     QUICVET_CHECK(
         kRetryToken.expect_equal("the decision", valid ? Decision::proceed() : Decision::drop(),
-                                 Decision::of(negotiation::check_retry_token(*retry, initial))));
+                                 decision_of(negotiation::check_retry_token(*retry, initial))));
     if (!valid) return {};
   }
   negotiation::Server server(config, initial, retry);

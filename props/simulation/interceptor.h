@@ -15,9 +15,9 @@ struct Patch {
   Buffer bytes;
 };
 
-class Tap {
+class Interceptor {
  public:
-  explicit Tap(VersionTable table) : table_(table) {}
+  explicit Interceptor(VersionTable table) : table_(table) {}
 
   // Adds the CRYPTO data of the Initials to `stream`, if there is one.
   SeenDatagram read(Buffer bytes, Role sender, wire::CryptoStream* stream = nullptr);

@@ -30,8 +30,7 @@ std::string hex_of(const Result<Written>& result) {
 }
 
 json appendix(std::size_t index) {
-  return json::parse(
-             std::ifstream(QUICVET_SOURCE_DIR "/props/properties/data/appendix-samples.json"))
+  return json::parse(std::ifstream(QUICVET_SOURCE_DIR "/props/tests/data/appendix-samples.json"))
       .at(index);
 }
 

@@ -1,8 +1,8 @@
-#include "props/simulation/tests/enumeration.h"
+#include "props/tests/enumeration.h"
 
 #include <set>
 
-#include "props/rules/negotiation/negotiation_model.h"
+#include "props/model/negotiation.h"
 #include "props/rules/text.h"
 #include "props/simulation/reference_stack.h"
 #include "props/simulation/scenario_input.h"
@@ -10,7 +10,7 @@
 namespace quicvet::simulation {
 namespace {
 
-// As Palette::relation() reads them.
+// As VersionCodes::relation() reads them.
 constexpr std::array<unsigned, 5> kRelations{
     0b000'000'000'000,  // None.
     0b111'111'111'111,  // All.
@@ -25,10 +25,10 @@ struct Ending {
   Version negotiated;
 };
 
-std::set<Versions> ordered_subsets(const Palette& palette) {
+std::set<Versions> ordered_subsets(const VersionCodes& codes) {
   std::set<Versions> all;
   for (unsigned mask = 1; mask < 16; ++mask) {
-    for (unsigned order = 0; order < 24; ++order) all.insert(palette.some(mask, order));
+    for (unsigned order = 0; order < 24; ++order) all.insert(codes.some(mask, order));
   }
   return all;
 }
@@ -72,13 +72,13 @@ Ending negotiate(const negotiation::ClientConfig& config, const negotiation::Ser
 template <typename Visit>
 void for_each_pair_of_ends(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
                            const Visit& visit) {
-  const Palette palette(invented_versions());
-  const std::set<Versions> lists = ordered_subsets(palette);
+  const VersionCodes codes(invented_versions());
+  const std::set<Versions> lists = ordered_subsets(codes);
   Scenario scenario{.table = invented_versions(),
                     .client = {.profile = profile, .downgrade = policy},
                     .server = {.profile = profile}};
   for (const unsigned relation : kRelations) {
-    scenario.compatibility = palette.relation(relation);
+    scenario.compatibility = codes.relation(relation);
     for (const Versions& preferred : lists) {
       scenario.client.preferred = preferred;
       for (const Version original : preferred) {
@@ -94,12 +94,12 @@ void for_each_pair_of_ends(std::optional<Profile> profile, negotiation::Downgrad
   }
 }
 
-void count_case(Census& census, const Scenario& scenario, const Versions& forged,
-                const Outcome& seen, bool violation) {
-  ++census.cases;
-  if (!end_alike(predict(scenario, forged), seen)) ++census.disagreements_with_model;
-  if (violation && census.violations++ == 0) {
-    census.first_violation =
+void count_case(Tally& tally, const Scenario& scenario, const Versions& forged, const Outcome& seen,
+                bool violation) {
+  ++tally.cases;
+  if (!end_alike(predict(scenario, forged), seen)) ++tally.disagreements_with_model;
+  if (violation && tally.violations++ == 0) {
+    tally.first_violation =
         text("client starts with ", scenario.client.original, " and prefers ",
              scenario.client.preferred, "; server accepts ", scenario.server.acceptable,
              "; forged list ", forged, "; the client ", seen);
@@ -108,12 +108,12 @@ void count_case(Census& census, const Scenario& scenario, const Versions& forged
 
 }  // namespace
 
-Census enumerate_forgeries(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
-                           const ForgedCase& wanted) {
+Tally enumerate_forgeries(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
+                          const ForgedCase& wanted) {
   std::vector<Versions> forgeries;
   for (unsigned mask = 1; mask < 16; ++mask)
-    forgeries.push_back(Palette(invented_versions()).some(mask));
-  Census census;
+    forgeries.push_back(VersionCodes(invented_versions()).some(mask));
+  Tally tally;
   for_each_pair_of_ends(
       profile, policy, [&](const Scenario& scenario, const negotiation::ClientConfig& client) {
         const auto server = config_of(scenario.server, scenario.compatibility);
@@ -121,19 +121,19 @@ Census enumerate_forgeries(std::optional<Profile> profile, negotiation::Downgrad
         for (const Versions& forged : forgeries) {
           const Outcome seen = negotiate(client, server, server, forged).client;
           const bool downgrade = seen.is_complete() && !end_alike(seen, honest);
-          count_case(census, scenario, forged, seen, downgrade);
+          count_case(tally, scenario, forged, seen, downgrade);
           if (!downgrade) continue;
           if (has(server.acceptable, client.original))
-            ++census.violations_where_original_is_accepted;
-          census.found_wanted |=
+            ++tally.violations_where_original_is_accepted;
+          tally.found_wanted |=
               wanted == ForgedCase{client.original, client.preferred, server.acceptable, forged};
         }
       });
-  return census;
+  return tally;
 }
 
-Census enumerate_roll_outs(negotiation::DowngradePolicy policy) {
-  Census census;
+Tally enumerate_roll_outs(negotiation::DowngradePolicy policy) {
+  Tally tally;
   for_each_pair_of_ends(
       Profile::rfc9368, policy, [&](Scenario scenario, const negotiation::ClientConfig& client) {
         for (const Version version : scenario.server.acceptable) {
@@ -155,13 +155,13 @@ Census enumerate_roll_outs(negotiation::DowngradePolicy policy) {
                           config_of(scenario.server_for(1), scenario.compatibility), {});
             const bool closes = roll_out_closes(scenario.client, *scenario.roll_out,
                                                 ending.attempted, ending.negotiated);
-            if (closes) ++census.expected_closes;
-            count_case(census, scenario, {}, ending.client,
+            if (closes) ++tally.expected_closes;
+            count_case(tally, scenario, {}, ending.client,
                        closes ? !ending.client.is_closed() : !ending.client.is_complete());
           }
         }
       });
-  return census;
+  return tally;
 }
 
 }  // namespace quicvet::simulation

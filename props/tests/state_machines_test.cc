@@ -4,11 +4,11 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
-#include "props/properties/support/property.h"
 #include "props/rules/keys/key_rules.h"
 #include "props/rules/negotiation/negotiation_input.h"
 #include "props/rules/negotiation/reference_rules.h"
 #include "props/simulation/scenario_input.h"
+#include "props/tests/support/property.h"
 
 namespace quicvet::simulation {
 namespace {

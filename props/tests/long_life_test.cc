@@ -3,13 +3,11 @@
 
 #include "props/rules/keys/keyed_end.h"
 
-namespace quicvet::simulation {
+namespace quicvet::rules {
 namespace {
 
-using rules::Decision;
-
 constexpr std::uint64_t kLimit = 66000;
-constexpr Link kLink{.version = 1, .suite = 0, .limits = {kLimit, kLimit, false}};
+constexpr KeySetup kSetup{.version = 1, .suite = 0, .limits = {kLimit, kLimit, false}};
 
 Buffer packet_of(KeyedEnd& sender, std::uint64_t generation) {
   return sender.sender.protect({generation, generation, 4, generation % 2 == 1});
@@ -28,8 +26,8 @@ Result<Buffer> seal_at(KeyedEnd& end, std::uint64_t number) {
 }
 
 TEST(LongLife, FollowsThreeHundredKeyUpdates) {
-  KeyedEnd client(kLink, Role::client);
-  KeyedEnd server(kLink, Role::server);
+  KeyedEnd client(kSetup, Role::client);
+  KeyedEnd server(kSetup, Role::server);
   for (std::uint64_t generation = 0; generation < 300; ++generation) {
     const auto opened = open_at(server, packet_of(client, generation));
     ASSERT_TRUE(opened) << "generation " << generation << ": " << to_text(opened.error());
@@ -40,11 +38,11 @@ TEST(LongLife, FollowsThreeHundredKeyUpdates) {
 }
 
 TEST(LongLife, CountsSealedPacketsUpToALargeLimit) {
-  KeyedEnd end(kLink, Role::client);
+  KeyedEnd end(kSetup, Role::client);
   std::uint64_t sealed = 0;
   while (sealed <= kLimit && seal_at(end, sealed)) ++sealed;
   EXPECT_EQ(sealed, kLimit);
-  EXPECT_EQ(Decision::of(seal_at(end, sealed)), Decision::close(0x0f));
+  EXPECT_EQ(decision_of(seal_at(end, sealed)), Decision::close(0x0f));
 }
 
 TEST(LongLife, CountsForgeriesUpToALargeLimit) {
@@ -52,9 +50,9 @@ TEST(LongLife, CountsForgeriesUpToALargeLimit) {
     KeyedEnd end({.limits = {kLimit, kLimit, per_key}}, Role::client);
     const Buffer forged(32, 0x41);
     std::uint64_t dropped = 0;
-    while (dropped <= kLimit && Decision::of(open_at(end, forged)) == Decision::drop()) ++dropped;
+    while (dropped <= kLimit && decision_of(open_at(end, forged)) == Decision::drop()) ++dropped;
     EXPECT_EQ(dropped, kLimit);
-    EXPECT_EQ(Decision::of(open_at(end, forged)), Decision::close(0x0f));
+    EXPECT_EQ(decision_of(open_at(end, forged)), Decision::close(0x0f));
   }
 }
 
@@ -66,11 +64,11 @@ TEST(LongLife, UpdatesKeysThatForgeriesHaveHalfUsedUp) {
   Buffer forged = packet_of(server, 0);
   forged.back() ^= 1;
   for (std::uint64_t failures = 1; failures <= 301; ++failures) {
-    ASSERT_EQ(Decision::of(open_at(client, forged)), Decision::drop());
+    ASSERT_EQ(decision_of(open_at(client, forged)), Decision::drop());
     ASSERT_TRUE(seal_at(client, failures));
     ASSERT_EQ(client.keys.send_generation(), failures / 301) << "after " << failures;
   }
 }
 
 }  // namespace
-}  // namespace quicvet::simulation
+}  // namespace quicvet::rules

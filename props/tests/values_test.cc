@@ -2,9 +2,9 @@
 
 #include <gtest/gtest.h>
 
-#include "props/properties/support/generators.h"
-#include "props/properties/support/property.h"
 #include "props/rules/wire/agreement.h"
+#include "props/tests/support/generators.h"
+#include "props/tests/support/property.h"
 
 namespace quicvet::props {
 namespace {

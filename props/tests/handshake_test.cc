@@ -3,11 +3,11 @@
 
 #include "props/model/parameters.h"
 #include "props/model/tls.h"
-#include "props/properties/support/generators.h"
-#include "props/properties/support/property.h"
 #include "props/rules/wire/frames.h"
 #include "props/rules/wire/parameters.h"
 #include "props/rules/wire/tls.h"
+#include "props/tests/support/generators.h"
+#include "props/tests/support/property.h"
 
 namespace quicvet::props {
 namespace {

@@ -7,7 +7,7 @@
 
 namespace quicvet::simulation {
 
-struct Census {
+struct Tally {
   std::uint64_t cases = 0;
   std::uint64_t violations = 0;
   std::uint64_t disagreements_with_model = 0;
@@ -27,12 +27,13 @@ struct ForgedCase {
 };
 
 // Every order and subset at both ends, every Original Version, five relations and every forged
-// list, against a settled server. A violation is a downgrade; `wanted` is one to look out for.
-Census enumerate_forgeries(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
-                           const ForgedCase& wanted = {});
+// list, against a server whose three sets are equal. A violation is a downgrade; `wanted` is one to
+// look out for.
+Tally enumerate_forgeries(std::optional<Profile> profile, negotiation::DowngradePolicy policy,
+                          const ForgedCase& wanted = {});
 
 // The same ends, with each of the server's versions at each pair of stages at most one apart. A
 // violation is an honest handshake that fails other than as roll_out_closes() says, or the reverse.
-Census enumerate_roll_outs(negotiation::DowngradePolicy policy);
+Tally enumerate_roll_outs(negotiation::DowngradePolicy policy);
 
 }  // namespace quicvet::simulation

@@ -1,5 +1,5 @@
 // The one file that includes RapidCheck, whose headers are slow to compile.
-#include "props/properties/support/property.h"
+#include "props/tests/support/property.h"
 
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
@@ -8,7 +8,7 @@
 #include <charconv>
 #include <set>
 
-#include "props/properties/support/draw.h"
+#include "props/tests/support/draw.h"
 
 namespace quicvet::props {
 namespace {

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
-#include "props/rules/story.h"
+#include "props/model/decision.h"
 
-namespace quicvet::simulation {
+namespace quicvet::model {
 
 class KeyUpdateModel {
  public:
@@ -29,11 +30,11 @@ class KeyUpdateModel {
       : limits_(limits), retention_(retention), largest_(largest) {}
 
   void confirm() { confirmed_ = true; }
-  rules::Decision update();
-  rules::Decision send(std::uint64_t number, std::optional<std::uint64_t> acknowledges);
-  rules::Decision receive(const Arrival& packet, std::int64_t now);
-  rules::Decision acknowledged(std::uint64_t largest, std::uint64_t carrier_generation);
-  rules::Decision fail_elsewhere();
+  Decision update();
+  Decision send(std::uint64_t number, std::optional<std::uint64_t> acknowledges);
+  Decision receive(const Arrival& packet, std::int64_t now);
+  Decision acknowledged(std::uint64_t largest, std::uint64_t carrier_generation);
+  Decision fail_elsewhere();
 
   // Whether it still holds, or already holds, the keys of that generation.
   bool retains(std::uint64_t generation, std::int64_t now) const;
@@ -55,14 +56,14 @@ class KeyUpdateModel {
   std::uint64_t decoded(const Arrival& packet) const;
   std::uint64_t generation_to_try(const Arrival& packet, std::int64_t now) const;
   std::uint64_t failures_of_live_keys() const;
-  rules::Decision accept(const Arrival& packet, std::int64_t now);
-  rules::Decision within_integrity_limit(rules::Decision otherwise);
-  rules::Decision close(std::uint64_t code) { return *(closed_ = rules::Decision::close(code)); }
+  Decision accept(const Arrival& packet, std::int64_t now);
+  Decision within_integrity_limit(Decision otherwise);
+  Decision close(std::uint64_t code) { return *(closed_ = Decision::close(code)); }
 
   Limits limits_;
   std::int64_t retention_;
   bool confirmed_ = false;
-  std::optional<rules::Decision> closed_;
+  std::optional<Decision> closed_;
   std::vector<Numbers> sent_{1};  // The packet numbers of each generation.
   std::vector<Numbers> received_{1};
   std::optional<std::uint64_t> last_sent_;
@@ -74,4 +75,4 @@ class KeyUpdateModel {
   std::uint64_t failed_elsewhere_ = 0;
 };
 
-}  // namespace quicvet::simulation
+}  // namespace quicvet::model

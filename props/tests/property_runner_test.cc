@@ -1,8 +1,8 @@
-#include "props/properties/support/property.h"
+#include "props/tests/support/property.h"
 
 #include <gmock/gmock.h>
 
-#include "props/properties/support/draw.h"
+#include "props/tests/support/draw.h"
 
 namespace quicvet::props {
 namespace {

@@ -3,9 +3,9 @@
 #include <gtest/gtest.h>
 
 #include "props/model/tls.h"
-#include "props/properties/support/generators.h"
-#include "props/properties/support/property.h"
 #include "props/rules/crypto/retry.h"
+#include "props/tests/support/generators.h"
+#include "props/tests/support/property.h"
 
 namespace quicvet::props {
 namespace {

@@ -1,16 +1,11 @@
-#include "props/rules/keys/key_update_model.h"
+#include "props/model/key_update.h"
 
 #include <algorithm>
 
 #include "props/model/packet_number.h"
 
-namespace quicvet::simulation {
+namespace quicvet::model {
 namespace {
-
-using rules::Decision;
-
-constexpr std::uint64_t kKeyUpdateError = 0x0e;
-constexpr std::uint64_t kAeadLimitReached = 0x0f;
 
 bool any_at_most(const std::vector<std::uint64_t>& numbers, std::uint64_t limit) {
   return std::any_of(numbers.begin(), numbers.end(),
@@ -58,7 +53,7 @@ Decision KeyUpdateModel::acknowledged(std::uint64_t largest, std::uint64_t carri
 std::uint64_t KeyUpdateModel::decoded(const Arrival& packet) const {
   const std::uint64_t truncated =
       packet.number & ((std::uint64_t{1} << (8 * packet.number_size)) - 1);
-  return model::decode_packet_number(truncated, packet.number_size, largest_);
+  return decode_packet_number(truncated, packet.number_size, largest_);
 }
 
 // Sections 6.3 and 6.5.
@@ -97,7 +92,7 @@ std::optional<std::uint64_t> KeyUpdateModel::highest_before(std::uint64_t genera
 Decision KeyUpdateModel::accept(const Arrival& packet, std::int64_t now) {
   // Section 6.4.
   if (highest_before(packet.generation) >= packet.number) return close(kKeyUpdateError);
-  if (packet.reserved_bits) return close(0x0a);
+  if (packet.reserved_bits) return close(kProtocolViolation);
   // Section 6.2.
   if (packet.generation > send_generation()) {
     if (packet.generation > 1 && newest_generation_we_acknowledged_ != packet.generation - 1) {
@@ -141,4 +136,4 @@ Decision KeyUpdateModel::within_integrity_limit(Decision otherwise) {
   return counted > limits_.failed ? close(kAeadLimitReached) : otherwise;
 }
 
-}  // namespace quicvet::simulation
+}  // namespace quicvet::model

@@ -2,8 +2,8 @@
 // just past a limit, so pass them to rules that take any bytes.
 #pragma once
 
-#include "props/properties/support/draw.h"
 #include "props/rules/crypto/protection.h"
+#include "props/tests/support/draw.h"
 
 namespace quicvet::props::gen {
 

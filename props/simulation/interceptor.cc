@@ -1,11 +1,11 @@
-#include "props/simulation/tap.h"
+#include "props/simulation/interceptor.h"
 
 #include <algorithm>
 
 #include "lib/wire/datagram.h"
-#include "lib/wire/frames.h"
 #include "lib/wire/tls.h"
 #include "lib/wire/transport_parameters.h"
+#include "props/simulation/packet_layer.h"
 
 namespace quicvet::simulation {
 namespace {
@@ -18,24 +18,16 @@ std::size_t offset_in(Bytes whole, Bytes part) {
   return static_cast<std::size_t>(part.data() - whole.data());
 }
 
-template <typename Visit>
-void for_each_crypto_frame(Bytes payload, const Visit& visit) {
-  wire::Reader reader(payload);
-  while (const auto frame = wire::parse_frame(reader)) {
-    if (const auto* crypto = std::get_if<wire::CryptoFrame>(&*frame)) visit(*crypto);
-  }
-}
-
 Buffer patched(Bytes payload, const Patch& patch) {
   Buffer result = to_buffer(payload);
-  for_each_crypto_frame(payload, [&](const wire::CryptoFrame& frame) {
+  for (const wire::CryptoFrame& frame : crypto_frames_in(payload)) {
     for (std::size_t index = 0; index < patch.bytes.size(); ++index) {
       // Wraps around for a byte that lies before the frame.
       const std::uint64_t place = patch.offset + index - frame.offset.value;
       if (place < frame.data.size())
         result[offset_in(payload, frame.data) + place] = patch.bytes[index];
     }
-  });
+  }
   return result;
 }
 
@@ -79,7 +71,7 @@ Buffer replacement(wire::TransportParameter parameter, const std::optional<Buffe
 
 }  // namespace
 
-std::optional<Tap::Opened> Tap::open(const wire::Packet& packet, Role sender) {
+std::optional<Interceptor::Opened> Interceptor::open(const wire::Packet& packet, Role sender) {
   if (packet.type != PacketType::initial) return std::nullopt;
   scratch_.resize(packet.bytes.size());
   for (Readers& readers : readers_) {
@@ -94,7 +86,7 @@ std::optional<Tap::Opened> Tap::open(const wire::Packet& packet, Role sender) {
   return Opened{*opened, &readers_.front().client};
 }
 
-SeenDatagram Tap::read(Buffer bytes, Role sender, wire::CryptoStream* stream) {
+SeenDatagram Interceptor::read(Buffer bytes, Role sender, wire::CryptoStream* stream) {
   SeenDatagram datagram{std::move(bytes)};
   wire::DatagramReader packets(datagram.bytes, {.versions = table_});
   while (const auto packet = packets.next()) {
@@ -105,19 +97,19 @@ SeenDatagram Tap::read(Buffer bytes, Role sender, wire::CryptoStream* stream) {
     }
     if (const auto opened = open(*packet, sender)) {
       seen.opened = true;
-      for_each_crypto_frame(opened->packet.payload, [&](const wire::CryptoFrame& frame) {
+      for (const wire::CryptoFrame& frame : crypto_frames_in(opened->packet.payload)) {
         seen.has_crypto = true;
         // Data that does not fit leaves the ClientHello unread, which a rule reports.
         if (stream != nullptr) static_cast<void>(stream->add(frame.offset.value, frame.data));
-      });
+      }
     }
     datagram.packets.push_back(std::move(seen));
   }
   return datagram;
 }
 
-Buffer Tap::reseal(Bytes datagram, Role sender, std::optional<Version> version,
-                   const Patch& patch) {
+Buffer Interceptor::reseal(Bytes datagram, Role sender, std::optional<Version> version,
+                           const Patch& patch) {
   Buffer result = to_buffer(datagram);
   wire::DatagramReader packets(datagram, {.versions = table_});
   while (const auto packet = packets.next()) {

@@ -1,4 +1,4 @@
-#include "props/properties/support/draw.h"
+#include "props/tests/support/draw.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "props/rules/negotiation/negotiation_model.h"
+#include "props/model/negotiation.h"
 
 namespace quicvet::simulation {
 namespace {

@@ -1,8 +1,8 @@
-#include "props/properties/support/generators.h"
+#include "props/tests/support/generators.h"
 
 #include "props/model/parameters.h"
 #include "props/model/tls.h"
-#include "props/properties/support/property.h"
+#include "props/tests/support/property.h"
 
 namespace quicvet::props::gen {
 namespace {
