@@ -29,4 +29,8 @@ endif()
 
 if(QUICVET_BUILD_TESTS)
   add_test(NAME install_packages COMMAND ${PROJECT_SOURCE_DIR}/ci/tests/install_packages_test.sh)
+  add_test(NAME check_includes COMMAND ${PROJECT_SOURCE_DIR}/ci/tests/check_includes_test.sh)
+  if(QUICVET_ENGINE STREQUAL "libfuzzer")
+    quicvet_python_test(measure unittest ci/measure/tests/measure_test.py)
+  endif()
 endif()
