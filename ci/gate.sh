@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# A gate for CI: replay, properties, a coverage floor, and a seeded fuzz run in the time left.
+# The gate of a checkout: the library's properties, a coverage floor, and `quicvet gate`.
 #
 # usage: ci/gate.sh [OPTION...]
 #   --time SECONDS   for all checks, after the build; 90s, 10m and 2h work too (default: 5m)
 #   --floor PERCENT  of lib/'s lines that the corpus must reach (default: 90)
 #   --out DIR        for report.html, summary.md, junit.xml and the rest (default: quicvet-out)
 #   --seed N         for the fuzzers (default: 1)
-#   --engine NAME, --jobs N   as for quicvet fuzz
+#   --engine NAME, --jobs N, --corpus DIR   as for quicvet gate
 #   --adapter NAME|FILE, --server NAME|FILE, --known FILE   check and fuzz another stack
 #
 # Exit status: 0 passed, 1 a check failed, 2 bad usage or a check that could not be carried out.
@@ -22,7 +22,7 @@ while (($#)); do
     --floor) floor=$value ;;
     --out) out=$value ;;
     --seed) seed=$value ;;
-    --engine | --jobs) fuzz_options+=("$option" "$value") ;;
+    --engine | --jobs | --corpus) fuzz_options+=("$option" "$value") ;;
     --adapter | --server | --known) adapter_options+=("$option" "$value") ;;
     *) usage_or_die "$option" ;;
   esac
@@ -39,7 +39,6 @@ check_percent --floor "$floor"
 [[ -n $out ]] || die "--out takes the name of a folder"
 
 quicvet=$root/build/bin/quicvet
-status=0
 
 # check NAME COMMAND...: runs one check, whatever became of those before it.
 check() {
@@ -47,26 +46,12 @@ check() {
   echo "quicvet: gate: $name" >&2
   "${@:2}" 2>&1 | tee "$out/gate/$name.log" || result=$?
   echo "$name $result $((SECONDS - began))" >>"$out/gate/steps.txt"
-  if ((result == 1)); then status=1; elif ((result != 0 && status == 0)); then status=2; fi
 }
 
 # shellcheck disable=SC2317 # called through check
 run_properties() {
   without_aslr ctest --test-dir "$root/build" -L library --parallel "$(nproc)" \
     --output-on-failure --no-tests=error || return 1
-}
-
-# shellcheck disable=SC2317 # called through check
-run_fuzzers() {
-  local left=$((budget - SECONDS - 1)) least=$((budget / 10 + 1))
-  if ((left < least)); then
-    echo "quicvet: the other checks took $SECONDS of $budget s; fuzzing for $least s all the same"
-    left=$least
-  fi
-  "$quicvet" fuzz --time "$left" --seed "$seed" --out "$out" "${fuzz_options[@]}" \
-    "${adapter_options[@]}" || return
-  jq -e '(.interrupted | not) and all(.targets[]; .executions > 0)' "$out/report.json" >/dev/null ||
-    die "the fuzz run was cut short"
 }
 
 # No result of an earlier run may pass for this one's.
@@ -79,15 +64,21 @@ build default library_tests
 build coverage replayers
 
 SECONDS=0
-check replay "$quicvet" replay
+# `quicvet gate` replays the corpus of what it tests, which with an adapter is not the library's.
+((${#adapter_options[@]} == 0)) || check replay "$quicvet" replay
 check properties run_properties
 check coverage "$root/ci/coverage.sh" --corpus-only --floor "$floor" --out "$out"
-if ((${#adapter_options[@]} > 0)); then
-  check adapter "$quicvet" check --time 1 --out "$out/adapter" "${adapter_options[@]}"
-fi
-check fuzz run_fuzzers
 
-"$quicvet" report --gate --out "$out"
+left=$((budget - SECONDS - 1)) least=$((budget / 10 + 1))
+if ((left < least)); then
+  echo "quicvet: the other checks took $SECONDS of $budget s; fuzzing for $least s all the same"
+  left=$least
+fi
+status=0
+"$quicvet" gate --after-steps --time "$left" --seed "$seed" --out "$out" "${fuzz_options[@]}" \
+  "${adapter_options[@]}" 2>&1 | tee "$out/gate/fuzz.log" || status=$?
+((${#adapter_options[@]} == 0)) || cp "$out/gate/fuzz.log" "$out/gate/adapter.log"
+
 [[ -z ${GITHUB_STEP_SUMMARY-} ]] || cat "$out/summary.md" >>"$GITHUB_STEP_SUMMARY"
 if ((status == 0)); then echo "quicvet: the gate passed"; else echo "quicvet: the gate failed"; fi
 exit "$status"

@@ -5,7 +5,7 @@ target_include_directories(quicvet_adapter_interface INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
-quicvet_library(known_findings UNGUIDED SOURCES ../check/known.cc)
+quicvet_library(known_findings UNGUIDED USES support SOURCES ../check/known.cc)
 quicvet_library(stack_checks USES negotiation_rules support known_findings
   LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
   SOURCES endpoints/bench.cc
@@ -37,6 +37,10 @@ if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
   return()
 endif()
 
+quicvet_library(subjects UNGUIDED USES os known_findings SOURCES
+  ../check/crash.cc ../check/subjects/adapter/adapter_subject.cc
+  ../check/subjects/adapter/worker_process.cc)
+
 # These programs export their symbols: an instrumented stack calls the sanitizers and the engine.
 function(quicvet_place_adapter_program program folder name)
   set_target_properties(${program} PROPERTIES ENABLE_EXPORTS ON
@@ -44,10 +48,10 @@ function(quicvet_place_adapter_program program folder name)
   add_dependencies(suite ${program})
 endfunction()
 
-add_executable(adapter_worker ../check/subjects/adapter/worker.cc)
+add_executable(adapter_worker ../check/subjects/adapter/refusals.cc ../check/subjects/adapter/worker.cc)
 quicvet_set_defaults(adapter_worker)
 quicvet_sanitize(adapter_worker)
-quicvet_use(adapter_worker _checked stack_checks)
+quicvet_use(adapter_worker _checked stack_checks os)
 quicvet_place_adapter_program(adapter_worker "" worker)
 
 foreach(target IN LISTS QUICVET_ADAPTER_TARGETS)

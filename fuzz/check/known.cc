@@ -1,32 +1,38 @@
 #include "fuzz/check/known.h"
 
-#include <sstream>
+#include "fuzz/support/text_file.h"
 
-namespace quicvet::adapters {
+namespace quicvet::check {
 
 KnownFindings KnownFindings::from_lines(std::string_view lines) {
   KnownFindings known;
-  std::istringstream stream{std::string(lines)};
-  for (std::string line; std::getline(stream, line);) {
-    const std::size_t tab = line.find('\t');
-    known.entries.push_back({line.substr(0, tab), tab == line.npos ? "" : line.substr(tab + 1)});
+  for (const std::string_view line : lines_of(lines)) {
+    std::vector<std::string_view> fields = split(line, "\t", true);
+    fields.resize(3);
+    known.entries.push_back(
+        {std::string(fields[0]), std::string(fields[1]), std::string(fields[2])});
   }
   return known;
 }
 
 std::string KnownFindings::to_lines() const {
   std::string lines;
-  for (const KnownFinding& entry : entries) lines += entry.rule + "\t" + entry.match + "\n";
+  for (const KnownFinding& entry : entries) {
+    lines += entry.rule + "\t" + entry.match + "\t" + entry.case_name + "\n";
+  }
   return lines;
 }
 
-std::optional<std::size_t> KnownFindings::find(std::string_view rule,
+std::optional<std::size_t> KnownFindings::find(std::string_view rule, std::string_view case_name,
                                                std::string_view message) const {
   for (std::size_t index = 0; index < entries.size(); ++index) {
     const KnownFinding& entry = entries[index];
-    if (entry.rule == rule && message.find(entry.match) != message.npos) return index;
+    if (entry.rule == rule && (entry.case_name.empty() || entry.case_name == case_name) &&
+        message.find(entry.match) != message.npos) {
+      return index;
+    }
   }
   return std::nullopt;
 }
 
-}  // namespace quicvet::adapters
+}  // namespace quicvet::check

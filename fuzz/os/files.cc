@@ -127,6 +127,15 @@ std::vector<fs::path> files_in(const fs::path& folder) {
   return files;
 }
 
+std::vector<fs::path> folders_in(const fs::path& parent) {
+  std::vector<fs::path> folders;
+  std::error_code missing;
+  for (const auto& entry : fs::directory_iterator(parent, missing)) {
+    if (entry.is_directory(missing)) folders.push_back(entry.path());
+  }
+  return folders;
+}
+
 std::string content_name(Bytes content) {
   std::array<std::uint8_t, 20> sum{};
   if (EVP_Digest(content.data(), content.size(), sum.data(), nullptr, EVP_sha1(), nullptr) != 1) {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/wire/bytes.h"
+#include "fuzz/support/as_text.h"
 
 namespace quicvet {
 
@@ -14,13 +14,6 @@ namespace fs = std::filesystem;
 
 // The largest input that a target is given.
 inline constexpr std::size_t kMaxInputSize = std::size_t{16} << 20;
-
-inline Bytes as_bytes(std::string_view text) {
-  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
-}
-inline std::string_view as_text(Bytes bytes) {
-  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-}
 
 // The whole of a file or a pipe, which must hold at most `limit` bytes.
 Buffer read_file(const fs::path& path, std::size_t limit = kMaxInputSize);
@@ -34,6 +27,9 @@ void make_folder(const fs::path& folder);
 
 // The files in and below `folder`, sorted, without hidden ones. None if it does not exist.
 std::vector<fs::path> files_in(const fs::path& folder);
+
+// The folders directly below `parent`.
+std::vector<fs::path> folders_in(const fs::path& parent);
 
 // The SHA-1 of `content` in hex: libFuzzer's name for an input, and ours.
 std::string content_name(Bytes content);

@@ -52,6 +52,7 @@ void become(const Command& command, pid_t parent, int out, int err) {
   dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
   dup2(out, STDOUT_FILENO);
   dup2(err, STDERR_FILENO);
+  for (const std::string& name : command.unset) unsetenv(name.c_str());
   for (const auto& [name, value] : command.environment) setenv(name.c_str(), value.c_str(), 1);
   std::vector<std::string> arguments = command.arguments;
   std::vector<char*> pointers;

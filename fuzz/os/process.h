@@ -13,11 +13,15 @@
 
 namespace quicvet {
 
+using Environment = std::map<std::string, std::string>;
+
 struct Command {
   // The first is the program; one without a slash is looked for in PATH. No shell is involved.
   std::vector<std::string> arguments;
   // Added to our own environment.
-  std::map<std::string, std::string> environment = {};
+  Environment environment = {};
+  // Taken out of it first.
+  std::vector<std::string> unset = {};
   // What the child is sent if we are killed.
   int orphan_signal = SIGKILL;
   // Where it runs, if not where we do.

@@ -6,8 +6,13 @@
 #include <algorithm>
 #include <cctype>
 #include <cstdio>
+#include <mutex>
+#include <numeric>
+#include <utility>
 
 #include "fuzz/os/error.h"
+#include "fuzz/support/as_text.h"
+#include "props/rules/text.h"
 
 namespace quicvet {
 namespace {
@@ -38,18 +43,32 @@ std::size_t harmless_prefix(std::string_view text) {
   return code >= kSmallestOfLength[length] && is_harmless(code) ? length : 0;
 }
 
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t i = 1; i < row.size(); ++i) {
+      const std::size_t replaced = diagonal + (letter == to[i - 1] ? 0 : 1);
+      diagonal = std::exchange(row[i], std::min({replaced, row[i] + 1, row[i - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+std::mutex warnings_mutex;
+std::vector<std::string> given_warnings;
+
 }  // namespace
 
 std::string printable(std::string_view text) {
-  constexpr std::string_view kDigits = "0123456789abcdef";
   std::string safe;
   while (!text.empty()) {
     const std::size_t length = harmless_prefix(text);
     if (length > 0) {
       safe += text.substr(0, length);
     } else {
-      const auto byte = static_cast<unsigned char>(text.front());
-      safe += {'\\', 'x', kDigits[byte >> 4], kDigits[byte & 0xf]};
+      safe += "\\x" + to_hex(as_bytes(text.substr(0, 1)));
     }
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
@@ -116,6 +135,31 @@ void flush_results() {
 void tell(std::string_view message) {
   std::fflush(stdout);
   std::fprintf(stderr, "quicvet: %s\n", printable(message).c_str());
+}
+
+void warn(const std::string& message) {
+  const std::scoped_lock lock(warnings_mutex);
+  if (std::ranges::count(given_warnings, message) > 0) return;
+  given_warnings.push_back(message);
+  tell("warning: " + message);
+}
+
+std::vector<std::string> warnings() {
+  const std::scoped_lock lock(warnings_mutex);
+  return given_warnings;
+}
+
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
+  const auto best = std::ranges::min_element(candidates, {}, [&](const std::string& one) {
+    return edit_distance(word.substr(0, 200), one);
+  });
+  return best == candidates.end() ? "" : *best;
+}
+
+std::string comma_separated(const std::vector<std::string>& words) {
+  std::string list;
+  for (const std::string& word : words) list += (list.empty() ? "" : ", ") + word;
+  return list;
 }
 
 StatusLine::StatusLine() {

@@ -36,6 +36,14 @@ void print(std::string_view text);
 void flush_results();
 // Writes one line of progress, warning or error to standard error, after "quicvet: ".
 void tell(std::string_view message);
+// The same, but once only, and kept for the run's report. Any thread may call it.
+void warn(const std::string& message);
+std::vector<std::string> warnings();
+
+// The one of `candidates` that takes the fewest edits to reach from `word`.
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
+// "a, b, c".
+std::string comma_separated(const std::vector<std::string>& words);
 
 // Progress on standard error: one line that is written over on a terminal, plain lines elsewhere.
 class StatusLine {

@@ -5,9 +5,17 @@ endif()
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
 
-quicvet_library(tool_support UNGUIDED USES os LINK nlohmann_json::nlohmann_json
-  SOURCES support/layout.cc support/options.cc support/report.cc)
+quicvet_library(tool_support UNGUIDED USES os subjects self_check
+  LINK fmt::fmt nlohmann_json::nlohmann_json SOURCES
+  reports/gate_steps.cc reports/html.cc reports/json.cc reports/junit.cc reports/markdown.cc
+  reports/page.cc reports/record.cc reports/report.cc reports/words.cc
+  support/corpus.cc support/json_file.cc support/layout.cc support/options.cc)
+quicvet_library(campaign UNGUIDED USES tool_support LINK Threads::Threads SOURCES
+  campaign/afl.cc campaign/campaign.cc campaign/engine.cc campaign/libfuzzer.cc campaign/minimise.cc
+  campaign/replayer.cc campaign/schedule.cc campaign/target.cc campaign/triage.cc
+  campaign/workspace.cc)
 # An installed quicvet finds its files relative to itself, wherever the prefix is moved.
 file(RELATIVE_PATH to_libexec ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR})
 file(RELATIVE_PATH to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
@@ -18,8 +26,6 @@ add_executable(quicvet main.cc)
 quicvet_set_defaults(quicvet)
 target_link_libraries(quicvet PRIVATE quicvet_tool_support CLI11::CLI11)
 target_compile_definitions(quicvet PRIVATE QUICVET_VERSION="${PROJECT_VERSION}")
-# Parsing a command line takes no time; optimising the parser does.
-target_compile_options(quicvet PRIVATE -O0)
 set_target_properties(quicvet PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_dependencies(suite quicvet)
 
@@ -30,11 +36,17 @@ function(quicvet_verbs name)
   add_library(verbs_${name} OBJECT ${arg_SOURCES})
   quicvet_set_defaults(verbs_${name})
   quicvet_use(verbs_${name} "" tool_support ${arg_USES})
-  target_link_libraries(verbs_${name} PUBLIC fmt::fmt ${arg_LINK})
+  target_link_libraries(verbs_${name} PUBLIC ${arg_LINK})
   target_link_libraries(quicvet PRIVATE verbs_${name})
 endfunction()
 
-quicvet_verbs(fuzzing USES campaign SOURCES fuzz.cc keep.cc list.cc merge.cc replay.cc subjects.cc)
+quicvet_verbs(running USES campaign SOURCES
+  check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc
+  check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
+# These only start programs and write reports: optimising them costs more than running them.
+foreach(part quicvet quicvet_tool_support quicvet_campaign verbs_running)
+  target_compile_options(${part} PRIVATE -O0)
+endforeach()
 
 file(GLOB subfolder_lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file IN LISTS subfolder_lists)

@@ -4,7 +4,7 @@
 
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/replayer.h"
-#include "fuzz/tool/subjects.h"
+#include "fuzz/tool/targets.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -28,7 +28,7 @@ void check_regression_name(std::string_view name) {
 class KeepVerb : public Verb {
  public:
   Usage usage() override {
-    return subjects_.added_to(
+    return targets_.added_to(
         {"keep",
          "File an input as a regression test",
          {{"TARGET", "", "The target that it is an input of", &target_, true},
@@ -38,10 +38,11 @@ class KeepVerb : public Verb {
   }
 
   Exit run() override {
-    const Subject subject = subjects_.choose({target_}).front();
+    const Target target = targets_.choose({target_}).front();
     check_regression_name(name_);
     const Buffer input = read_file(file_);
-    const fs::path path = writable_corpus() / subject.folder / "regressions" / name_;
+    const fs::path path =
+        targets_.subject.corpus().writable() / target.folder / "regressions" / name_;
     if (write_new_file(path, input)) {
       print(text("Kept as ", shown(path), "\n"));
     } else if (read_file(path) == input) {
@@ -50,18 +51,18 @@ class KeepVerb : public Verb {
       throw CannotRun(text(shown(path), " holds another input. Choose another --name"));
     }
     try {
-      const auto failure = replay_alone(subject, input, Stacks::named);
+      const auto failure = replay_alone(target, input, Stacks::named);
       print(failure ? text("It fails at present: ", failure->symptom.rule, "\n")
                     : "It passes at present\n");
     } catch (const CannotRun& failure) {
       tell(text("it could not be replayed: ", failure.what()));
     }
-    print(text("Run it with: ", subject.replay_command(path), "\n"));
+    print(text("Run it with: ", target.replay_command(path), "\n"));
     return Exit::clean;
   }
 
  private:
-  SubjectOptions subjects_;
+  TargetOptions targets_;
   std::string target_;
   std::string file_;
   std::string name_;

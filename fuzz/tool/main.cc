@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "fuzz/os/terminal.h"
+#include "fuzz/selftest/self_check.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
@@ -24,7 +25,8 @@ std::string examples_footer(const std::vector<std::string>& examples) {
 
 void add_parameter(CLI::App& command, const Parameter& parameter) {
   if (const auto* flag = std::get_if<bool*>(&parameter.into)) {
-    command.add_flag(parameter.name, **flag, parameter.help);
+    CLI::Option* const option = command.add_flag(parameter.name, **flag, parameter.help);
+    if (parameter.help.empty()) option->group("");
     return;
   }
   CLI::Option* option = nullptr;
@@ -40,6 +42,20 @@ void add_parameter(CLI::App& command, const Parameter& parameter) {
     if (parameter.name.starts_with("-")) option->allow_extra_args(false);
   }
   option->type_name(parameter.value)->required(parameter.required);
+}
+
+Verb& find_verb(const std::string& word) {
+  std::vector<std::string> names;
+  for (const auto& verb : verbs()) {
+    if (names.emplace_back(verb->usage().name) == word) return *verb;
+  }
+  throw CannotRun("unknown verb '" + word + "'; the nearest is " + nearest(word, names) +
+                  ". The verbs are: " + comma_separated(names));
+}
+
+[[noreturn]] void refuse(Verb* verb, const std::string& cause) {
+  if (verb) verb->on_refusal(cause);
+  throw CannotRun(cause);
 }
 
 Exit run_command_line(int argc, char** argv) {
@@ -61,17 +77,19 @@ Exit run_command_line(int argc, char** argv) {
              "\n\nExit status: 0 nothing found, 1 findings, 2 bad usage or input, or a run that "
              "could not be carried out.");
 
+  Verb* const verb = argc > 1 && argv[1][0] != '-' ? &find_verb(argv[1]) : nullptr;
   try {
     app.parse(argc, argv);
+    if (const auto left_out = selftest::require_right_crypto()) warn(*left_out);
   } catch (const CLI::Success& request) {
     app.exit(request);
     return Exit::clean;
   } catch (const CLI::ParseError& error) {
-    throw CannotRun(std::string(error.what()) + " (see --help)");
+    refuse(verb, std::string(error.what()) + " (see --help)");
+  } catch (const std::runtime_error& wrong_answer) {
+    refuse(verb, wrong_answer.what());
   }
-  for (const auto& verb : verbs()) {
-    if (app.got_subcommand(verb->usage().name)) return verb->run();
-  }
+  if (verb) return verb->run();
   std::cerr << app.help();
   return Exit::failure;
 }

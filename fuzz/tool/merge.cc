@@ -1,10 +1,10 @@
 // quicvet merge
 #include <cmath>
 
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
-#include "fuzz/tool/campaign/scan.h"
 #include "fuzz/tool/campaign/workspace.h"
-#include "fuzz/tool/subjects.h"
+#include "fuzz/tool/targets.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -14,33 +14,34 @@ constexpr std::uintmax_t kCorpusLimit = 5'000'000;
 
 // The grown inputs that add to the seeds' coverage. libFuzzer takes the smallest first, and leaves
 // out any that fails.
-std::vector<Buffer> worth_merging(const Subject& subject, const fs::path& out, bool edges_only) {
-  const Workspace workspace(subject, out);
+std::vector<Buffer> worth_merging(const Target& target, const Corpus& corpus, const fs::path& out,
+                                  bool edges_only) {
+  const Workspace workspace(target, out);
   if (files_in(workspace.grown()).empty()) return {};
   const TemporaryFolder scratch(workspace.start());
   const fs::path seeds = scratch.path() / "seeds";
   make_folder(seeds);
-  for (const fs::path& seed : corpus_files(subject.folder, "seeds")) {
+  for (const fs::path& seed : corpus.files(target.folder, "seeds")) {
     const Buffer content = read_file(seed);
     write_new_file(seeds / ("seed-" + content_name(content)), content);
   }
 
-  Command command = subject.command("libfuzzer");
+  Command command = target.command("libfuzzer");
   // libFuzzer restarts itself through a shell, unquoted, so it is given no name but our own.
-  fs::create_symlink(command.arguments.front(), scratch.path() / subject.target.name);
+  fs::create_symlink(command.arguments.front(), scratch.path() / target.name);
   fs::create_directory_symlink(workspace.grown(), scratch.path() / "grown");
   command.folder = scratch.path();
-  command.arguments = {"./" + subject.target.name,
+  command.arguments = {"./" + target.name,
                        "-merge=1",
                        "-merge_control_file=progress",
                        edges_only ? "-use_counters=0" : "-use_counters=1",
                        text("-max_len=", workspace.max_size()),
-                       text("-timeout=", std::lround(std::ceil(subject.timeout.count()))),
+                       text("-timeout=", std::lround(std::ceil(target.timeout.count()))),
                        "seeds",
                        "grown/"};
   const ProcessResult outcome = run_to_end(command, std::chrono::hours(1));
   if (!outcome.succeeded() || !contains(outcome.err, " new files with ")) {
-    throw CannotRun(cannot_start(subject.program("libfuzzer"), outcome));
+    throw CannotRun(cannot_start(target.program("libfuzzer"), outcome));
   }
 
   std::vector<Buffer> inputs;
@@ -56,27 +57,28 @@ std::vector<Buffer> worth_merging(const Subject& subject, const fs::path& out, b
 class MergeVerb : public Verb {
  public:
   Usage usage() override {
-    return subjects_.added_to(
+    return targets_.added_to(
         {"merge",
          "Add what fuzzing grew to the seeds, as far as it adds coverage",
-         {{"TARGET", "", "Every target by default", &targets_},
+         {{"TARGET", "", "Every target by default", &names_},
           {"--out", "DIR", "The folder that `quicvet fuzz` wrote to", &out_},
           {"--edges-only", "", "Take fewer inputs: ignore how often an edge ran", &edges_only_}},
          {"quicvet merge", "quicvet merge header --out nightly --edges-only"}});
   }
 
   Exit run() override {
-    const auto subjects = subjects_.choose(targets_);
+    const Corpus& corpus = targets_.subject.corpus();
+    const auto targets = targets_.choose(names_);
     if (!fs::is_directory(fs::path(out_) / "work") &&
         !fs::is_directory(fs::path(out_) / "corpus")) {
       throw CannotRun(
           text("nothing to merge: ", shown(fs::path(out_) / "corpus"), " does not exist"));
     }
     std::uintmax_t total = 0;
-    for (const fs::path& file : files_in(writable_corpus())) total += fs::file_size(file);
+    for (const fs::path& file : files_in(corpus.writable())) total += fs::file_size(file);
     std::vector<std::vector<Buffer>> additions;
-    for (const Subject& subject : subjects) {
-      additions.push_back(worth_merging(subject, out_, edges_only_));
+    for (const Target& target : targets) {
+      additions.push_back(worth_merging(target, corpus, out_, edges_only_));
       for (const Buffer& input : additions.back()) total += input.size();
     }
     if (total > kCorpusLimit) {
@@ -86,22 +88,22 @@ class MergeVerb : public Verb {
     }
 
     std::vector<std::vector<std::string>> rows = {{"target", "added", "seeds"}};
-    for (std::size_t i = 0; i < subjects.size(); ++i) {
-      const fs::path seeds = writable_corpus() / subjects[i].folder / "seeds";
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      const fs::path seeds = corpus.writable() / targets[i].folder / "seeds";
       std::size_t added = 0;
       for (const Buffer& input : additions[i]) {
         if (write_new_file(seeds / ("grown-" + content_name(input).substr(0, 12)), input)) ++added;
       }
-      rows.push_back({subjects[i].target.name, text(added),
-                      text(corpus_files(subjects[i].folder, "seeds").size())});
+      rows.push_back(
+          {targets[i].name, text(added), text(corpus.files(targets[i].folder, "seeds").size())});
     }
-    print(text(table(rows, "lrr"), shown(writable_corpus()), " has ", grouped(total), " bytes\n"));
+    print(text(table(rows, "lrr"), shown(corpus.writable()), " has ", grouped(total), " bytes\n"));
     return Exit::clean;
   }
 
  private:
-  SubjectOptions subjects_;
-  std::vector<std::string> targets_;
+  TargetOptions targets_;
+  std::vector<std::string> names_;
   std::string out_{kDefaultOut};
   bool edges_only_ = false;
 };

@@ -2,59 +2,132 @@
 
 #include <algorithm>
 
+#include "fuzz/check/subjects/adapter/adapter_subject.h"
+#include "fuzz/os/terminal.h"
+#include "fuzz/tool/check/known_file.h"
+#include "fuzz/tool/support/layout.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
 namespace {
 
-constexpr std::size_t kAdapterInputSize = 4096;
+class AdapterKind : public SubjectKind {
+ public:
+  std::vector<Parameter> parameters() override {
+    return {
+        {"--adapter", "NAME|FILE", "Another stack: a shipped adapter or a shared object",
+         &adapter_},
+        {"--server", "NAME|FILE", "Pair the adapter's client with this one's server", &server_}};
+  }
 
-std::vector<Subject> own_subjects() {
-  std::vector<Subject> subjects;
-  for (const Target& target : all_targets()) subjects.push_back({target, target.name});
-  if (subjects.empty()) throw CannotRun("this build has no targets");
-  return subjects;
+  std::unique_ptr<check::Subject> open() const override {
+    return check::open_adapter(libexec_folder() / "adapter", adapter_, server_);
+  }
+
+ private:
+  std::string adapter_;
+  std::string server_;
+};
+
+// As it was given, after a blank; or nothing.
+std::string as_argument(const Parameter& parameter) {
+  if (const auto* flag = std::get_if<bool*>(&parameter.into))
+    return **flag ? " " + parameter.name : "";
+  const std::string& value = *std::get<std::string*>(parameter.into);
+  return value.empty() ? "" : text(" ", parameter.name, " ", shell_word(value));
 }
 
-std::vector<Subject> adapter_subjects(const PreparedAdapter& adapter) {
-  std::vector<Subject> subjects;
-  subjects.reserve(adapter.targets.size());
-  for (const std::string& name : adapter.targets) {
-    subjects.push_back({.target = {.name = name, .max_size = kAdapterInputSize},
-                        .folder = text("adapters/", adapter.name, "/", name),
-                        .program_prefix = "adapter/",
-                        .environment = adapter.environment,
-                        .options = adapter.arguments});
-  }
-  return subjects;
+std::string choosing_options(const std::vector<std::unique_ptr<SubjectKind>>& kinds) {
+  std::vector<std::string> names;
+  names.reserve(kinds.size());
+  for (const auto& kind : kinds) names.push_back(kind->parameters().front().name);
+  return (names.size() > 1 ? "one of " : "") + comma_separated(names);
 }
 
 }  // namespace
 
+std::string ChosenSubject::folder(const std::string& target) const {
+  return text(description().kind, "/", description().name, "/", target);
+}
+
+std::vector<fs::path> ChosenSubject::stored_inputs(const std::string& target) const {
+  std::vector<fs::path> inputs;
+  for (const std::string& name : corpus.folders(description().kind)) {
+    for (const std::string_view kind : {"seeds", "regressions"}) {
+      std::ranges::copy(corpus.files(fs::path(description().kind) / name / target, kind),
+                        std::back_inserter(inputs));
+    }
+  }
+  return inputs;
+}
+
+std::vector<std::string> ChosenSubject::review_stored_inputs() const {
+  std::vector<std::string> errors;
+  for (const std::string& name : corpus.folders(description().kind)) {
+    const fs::path place = fs::path(description().kind) / name;
+    for (const std::string& target : corpus.folders(place)) {
+      const std::size_t count = corpus.files(place / target, "regressions").size();
+      const bool is_own = name == description().name;
+      const bool can_run = std::ranges::count(description().targets, target) > 0;
+      if (count == 0 || (is_own && can_run)) continue;
+      const std::string inputs =
+          text(counted(count, "input"), " kept in ", (place / target).string());
+      if (can_run) {
+        warn(text("also running ", inputs, ", though this stack is named ", description().name));
+        continue;
+      }
+      const std::string cause = text(inputs, " cannot run: ", description().name,
+                                     " lacks what the target ", target, " needs");
+      is_own ? errors.push_back(cause) : warn(cause);
+    }
+  }
+  return errors;
+}
+
+SubjectOptions::SubjectOptions() { kinds_.push_back(std::make_unique<AdapterKind>()); }
+
 Usage SubjectOptions::added_to(Usage usage) {
+  for (const auto& kind : kinds_) {
+    std::ranges::copy(kind->parameters(), std::back_inserter(usage.parameters));
+  }
   usage.parameters.push_back(
-      {"--timeout", "SECONDS", "An input that takes longer is a finding", &timeout_});
-  std::ranges::copy(adapter_parameters(adapter_), std::back_inserter(usage.parameters));
+      {"--known", "FILE", "Known findings, which do not fail the run", &known_});
+  usage.parameters.push_back(corpus_.parameter());
   return usage;
 }
 
-std::vector<Subject> SubjectOptions::choose(const std::vector<std::string>& names) const {
-  const Seconds timeout = parse_time(timeout_, "--timeout");
-  const bool own = (adapter_.adapter + adapter_.server + adapter_.known).empty();
-  std::vector<Subject> subjects =
-      own ? own_subjects() : adapter_subjects(prepare_adapter(adapter_));
-
-  std::vector<std::string> known;
-  for (Subject& subject : subjects) {
-    known.push_back(subject.target.name);
-    subject.timeout = timeout;
-    if (timeout != Subject().timeout) subject.options += " --timeout " + timeout_;
+std::optional<ChosenSubject> SubjectOptions::open() const {
+  const SubjectKind* chosen = nullptr;
+  std::string arguments;
+  for (const auto& kind : kinds_) {
+    const std::vector<Parameter> parameters = kind->parameters();
+    const bool is_chosen = !as_argument(parameters.front()).empty();
+    if (is_chosen && chosen) throw CannotRun("give only " + choosing_options(kinds_));
+    if (is_chosen) chosen = kind.get();
+    for (const Parameter& parameter : parameters) {
+      if (!is_chosen && !as_argument(parameter).empty()) {
+        throw CannotRun(text(parameter.name, " needs ", parameters.front().name));
+      }
+      arguments += as_argument(parameter);
+    }
   }
-  for (const std::string& name : names) check_target_name(name, known);
-  std::erase_if(subjects, [&](const Subject& subject) {
-    return !names.empty() && std::ranges::count(names, subject.target.name) == 0;
-  });
-  return subjects;
+  if (!chosen && !known_.empty()) throw CannotRun("--known needs " + choosing_options(kinds_));
+  if (!chosen) return std::nullopt;
+
+  check::KnownFindings known;
+  if (!known_.empty()) {
+    known = read_known_findings(known_);
+    arguments += " --known " + shell_word(known_);
+  }
+  ChosenSubject result{chosen->open(), std::move(known), arguments, corpus_};
+  warn_of_unknown_rules(known_, result.known, result.description().rules);
+  return result;
+}
+
+ChosenSubject SubjectOptions::require() const {
+  auto chosen = open();
+  if (!chosen) throw CannotRun("name what is to be checked with " + choosing_options(kinds_));
+  return std::move(*chosen);
 }
 
 }  // namespace quicvet::tool

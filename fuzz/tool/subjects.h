@@ -1,23 +1,53 @@
-// The options by which fuzz, replay, keep and merge choose what to run.
+// The options that name what is tested. Every verb that takes a subject has all of them.
 #pragma once
 
-#include "fuzz/tool/campaign/subject.h"
-#include "fuzz/tool/check/adapter_choice.h"
+#include "fuzz/check/subject.h"
+#include "fuzz/tool/support/corpus.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
 
+// The options of one kind of subject. subjects.cc lists the kinds.
+class SubjectKind {
+ public:
+  virtual ~SubjectKind() = default;
+  // The first chooses this kind; the others go with it.
+  virtual std::vector<Parameter> parameters() = 0;
+  virtual std::unique_ptr<check::Subject> open() const = 0;
+};
+
+struct ChosenSubject {
+  std::unique_ptr<check::Subject> subject;
+  check::KnownFindings known;
+  std::string arguments;  // That choose it again, each after a blank.
+  Corpus corpus;
+
+  const check::Description& description() const { return subject->description(); }
+  // Where the inputs of `target` go, below a corpus or an output folder.
+  std::string folder(const std::string& target) const;
+  // Seeds and kept inputs, under whatever name they were kept: a stack may have been renamed.
+  std::vector<fs::path> stored_inputs(const std::string& target) const;
+  // Warns of kept inputs that run under another name or not at all. Returns, as errors, the
+  // subject's own that cannot run.
+  std::vector<std::string> review_stored_inputs() const;
+};
+
 class SubjectOptions {
  public:
-  // `usage` with these options after its own.
+  SubjectOptions();
+  // `usage` with these options, --known and --corpus after its own.
   Usage added_to(Usage usage);
 
-  // The targets named, each once, or all of them. Throws CannotRun for an unknown name.
-  std::vector<Subject> choose(const std::vector<std::string>& names) const;
+  // Nothing if no option names a subject. Throws CannotRun if it cannot be opened.
+  std::optional<ChosenSubject> open() const;
+  // The same, but it takes one.
+  ChosenSubject require() const;
+  const Corpus& corpus() const { return corpus_; }
 
  private:
-  AdapterChoice adapter_;
-  std::string timeout_ = "5";
+  std::vector<std::unique_ptr<SubjectKind>> kinds_;
+  std::string known_;
+  Corpus corpus_;
 };
 
 }  // namespace quicvet::tool

@@ -14,7 +14,7 @@ namespace quicvet::tool {
 struct Parameter {
   std::string name;   // "--keylog" for an option or a flag, "FILE" for a positional argument
   std::string value;  // what --help calls an option's value
-  std::string help;
+  std::string help;   // a flag without any is internal
   // A bool makes a flag and a vector takes any number of values. What a string holds beforehand
   // is its default.
   std::variant<bool*, std::string*, std::vector<std::string>*> into;
@@ -34,6 +34,8 @@ class Verb {
   virtual Usage usage() = 0;
   // Called once the parameters are filled in. Throws CannotRun for exit status 2.
   virtual Exit run() = 0;
+  // Called instead if the command line or libcrypto is at fault.
+  virtual void on_refusal(const std::string& /*cause*/) {}
 };
 
 std::vector<std::unique_ptr<Verb>>& verbs();

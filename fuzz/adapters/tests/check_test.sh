@@ -13,6 +13,8 @@ known() { echo "{\"format\": 1, \"findings\": [$1]}" >known.json; }
 
 # What an adapter lacks is skipped, and generated cases follow the battery.
 exits 0 "$quicvet" check --adapter template --time 0.01
+holds test "$(wc -l <"$scratch/stdout")" = 1
+exits 0 "$quicvet" check --adapter template --time 0.01 --verbose
 said '^pass +stack.header-fields'
 said '^skipped +stack.retry-tag'
 battery=$(jq '.targets[0].executions' quicvet-out/report.json)
@@ -51,8 +53,9 @@ reported '.targets[0].findings | length == 1 and (.[0].message | contains("desti
 exits 0 check none --known known.json
 said 'no longer occurs: stack.header-fields'
 reported '.stale | length == 1'
-iconv -t UTF-16 known.json >wide.json
+sed 's/on its way/überfällig/' known.json | iconv -f UTF-8 -t UTF-16 >wide.json
 exits 0 check v2 --known wide.json
+said 'v2 is überfällig'
 
 refused() {
   exits 2 "${@:2}"

@@ -3,6 +3,7 @@
 #include "fuzz/adapters/template/adapter.c"
 #undef quicvet_get_adapter
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,20 @@ static int does(const char* trouble) {
   return chosen && strstr(chosen, trouble);
 }
 
+static void* volatile leaked;
+
+/* No battery has this datagram. */
+static void meet_rare_datagram(void) {
+  if (does("rare")) abort();
+  if (does("leaky")) leaked = malloc(64);
+  leaked = NULL;
+}
+
 static int parse_badly(quicvet_bytes datagram, size_t short_id_size, quicvet_header* header) {
+  if (does("always")) abort();
+  if (does("slow")) sleep(1);
+  if (datagram.size == 15 && memcmp(datagram.data, "a rare datagram", 15) == 0)
+    meet_rare_datagram();
   /* The battery has one such datagram, near its end. */
   if (datagram.size == 7 && datagram.data[0] == 0x41) {
     if (does("chatter")) puts("62726f6b656e 00 ");
@@ -28,10 +42,43 @@ static int parse_badly(quicvet_bytes datagram, size_t short_id_size, quicvet_hea
   return parsed;
 }
 
+static quicvet_endpoint* create_nothing(const quicvet_config* config) {
+  (void)config;
+  return NULL;
+}
+
+static int decline(quicvet_endpoint* endpoint) {
+  (void)endpoint;
+  return 0;
+}
+
+/* Without an endpoint, the other functions are never called. */
+static void add_hollow_endpoints(quicvet_adapter* adapter) {
+  adapter->create = create_nothing;
+  adapter->destroy = (void (*)(quicvet_endpoint*))abort;
+  adapter->receive = (void (*)(quicvet_endpoint*, quicvet_bytes))abort;
+  adapter->take = (size_t(*)(quicvet_endpoint*, uint8_t*, size_t))abort;
+  adapter->advance = (void (*)(quicvet_endpoint*, uint64_t))abort;
+  adapter->outcome = (void (*)(quicvet_endpoint*, quicvet_outcome*))abort;
+}
+
+/* The adapter in the file $WRAPPED. */
+static const quicvet_adapter* get_wrapped(void) {
+  const quicvet_adapter* (*get)(void) = NULL;
+  *(void**)&get = dlsym(dlopen(getenv("WRAPPED"), RTLD_NOW), "quicvet_get_adapter");
+  return get();
+}
+
 const quicvet_adapter* quicvet_get_adapter(void) {
   static quicvet_adapter adapter;
+  if (does("stuck")) {
+    adapter = *get_wrapped();
+    adapter.update_keys = decline;
+    return &adapter;
+  }
   adapter = *get_template();
-  adapter.name = "../\033[2Jodd";
+  adapter.name = does("renamed") ? "renamed" : "../\033[2Jodd";
+  if (does("hollow")) add_hollow_endpoints(&adapter);
   adapter.parse_header = does("nothing") ? NULL : parse_badly;
   if (does("future")) adapter.interface_version = 99;
   if (does("load")) abort();

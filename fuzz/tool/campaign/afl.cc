@@ -1,11 +1,14 @@
 // AFL++ as an engine.
+#include <unistd.h>
+
 #include <fstream>
+#include <set>
 #include <sstream>
 
 #include "fuzz/os/error.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/engine.h"
-#include "fuzz/tool/campaign/scan.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -36,27 +39,45 @@ void mention_obstacles() {
   }
 }
 
-void prepare_afl(const std::vector<Subject>& subjects) {
-  for (const Subject& subject : subjects) {
-    if (!subject.program_prefix.empty()) throw CannotRun("--adapter works with libFuzzer only");
+// Many of AFL++'s variables rename, skip or hide crashes, and each release adds some. So it gets
+// none of the user's but these, which only say where things are and how much room they have.
+std::vector<std::string> withheld_variables() {
+  const std::set<std::string_view> passed{"AFL_MAP_SIZE", "AFL_PATH", "AFL_TESTCACHE_ENTRIES",
+                                          "AFL_TESTCACHE_SIZE"};
+  std::vector<std::string> names;
+  for (char** variable = environ; *variable != nullptr; ++variable) {
+    const std::string_view name = before(*variable, "=");
+    const bool is_afls =
+        name.starts_with("AFL_") || name.starts_with("_AFL_") || name.starts_with("__AFL_");
+    if (is_afls && !passed.contains(name)) names.emplace_back(name);
+  }
+  return names;
+}
+
+void prepare_afl(const std::vector<Target>& targets) {
+  for (const Target& target : targets) {
+    if (target.adapter) throw CannotRun("--adapter works with libFuzzer only");
   }
   if (!find_program("afl-fuzz")) {
     throw CannotRun(
         "afl-fuzz is not in PATH. Install AFL++ (on Debian: afl++), or in a checkout run "
         "ci/fuzz.sh --engine afl");
   }
-  for (const Subject& subject : subjects) {
-    subject.program("afl");
-    if (subject.target.uses_mutator && !fs::exists(afl_mutator())) {
+  for (const Target& target : targets) {
+    target.program("afl");
+    if (target.uses_mutator && !fs::exists(afl_mutator())) {
       throw CannotRun(text("the mutator for AFL++ is missing (", shown(afl_mutator()), ")"));
     }
   }
   mention_obstacles();
+  if (const auto names = withheld_variables(); !names.empty()) {
+    warn("AFL++ runs without your " + comma_separated(names) + ", lest a finding be hidden");
+  }
 }
 
 Command afl_command(const Shift& shift, const std::string& instance) {
   // afl-fuzz learns of a fault by a signal alone, and insists on the first two of these.
-  Command command = shift.subject.command(
+  Command command = shift.target.command(
       "afl", "abort_on_error=1:symbolize=0:detect_leaks=0:malloc_context_size=0:handle_abort=0");
   const std::string program = command.arguments.front();
   // The program is built with CmpLog, which "-c 0" uses.
@@ -75,10 +96,11 @@ Command afl_command(const Shift& shift, const std::string& instance) {
                        text(kAflTimeoutMs),
                        "-G",
                        text(shift.workspace.max_size())};
-  if (const auto dictionary = shift.subject.dictionary()) {
+  if (const auto dictionary = shift.target.dictionary()) {
     command.arguments.insert(command.arguments.end(), {"-x", *dictionary});
   }
   command.arguments.insert(command.arguments.end(), {"--", program});
+  command.unset = withheld_variables();
   for (const char* const flag : {"AFL_NO_UI", "AFL_NO_AFFINITY", "AFL_SKIP_CPUFREQ", "AFL_FAST_CAL",
                                  "AFL_I_DONT_CARE_ABOUT_MISSING_CRASHES", "AFL_CMPLOG_ONLY_NEW"}) {
     command.environment[flag] = "1";
@@ -87,7 +109,7 @@ Command afl_command(const Shift& shift, const std::string& instance) {
   command.environment["AFL_FORKSRV_INIT_TMOUT"] = "30000";
   // The first crash is examined at once; later ones wait for the end of the shift.
   if (!shift.has_findings) command.environment["AFL_BENCH_UNTIL_CRASH"] = "1";
-  if (shift.subject.target.uses_mutator) {
+  if (shift.target.uses_mutator) {
     command.environment["AFL_CUSTOM_MUTATOR_LIBRARY"] = afl_mutator();
   }
   // Its fork servers are in sessions of their own, and only afl-fuzz can end them.
@@ -112,7 +134,7 @@ Tally plotted_tally(const fs::path& instance) {
 
 // afl-fuzz skips a starting input that fails, and looks for no leaks: replaying makes up for both.
 void add_failing(const Shift& shift, const std::vector<fs::path>& inputs, ShiftResult& result) {
-  for (const FailedInput& failed : replay_all(shift.subject, inputs, kFailingInputsExamined)) {
+  for (const FailedInput& failed : replay_all(shift.target, inputs, kFailingInputsExamined)) {
     result.suspects.push_back({read_file(inputs[failed.index]), failed.symptom, failed.log});
   }
 }

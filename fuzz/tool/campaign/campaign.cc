@@ -1,6 +1,9 @@
 #include "fuzz/tool/campaign/campaign.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
 #include <condition_variable>
 #include <deque>
 #include <thread>
@@ -9,6 +12,7 @@
 #include "fuzz/os/error.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/schedule.h"
+#include "fuzz/tool/reports/record.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -19,13 +23,13 @@ constexpr Seconds kSoon(10);
 constexpr int kRepeatsBeforeRetiring = 3;
 
 struct TargetRun {
-  TargetRun(const Subject& what, const CampaignPlan& plan)
-      : subject(what),
+  TargetRun(const Target& what, const CampaignPlan& plan)
+      : target(what),
         workspace(what, plan.out),
         triage(what, plan.out),
-        report{what.target.name, std::string(plan.engine.name)} {}
+        report{what.name, std::string(plan.engine.name)} {}
 
-  const Subject& subject;
+  const Target& target;
   Workspace workspace;
   Triage triage;
   TargetReport report;
@@ -33,18 +37,23 @@ struct TargetRun {
   std::size_t at_work = 0;
   int repeats = 0;
   bool fuzzed = false;
+
+  bool was_tested() const { return fuzzed || !report.findings.empty() || !report.known.empty(); }
 };
 
 bool came_to_nothing(const TargetRun& run) {
-  return !run.fuzzed && run.report.findings.empty() && run.report.error.empty() && !interrupted();
+  return !run.was_tested() && run.report.error.empty() && !interrupted();
 }
 
 // Each job is a thread that runs one fuzzer after another, and examines what they find.
 class Campaign {
  public:
-  explicit Campaign(const CampaignPlan& plan)
-      : plan_(plan), schedule_(plan.subjects.size(), plan.jobs, plan.time), working_(plan.jobs) {
-    for (const Subject& subject : plan.subjects) runs_.emplace_back(subject, plan);
+  Campaign(const CampaignPlan& plan, const Report& earlier)
+      : plan_(plan),
+        earlier_(earlier),
+        schedule_(plan.targets.size(), plan.jobs, plan.time),
+        working_(plan.jobs) {
+    for (const Target& target : plan.targets) runs_.emplace_back(target, plan);
   }
 
   Report run() {
@@ -59,7 +68,11 @@ class Campaign {
     status_.clear();
     for (TargetRun& run : runs_) {
       if (came_to_nothing(run)) run.report.error = "the time ran out before it was fuzzed";
-      if (!run.fuzzed && run.report.findings.empty()) run.report.executions = 0;
+      run.report.executions =
+          run.was_tested() ? std::max<std::uint64_t>(run.report.executions, 1) : 0;
+      if (run.repeats >= kRepeatsBeforeRetiring && run.report.findings.empty()) {
+        run.report.stopped = "its fuzzer keeps running into a known crash or hang";
+      }
     }
     return report();
   }
@@ -103,7 +116,7 @@ class Campaign {
       note_edges(run.report, tally.edges);
     };
     const std::size_t number = run.shifts++;
-    const Shift shift{run.subject,
+    const Shift shift{run.target,
                       run.workspace,
                       start_ + std::chrono::duration_cast<Clock::duration>(end),
                       seed_for(number),
@@ -134,7 +147,7 @@ class Campaign {
   // Never 0, which asks libFuzzer for a seed of its own.
   std::uint32_t seed_for(std::size_t shift) const {
     constexpr std::uint64_t kStride = 1000003;
-    const auto seed = static_cast<std::uint32_t>(plan_.seed + shift * kStride);
+    const auto seed = static_cast<std::uint32_t>(earlier_.seed.value_or(0) + shift * kStride);
     return seed != 0 ? seed : UINT32_MAX;
   }
 
@@ -173,20 +186,16 @@ class Campaign {
   }
 
   void announce(TargetRun& run, const Finding& finding) {
+    std::vector<Finding>& list = finding.reason.empty() ? run.report.findings : run.report.known;
     // A finding that reproduces replaces the one of the same bug that did not.
-    std::erase_if(run.report.findings, [&](const Finding& earlier) {
+    std::erase_if(list, [&](const Finding& earlier) {
       return !earlier.reproduced && earlier.rule == finding.rule;
     });
-    run.report.findings.push_back(finding);
+    list.push_back(finding);
+    if (!finding.reason.empty()) return;
     status_.clear();
     tell(text(run.report.name, ": found ", finding.rule));
-    Report so_far = report();
-    so_far.interrupted = true;
-    try {
-      write_report(plan_.out, so_far);
-    } catch (const CannotRun& failure) {
-      tell(failure.what());
-    }
+    save_unfinished(plan_.out, report());
   }
 
   std::string progress() const {
@@ -203,12 +212,13 @@ class Campaign {
   }
 
   Report report() const {
-    Report report{.seed = plan_.seed, .interrupted = interrupted()};
+    Report report = earlier_;
     for (const TargetRun& run : runs_) report.targets.push_back(run.report);
     return report;
   }
 
   const CampaignPlan& plan_;
+  const Report& earlier_;
   const Clock::time_point start_ = Clock::now();
   // Guards all that follows, but for each run's workspace and triage, which guard themselves.
   std::mutex mutex_;
@@ -221,6 +231,18 @@ class Campaign {
 
 }  // namespace
 
-Report run_campaign(const CampaignPlan& plan) { return Campaign(plan).run(); }
+void run_campaign(const CampaignPlan& plan, Report& report) {
+  const auto earlier = std::ssize(report.targets);
+  if (!plan.targets.empty()) {
+    tell(fmt::format("fuzzing {} with {} for {:g} s, {} at a time, --seed {}",
+                     counted(plan.targets.size(), "target"), plan.engine.name,
+                     std::round(plan.time.count() * 10) / 10, plan.jobs, report.seed.value_or(0)));
+    report = Campaign(plan, report).run();
+  }
+  if (std::none_of(report.targets.begin() + earlier, report.targets.end(),
+                   [](const TargetReport& target) { return target.executions > 0; })) {
+    report.errors.emplace_back("nothing was fuzzed");
+  }
+}
 
 }  // namespace quicvet::tool

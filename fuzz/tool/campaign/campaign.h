@@ -1,4 +1,4 @@
-// One run of `quicvet fuzz`.
+// One run of the fuzzers.
 #pragma once
 
 #include "fuzz/tool/campaign/engine.h"
@@ -6,16 +6,16 @@
 namespace quicvet::tool {
 
 struct CampaignPlan {
-  std::vector<Subject> subjects;
+  std::vector<Target> targets;
   const Engine& engine;
   Seconds time;
   std::size_t jobs = 1;
-  std::uint64_t seed = 0;
   fs::path out;
 };
 
-// Fuzzes until the time is up or interrupted() is true, with progress on standard error. A target
-// that was not fuzzed has no executions or an error.
-Report run_campaign(const CampaignPlan& plan);
+// Fuzzes with the seed of `report` until the time is up or interrupted() is true, with progress on
+// standard error, and adds the targets to it. One that was not fuzzed has no executions or an
+// error.
+void run_campaign(const CampaignPlan& plan, Report& report);
 
 }  // namespace quicvet::tool

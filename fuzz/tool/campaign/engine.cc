@@ -28,7 +28,7 @@ void supervise(Process& fuzzer, const Shift& shift, int stop_signal,
       fuzzer.send(stop_signal);
       asked = true;
     }
-    if (now - shift.end > 2 * shift.subject.timeout + kShiftPatience ||
+    if (now - shift.end > 2 * shift.target.timeout + kShiftPatience ||
         (interrupt && now - *interrupt > kPatienceOnInterrupt)) {
       fuzzer.time_out();
     }

@@ -15,7 +15,7 @@ struct Tally {
 
 // One fuzzer process on one target, for a part of the run's time.
 struct Shift {
-  const Subject& subject;
+  const Target& target;
   Workspace& workspace;
   Clock::time_point end;
   std::uint32_t seed = 1;
@@ -39,7 +39,7 @@ struct ShiftResult {
 struct Engine {
   std::string_view name;
   // Before the first shift. Throws CannotRun with what the user can do.
-  void (*prepare)(const std::vector<Subject>&);
+  void (*prepare)(const std::vector<Target>&);
   ShiftResult (*work)(const Shift&);
 };
 

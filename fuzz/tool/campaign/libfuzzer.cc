@@ -1,10 +1,10 @@
 // libFuzzer as an engine.
 #include <cmath>
 
+#include "fuzz/os/memory_file.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/engine.h"
-#include "fuzz/tool/campaign/memory_file.h"
-#include "fuzz/tool/campaign/scan.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -39,17 +39,17 @@ class LibFuzzerLog {
 };
 
 Command libfuzzer_command(const Shift& shift, const fs::path& artifact) {
-  Command command = shift.subject.command("libfuzzer");
+  Command command = shift.target.command("libfuzzer");
   command.arguments.insert(
       command.arguments.end(),
       {text("-seed=", shift.seed), text("-max_len=", shift.workspace.max_size()),
-       text("-timeout=", std::lround(std::ceil(shift.subject.timeout.count()))),
+       text("-timeout=", std::lround(std::ceil(shift.target.timeout.count()))),
        text("-rss_limit_mb=", kMemoryLimitMb), text("-exact_artifact_path=", artifact.string()),
        // Else the longest inputs take most of the time.
        "-entropic_scale_per_exec_time=1",
        // A slow input is no finding, and must not take a finding's place in the artifact.
        "-report_slow_units=100000000", "-print_final_stats=1", "-print_funcs=0"});
-  if (const auto dictionary = shift.subject.dictionary()) {
+  if (const auto dictionary = shift.target.dictionary()) {
     command.arguments.push_back("-dict=" + dictionary->string());
   }
   // libFuzzer writes to the first folder, and fuzzers of one target read each other's finds there.
@@ -87,8 +87,8 @@ ShiftResult run_libfuzzer(const Shift& shift) {
   return result;
 }
 
-void prepare_libfuzzer(const std::vector<Subject>& subjects) {
-  for (const Subject& subject : subjects) subject.program("libfuzzer");
+void prepare_libfuzzer(const std::vector<Target>& targets) {
+  for (const Target& target : targets) target.program("libfuzzer");
 }
 
 }  // namespace

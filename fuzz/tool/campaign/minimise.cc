@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "fuzz/tool/campaign/memory_file.h"
+#include "fuzz/os/memory_file.h"
 
 namespace quicvet::tool {
 namespace {
@@ -21,7 +21,7 @@ Buffer without_piece(const Buffer& input, std::size_t end, std::size_t length) {
 
 }  // namespace
 
-Buffer minimise(const Subject& subject, Buffer input, const Symptom& symptom, Seconds budget) {
+Buffer minimise(const Target& target, Buffer input, const Symptom& symptom, Seconds budget) {
   const auto deadline = Clock::now() + budget;
   const auto in_time = [&] { return Clock::now() < deadline && !interrupted(); };
   const std::size_t batch_size = symptom.kind == "leak" ? 1 : kCandidatesInOneProcess;
@@ -34,7 +34,7 @@ Buffer minimise(const Subject& subject, Buffer input, const Symptom& symptom, Se
       for (std::size_t i = 0; i < batch_size && i * length < end; ++i) {
         paths.push_back(files.emplace_back(without_piece(input, end - i * length, length)).path());
       }
-      const auto failure = replay_together(subject, paths, Stacks::nameless);
+      const auto failure = replay_together(target, paths, Stacks::nameless);
       end -= (failure ? failure->index : paths.size() - 1) * length;
       if (failure && failure->symptom.signature == symptom.signature &&
           failure->symptom.rule == symptom.rule) {

@@ -6,6 +6,6 @@
 namespace quicvet::tool {
 
 // `symptom` is how `input` fails with nameless stacks. Returns the best found within `budget`.
-Buffer minimise(const Subject& subject, Buffer input, const Symptom& symptom, Seconds budget);
+Buffer minimise(const Target& target, Buffer input, const Symptom& symptom, Seconds budget);
 
 }  // namespace quicvet::tool

@@ -4,8 +4,8 @@
 #include <array>
 
 #include "fuzz/harness/replay_marks.h"
-#include "fuzz/tool/campaign/memory_file.h"
-#include "fuzz/tool/campaign/scan.h"
+#include "fuzz/os/memory_file.h"
+#include "fuzz/os/scan.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -44,13 +44,13 @@ ProcessResult run_inputs(const Command& command, Seconds timeout) {
 
 }  // namespace
 
-std::optional<FailedInput> replay_together(const Subject& subject, std::span<const fs::path> inputs,
+std::optional<FailedInput> replay_together(const Target& target, std::span<const fs::path> inputs,
                                            Stacks stacks) {
   Command command =
-      subject.command("replay", text("hard_rss_limit_mb=", kMemoryLimitMb,
-                                     ":symbolize=", stacks == Stacks::named ? "1" : "0"));
+      target.command("replay", text("hard_rss_limit_mb=", kMemoryLimitMb,
+                                    ":symbolize=", stacks == Stacks::named ? "1" : "0"));
   for (const fs::path& input : inputs) command.arguments.push_back(fs::absolute(input));
-  ProcessResult outcome = run_inputs(command, subject.timeout);
+  ProcessResult outcome = run_inputs(command, target.timeout);
   if (outcome.succeeded() && contains(outcome.err, fuzz::kFinishedMark)) return std::nullopt;
   const std::size_t begun = std::min(inputs_begun(outcome.err), inputs.size());
   if (!reports_fault(outcome.err) && (begun == 0 || contains(outcome.err, fuzz::kUnreadableMark))) {
@@ -60,22 +60,22 @@ std::optional<FailedInput> replay_together(const Subject& subject, std::span<con
                      std::move(outcome.err)};
 }
 
-std::optional<FailedInput> replay_alone(const Subject& subject, Bytes input, Stacks stacks) {
+std::optional<FailedInput> replay_alone(const Target& target, Bytes input, Stacks stacks) {
   const MemoryFile file(input);
-  return replay_together(subject, std::array{file.path()}, stacks);
+  return replay_together(target, std::array{file.path()}, stacks);
 }
 
-std::vector<FailedInput> replay_all(const Subject& subject, std::span<const fs::path> inputs,
+std::vector<FailedInput> replay_all(const Target& target, std::span<const fs::path> inputs,
                                     std::size_t limit) {
   std::vector<FailedInput> failures;
   const auto fails_alone = [&](std::size_t index) {
-    auto failure = replay_together(subject, inputs.subspan(index, 1), Stacks::nameless);
+    auto failure = replay_together(target, inputs.subspan(index, 1), Stacks::nameless);
     if (failure) failures.emplace_back(std::move(*failure)).index = index;
     return failure.has_value();
   };
   for (std::size_t start = 0; start < inputs.size() && failures.size() < limit;) {
     const auto batch = inputs.subspan(start, std::min(kInputsInOneProcess, inputs.size() - start));
-    auto failure = replay_together(subject, batch, Stacks::nameless);
+    auto failure = replay_together(target, batch, Stacks::nameless);
     if (!failure) {
       start += batch.size();
       continue;
@@ -86,7 +86,7 @@ std::vector<FailedInput> replay_all(const Subject& subject, std::span<const fs::
     if (failure->symptom.kind == "leak") {
       for (std::size_t i = start; i <= suspect && failures.size() < limit; ++i) fails_alone(i);
     } else if (suspect > start) {
-      const auto earlier = replay_all(subject, batch.first(suspect - start), limit);
+      const auto earlier = replay_all(target, batch.first(suspect - start), limit);
       for (const FailedInput& one : earlier) failures.emplace_back(one).index += start;
       if (failure->symptom.kind == "timeout" || !fails_alone(suspect)) {
         failure->fails_alone = failure->symptom.kind == "timeout";
@@ -102,11 +102,11 @@ std::vector<FailedInput> replay_all(const Subject& subject, std::span<const fs::
   return failures;
 }
 
-std::string explain(const Subject& subject, Bytes input) {
+std::string explain(const Target& target, Bytes input) {
   const MemoryFile file(input);
-  Command command = subject.command("replay", "symbolize=0:detect_leaks=0");
+  Command command = target.command("replay", "symbolize=0:detect_leaks=0");
   command.arguments.insert(command.arguments.end(), {"--explain", file.path()});
-  ProcessResult outcome = run_to_end(command, subject.timeout);
+  ProcessResult outcome = run_to_end(command, target.timeout);
   return outcome.succeeded() ? std::move(outcome.out) : "";
 }
 

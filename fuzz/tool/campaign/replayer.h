@@ -3,8 +3,8 @@
 
 #include <span>
 
-#include "fuzz/tool/campaign/subject.h"
-#include "fuzz/tool/campaign/symptom.h"
+#include "fuzz/os/symptom.h"
+#include "fuzz/tool/campaign/target.h"
 
 namespace quicvet::tool {
 
@@ -21,16 +21,16 @@ struct FailedInput {
 
 // Runs `inputs` in one process, which the first failure ends. A leak shows at the very end, and is
 // put down to the last input. Throws CannotRun if the program cannot start.
-std::optional<FailedInput> replay_together(const Subject& subject, std::span<const fs::path> inputs,
+std::optional<FailedInput> replay_together(const Target& target, std::span<const fs::path> inputs,
                                            Stacks stacks);
 
-std::optional<FailedInput> replay_alone(const Subject& subject, Bytes input, Stacks stacks);
+std::optional<FailedInput> replay_alone(const Target& target, Bytes input, Stacks stacks);
 
 // The inputs that fail, in order; no more than about `limit` of them.
-std::vector<FailedInput> replay_all(const Subject& subject, std::span<const fs::path> inputs,
+std::vector<FailedInput> replay_all(const Target& target, std::span<const fs::path> inputs,
                                     std::size_t limit = SIZE_MAX);
 
 // What `input` means to the target, in lines of text. Empty if the target fails to say.
-std::string explain(const Subject& subject, Bytes input);
+std::string explain(const Target& target, Bytes input);
 
 }  // namespace quicvet::tool

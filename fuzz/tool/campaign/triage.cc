@@ -1,9 +1,10 @@
 #include "fuzz/tool/campaign/triage.h"
 
+#include "fuzz/check/crash.h"
 #include "fuzz/os/error.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/minimise.h"
-#include "fuzz/tool/campaign/scan.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -19,7 +20,9 @@ Finding finding_of(const Symptom& symptom) {
   return {.rule = symptom.rule,
           .message = symptom.message,
           .section = symptom.section,
-          .kind = symptom.kind};
+          .kind = symptom.kind,
+          // A time-out, say, has no place that would show it to be the same in two targets.
+          .fault = symptom.signature == symptom.kind ? "" : symptom.signature};
 }
 
 std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
@@ -28,7 +31,7 @@ std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
   if (!signature.empty() && !seen_.insert(signature).second) return std::nullopt;
 
   // First of all, so that a kill from here on loses nothing.
-  const fs::path untriaged = out_ / finding_name(subject_, "untriaged", suspect.input);
+  const fs::path untriaged = out_ / target_.finding_name("untriaged", suspect.input);
   try {
     write_new_file(untriaged, suspect.input);
   } catch (const CannotRun& failure) {
@@ -41,7 +44,7 @@ std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
 }
 
 std::optional<Finding> Triage::reproduce(const Suspect& suspect, Seconds budget) {
-  Subject hasty = subject_;
+  Target hasty = target_;
   if (suspect.symptom.kind == "timeout" || suspect.may_be_slow) hasty.timeout = kShortTimeout;
   std::optional<FailedInput> first;
   for (int attempt = 0; attempt < kReproductionAttempts && !first; ++attempt) {
@@ -53,10 +56,10 @@ std::optional<Finding> Triage::reproduce(const Suspect& suspect, Seconds budget)
   std::optional<FailedInput> last;
   if (first) {
     input = minimise(hasty, input, first->symptom, budget);
-    last = replay_alone(subject_, input, Stacks::named);
+    last = replay_alone(target_, input, Stacks::named);
     if (input != suspect.input && (!last || last->symptom.kind != first->symptom.kind)) {
       input = suspect.input;
-      last = replay_alone(subject_, input, Stacks::named);
+      last = replay_alone(target_, input, Stacks::named);
     }
     if (last && last->symptom.kind == first->symptom.kind) {
       seen_nameless_.insert(first->symptom.signature);
@@ -79,17 +82,17 @@ Finding Triage::file(Bytes input, const Symptom& symptom, const std::string& log
                      bool reproduced) const {
   Finding finding = finding_of(symptom);
   finding.reproduced = reproduced;
-  if (symptom.kind != "timeout") finding.decoded = explain(subject_, input);
-  const fs::path name = finding_name(subject_, before(symptom.rule, " "), input);
-  try {
-    write_file(out_ / name, input);
-    finding.input = name;
-    finding.reproduce = subject_.replay_command(out_ / name);
-    write_file(out_ / (finding.input + ".log"), as_bytes(log));
-    finding.log = finding.input + ".log";
-  } catch (const CannotRun& failure) {
-    finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(input));
+  if (symptom.kind != "timeout") finding.decoded = explain(target_, input);
+  if (target_.adapter && symptom.kind != "rule") {
+    const check::Incident crash = check::incident_of(symptom, log);
+    finding.case_name = crash.case_name;
+    if (const auto entry = target_.known.find(crash.rule, crash.case_name, crash.message)) {
+      finding.rule = crash.rule;
+      finding.message = crash.message;
+      finding.reason = target_.known.entries[*entry].reason;
+    }
   }
+  target_.save(finding, input, log, out_);
   return finding;
 }
 

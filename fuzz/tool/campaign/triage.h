@@ -6,7 +6,7 @@
 #include <set>
 
 #include "fuzz/tool/campaign/replayer.h"
-#include "fuzz/tool/support/report.h"
+#include "fuzz/tool/reports/report.h"
 
 namespace quicvet::tool {
 
@@ -24,16 +24,17 @@ Finding finding_of(const Symptom& symptom);
 
 class Triage {
  public:
-  Triage(const Subject& subject, fs::path out) : subject_(subject), out_(std::move(out)) {}
+  Triage(const Target& target, fs::path out) : target_(target), out_(std::move(out)) {}
 
-  // Nothing if the bug is known already. `budget` is for minimising. Several threads may call this.
+  // Nothing if the bug was seen before. A known crash has a `reason`. `budget` is for minimising.
+  // Several threads may call this.
   std::optional<Finding> examine(const Suspect& suspect, Seconds budget);
 
  private:
   std::optional<Finding> reproduce(const Suspect& suspect, Seconds budget);
   Finding file(Bytes input, const Symptom& symptom, const std::string& log, bool reproduced) const;
 
-  const Subject& subject_;
+  const Target& target_;
   fs::path out_;
   std::mutex mutex_;
   // Signatures as engines, nameless stacks and named stacks give them.

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "fuzz/os/error.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
-#include "fuzz/tool/campaign/scan.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -17,15 +17,6 @@ namespace {
 Descriptor lock_folder(const fs::path& folder, int how) {
   Descriptor lock(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   return lock && flock(lock.get(), how) == 0 ? std::move(lock) : Descriptor();
-}
-
-std::vector<fs::path> folders_in(const fs::path& parent) {
-  std::vector<fs::path> folders;
-  std::error_code missing;
-  for (const auto& entry : fs::directory_iterator(parent, missing)) {
-    if (entry.is_directory(missing)) folders.push_back(entry.path());
-  }
-  return folders;
 }
 
 // A running fuzzer may replace a file that we have just listed.
@@ -44,14 +35,14 @@ std::vector<fs::path> afl_inputs(const fs::path& instance, std::string_view kind
   std::vector<fs::path> inputs = files_in(instance / kind);
   std::erase_if(inputs, [](const fs::path& input) {
     const std::string name = input.filename();
-    return !name.starts_with("id:") || contains(name, ",orig:");
+    return name == "README.txt" || contains(name, ",orig:");
   });
   return inputs;
 }
 
-Workspace::Workspace(const Subject& subject, const fs::path& out)
-    : subject_(subject), out_(fs::absolute(out)), max_size_(subject.target.max_size) {
-  const fs::path parent = out_ / "work" / subject.folder;
+Workspace::Workspace(const Target& target, const fs::path& out)
+    : target_(target), out_(fs::absolute(out)), max_size_(target.max_size) {
+  const fs::path parent = out_ / "work" / target.folder;
   make_folder(parent);
   // Held so that no other run sees our folder before it is locked.
   const Descriptor turn = lock_folder(parent, LOCK_EX);
@@ -64,10 +55,10 @@ Workspace::Workspace(const Subject& subject, const fs::path& out)
   for (const fs::path& other : others) {
     if (const Descriptor abandoned = lock_folder(other, LOCK_EX | LOCK_NB)) recover(other);
   }
-  for (const fs::path& input : subject.stored_inputs()) add_to_start(read_file(input));
+  for (const fs::path& input : target.stored_inputs) add_to_start(read_file(input));
   for (const fs::path& input : files_in(grown())) add_to_start(read_file(input));
   // A bug that was found once is found again until it is fixed.
-  for (const fs::path& input : files_in(out_ / "findings" / subject.folder)) {
+  for (const fs::path& input : files_in(out_ / "findings" / target.folder)) {
     if (input.extension() != ".log") add_to_start(read_if_there(input));
   }
   folder.keep();
@@ -118,7 +109,7 @@ void Workspace::recover(const fs::path& folder) {
     for (const std::string_view kind : {"crashes", "hangs"}) {
       for (const fs::path& path : afl_inputs(instance, kind)) {
         const Buffer input = read_file(path);
-        write_new_file(out_ / finding_name(subject_, "untriaged", input), input);
+        write_new_file(out_ / target_.finding_name("untriaged", input), input);
         ++count;
       }
     }
@@ -126,7 +117,7 @@ void Workspace::recover(const fs::path& folder) {
   std::error_code ignored;
   fs::remove_all(folder, ignored);
   if (count > 0) {
-    tell(text(subject_.target.name, ": took over ", counted(count, "input"),
+    tell(text(target_.name, ": took over ", counted(count, "input"),
               " from a run that was cut short"));
   }
 }

@@ -4,14 +4,14 @@
 
 #include <mutex>
 
-#include "fuzz/tool/campaign/subject.h"
+#include "fuzz/tool/campaign/target.h"
 
 namespace quicvet::tool {
 
 class Workspace {
  public:
   // Takes over what killed runs left behind, and fills start().
-  Workspace(const Subject& subject, const fs::path& out);
+  Workspace(const Target& target, const fs::path& out);
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;
   ~Workspace();
@@ -20,8 +20,8 @@ class Workspace {
   fs::path start() const { return folder_ / "start"; }
   fs::path libfuzzer_output() const { return folder_ / "libfuzzer"; }
   fs::path afl_output() const { return folder_ / "afl"; }
-  fs::path grown() const { return out_ / "corpus" / subject_.folder; }
-  fs::path log() const { return out_ / "logs" / (subject_.folder + ".log"); }
+  fs::path grown() const { return out_ / "corpus" / target_.folder; }
+  fs::path log() const { return out_ / "logs" / (target_.folder + ".log"); }
 
   // The target's own limit, or more if it has a larger input.
   std::size_t max_size() const { return max_size_; }
@@ -36,7 +36,7 @@ class Workspace {
   void recover(const fs::path& folder);
   void add_to_start(Bytes input);
 
-  const Subject& subject_;
+  const Target& target_;
   fs::path out_;
   fs::path folder_;
   Descriptor lock_;

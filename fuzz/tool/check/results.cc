@@ -1,183 +1,174 @@
 #include "fuzz/tool/check/results.h"
 
-#include <nlohmann/json.hpp>
-#include <set>
+#include <algorithm>
 
+#include "fuzz/check/crash.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
-#include "fuzz/tool/campaign/subject.h"
+#include "fuzz/tool/campaign/replayer.h"
+#include "fuzz/tool/targets.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
 namespace {
 
-using CheckJson = nlohmann::ordered_json;
+using check::Incident;
 
-CheckJson stack_to_json(const StackFacts& stack) {
-  return {{"name", stack.name}, {"version", stack.version}, {"profile", stack.profile}};
+// A worker runs many cases and cannot say whose leak it was. The replay programs can.
+void add_leaks(const ChosenSubject& chosen, std::vector<Incident>& incidents) {
+  for (const std::string& name : chosen.description().targets) {
+    Target target = target_of(chosen, name);
+    std::erase_if(target.stored_inputs, [&](const fs::path& input) {
+      return std::ranges::any_of(incidents, [&](const Incident& incident) {
+        return incident.kind != "rule" && incident.stored_as == shown(input);
+      });
+    });
+    for (const FailedInput& failed : replay_all(target, target.stored_inputs)) {
+      if (failed.symptom.kind == "rule") continue;
+      const Buffer input = read_file(target.stored_inputs[failed.index]);
+      const FailedInput named = replay_alone(target, input, Stacks::named).value_or(failed);
+      Incident& incident = incidents.emplace_back(check::incident_of(named.symptom, named.log));
+      incident.target = name;
+      incident.input = input;
+      incident.stored_as = shown(target.stored_inputs[failed.index]);
+    }
+  }
 }
+
+class Results {
+ public:
+  Results(const ChosenSubject& chosen, const check::Observations& seen, const fs::path& out,
+          Report& report)
+      : chosen_(chosen), seen_(seen), out_(out), report_(report) {
+    for (const check::RuleFacts& rule : chosen.description().rules) {
+      const auto checks = seen.checks.find(rule.id);
+      const std::uint64_t count = checks == seen.checks.end() ? 0 : checks->second;
+      report.rules.push_back(
+          {rule.id, count > 0 ? "pass" : "skipped", count, rule.section, rule.statement});
+    }
+    std::ranges::sort(report.rules, {}, &RuleReport::id);
+    for (const check::TargetRun& run : seen.targets) {
+      report.targets.push_back({.name = run.name,
+                                .engine = std::string(kCheckEngine),
+                                .executions = run.cases,
+                                .seconds = run.seconds,
+                                .error = run.error,
+                                .stopped = run.stopped});
+    }
+  }
+
+  void add(const Incident& incident) {
+    const auto entry = chosen_.known.find(incident.rule, incident.case_name, incident.message);
+    const auto& rule =
+        *std::ranges::find(chosen_.description().rules, incident.rule, &check::RuleFacts::id);
+    const auto list = entry          ? &TargetReport::known
+                      : rule.is_note ? &TargetReport::notes
+                                     : &TargetReport::findings;
+    if (list == &TargetReport::findings && !new_entries.find(rule.id, incident.case_name, "")) {
+      new_entries.entries.push_back({.rule = rule.id,
+                                     .case_name = incident.case_name,
+                                     .reason = std::string(before(incident.message, "\n"))});
+    }
+    std::string& status = std::ranges::find(report_.rules, rule.id, &RuleReport::id)->status;
+    if (status != "finding" && !(status == "known" && rule.is_note)) {
+      status = entry ? "known" : rule.is_note ? "note" : "finding";
+    }
+
+    auto& own_list =
+        (*std::ranges::find(report_.targets, incident.target, &TargetReport::name)).*list;
+    const auto [place, is_new] = places_.try_emplace(
+        text(rule.id, " ", entry, " ", incident.signature), &own_list, own_list.size());
+    if (is_new) own_list.push_back(finding_from(incident, rule, entry));
+    std::vector<std::string>& stored = place->second.first->at(place->second.second).stored_as;
+    if (!incident.stored_as.empty() && std::ranges::count(stored, incident.stored_as) == 0) {
+      stored.push_back(incident.stored_as);
+    }
+  }
+
+  check::KnownFindings new_entries;
+
+ private:
+  // A rule that only ever breaks after another in the same case is taken for that one's fault.
+  std::string fault_of(const Incident& incident) const {
+    const bool breaks_alone = std::ranges::any_of(seen_.incidents, [&](const Incident& other) {
+      return other.rule == incident.rule && other.follows.empty() &&
+             !chosen_.known.find(other.rule, other.case_name, other.message);
+    });
+    return breaks_alone ? incident.rule : incident.follows;
+  }
+
+  Finding finding_from(const Incident& incident, const check::RuleFacts& rule,
+                       std::optional<std::size_t> entry) const {
+    Finding finding{.rule = rule.id,
+                    .message = incident.message,
+                    .section = rule.section,
+                    .kind = incident.kind,
+                    .decoded = incident.exchange,
+                    .case_name = incident.case_name,
+                    .reason = entry ? chosen_.known.entries[*entry].reason : "",
+                    .in_battery = incident.in_battery};
+    target_of(chosen_, incident.target).save(finding, incident.input, incident.log, out_);
+    if (!incident.stored_as.empty()) finding.keep.clear();
+    if (entry || rule.is_note) {
+      finding.reproduce.clear();  // A replay passes over what fails no run.
+    } else {
+      finding.fault = incident.signature.empty() ? fault_of(incident) : incident.signature;
+    }
+    return finding;
+  }
+
+  const ChosenSubject& chosen_;
+  const check::Observations& seen_;
+  const fs::path& out_;
+  Report& report_;
+  // Where the finding of each rule, known entry and signature is.
+  std::map<std::string, std::pair<std::vector<Finding>*, std::size_t>> places_;
+};
 
 }  // namespace
 
-std::string Results::name_of(Status status) {
-  constexpr std::array kNames{"skipped", "pass", "note", "known", "finding"};
-  return kNames.at(static_cast<std::size_t>(status));
+void introduce(const ChosenSubject& chosen, Report& report) {
+  report.client = chosen.description().client;
+  report.server = chosen.description().server;
+  std::ranges::copy(chosen.review_stored_inputs(), std::back_inserter(report.errors));
 }
 
-Results::Results(const PreparedAdapter& adapter, std::vector<TargetRun> runs, fs::path out)
-    : adapter_(adapter), runs_(std::move(runs)), out_(std::move(out)) {
-  Row& crashes = rows_[std::string(kNoCrashRule)];
-  Row& hangs = rows_[std::string(kNoHangRule)];
-  crashes.rule = {std::string(kNoCrashRule), "", false, "No input ends the stack's process"};
-  hangs.rule = {std::string(kNoHangRule), "", false, "No input keeps the stack for 5 seconds"};
-  for (const RuleFacts& rule : adapter.rules) rows_[rule.id].rule = rule;
-  for (const TargetRun& run : runs_) {
-    crashes.checks = hangs.checks += run.cases;
-    for (std::size_t index = 0; index < run.checks.size(); ++index) {
-      rows_[adapter.rules[index].id].checks += run.checks[index];
+check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
+                                   Clock::time_point deadline, const fs::path& out,
+                                   Report& report) {
+  tell(text("checking ", chosen.description().introduction, ", --seed ", seed));
+  check::Plan plan{.known = chosen.known, .seed = seed, .deadline = deadline};
+  for (const std::string& target : chosen.description().targets) {
+    for (const fs::path& path : chosen.stored_inputs(target)) {
+      plan.stored.push_back({target, shown(path), read_file(path)});
     }
   }
-  for (auto& [id, row] : rows_) row.status = row.checks > 0 ? Status::pass : Status::skipped;
+  if (!plan.stored.empty()) tell(text("replaying ", counted(plan.stored.size(), "stored input")));
+  check::Observations seen = chosen.subject->run(plan);
+  if (chosen.subject->fuzzer_environment() && !interrupted()) add_leaks(chosen, seen.incidents);
 
-  // The battery's incidents come first, so that its findings read the same in every run.
-  std::set<std::pair<std::string, std::optional<std::size_t>>> seen;
-  for (const bool in_battery : {true, false}) {
-    for (const TargetRun& run : runs_) {
-      for (const Incident& incident : run.incidents) {
-        if (incident.in_battery != in_battery) continue;
-        const auto known = adapter.known.find(incident.finding.rule, incident.finding.message);
-        if (seen.emplace(incident.signature, known).second) add(run.name, incident, known);
-      }
+  // In an order that does not depend on timing, so that findings read the same in every run.
+  std::ranges::stable_sort(seen.incidents, {}, [&](const Incident& incident) {
+    return std::tuple(incident.stored_as.empty(), !incident.in_battery,
+                      std::ranges::find(seen.targets, incident.target, &check::TargetRun::name));
+  });
+  Results results(chosen, seen, out, report);
+  for (const Incident& incident : seen.incidents) results.add(incident);
+  return results.new_entries;
+}
+
+void find_stale_entries(const check::KnownFindings& known, Report& report) {
+  std::vector<bool> occurred(known.entries.size());
+  for (const TargetReport& target : report.targets) {
+    if (interrupted() || !target.error.empty()) return;
+    for (const Finding& finding : target.known) {
+      const auto entry = known.find(finding.rule, finding.case_name, finding.message);
+      if (entry) occurred[*entry] = true;
     }
   }
-}
-
-void Results::add(const std::string& target, const Incident& incident,
-                  std::optional<std::size_t> known) {
-  Finding finding = incident.finding;
-  Row& row = rows_[finding.rule];
-  const Status status = known ? Status::known : row.rule.is_note ? Status::note : Status::finding;
-  row.status = std::max(row.status, status);
-
-  const Subject subject{.target = {target},
-                        .folder = text("adapters/", adapter_.name, "/", target),
-                        .options = adapter_.arguments};
-  finding.section = row.rule.section;
-  finding.input = finding_name(subject, finding.rule, incident.input);
-  finding.log = finding.input + ".log";
-  // A replay passes over what fails no run.
-  if (status == Status::finding) finding.reproduce = subject.replay_command(out_ / finding.input);
-  write_file(out_ / finding.input, incident.input);
-  write_file(out_ / finding.log, as_bytes(incident.log));
-  entries_.push_back({finding, target, status, known, incident.in_battery});
-}
-
-std::size_t Results::new_findings() const {
-  return static_cast<std::size_t>(std::ranges::count(entries_, Status::finding, &Entry::status));
-}
-
-bool Results::is_complete() const {
-  const auto has_run = [](const TargetRun& run) { return run.cases >= run.battery_size; };
-  const auto has_judged = [](const TargetRun& run) {
-    return std::ranges::any_of(run.checks, [](std::uint64_t count) { return count > 0; });
-  };
-  return std::ranges::all_of(runs_, has_run) && std::ranges::any_of(runs_, has_judged);
-}
-
-std::vector<adapters::KnownFinding> Results::stale_entries() const {
-  std::vector<adapters::KnownFinding> stale;
-  for (std::size_t index = 0; index < adapter_.known.entries.size(); ++index) {
-    if (std::ranges::count(entries_, std::optional(index), &Entry::known) == 0) {
-      stale.push_back(adapter_.known.entries[index]);
-    }
+  for (std::size_t index = 0; index < occurred.size(); ++index) {
+    if (!occurred[index]) report.stale.push_back(known.entries[index]);
   }
-  return stale;
-}
-
-std::string Results::summary() const {
-  std::uint64_t cases = 0;
-  std::string words;
-  for (const TargetRun& run : runs_) {
-    cases += run.cases;
-    if (!run.is_given_up()) continue;
-    words += text(run.name, " was stopped after ", run.crashes + run.hangs, " crashes or hangs",
-                  run.cases < run.battery_size ? ", inside its battery\n" : "\n");
-  }
-  const auto rules = [&](Status status) {
-    return std::ranges::count_if(rows_,
-                                 [&](const auto& row) { return row.second.status == status; });
-  };
-  const auto entries = [&](Status status) {
-    return static_cast<std::size_t>(std::ranges::count(entries_, status, &Entry::status));
-  };
-  return words + text(counted(new_findings(), "finding"), ", ", entries(Status::known), " known, ",
-                      counted(entries(Status::note), "note"), " in ", counted(cases, "case"),
-                      ". Of ", rows_.size(), " rules, ", rules(Status::pass), " passed and ",
-                      rules(Status::skipped), " were skipped.\n");
-}
-
-std::string Results::to_terminal() const {
-  std::vector<std::vector<std::string>> lines{{"result", "rule", "checks", "source"}};
-  for (const auto& [id, row] : rows_) {
-    lines.push_back({name_of(row.status), id, text(row.checks), row.rule.section});
-  }
-  std::string words = table(lines, "llrl") + "\n";
-  for (const Entry& entry : entries_) {
-    if (entry.status == Status::note) {
-      words += text("Note: ", entry.finding.rule, ": ", entry.finding.message, "\n");
-    } else if (entry.known) {
-      words += text("Known: ", entry.finding.rule, ": ",
-                    adapter_.known.entries[*entry.known].reason, "\n");
-    }
-  }
-  for (const adapters::KnownFinding& stale : stale_entries()) {
-    words += text("Known finding no longer occurs: ", stale.rule,
-                  stale.match.empty() ? "" : text(" \"", stale.match, "\""),
-                  rows_.contains(stale.rule) ? "\n" : " (there is no such rule)\n");
-  }
-  for (const Entry& entry : entries_) {
-    if (entry.status == Status::finding)
-      words += "\n" + describe(entry.finding, entry.target, out_);
-  }
-  return words + "\n" + summary();
-}
-
-void Results::write_report(std::uint64_t seed) const {
-  Report report{.seed = seed, .interrupted = interrupted()};
-  for (const TargetRun& run : runs_) {
-    TargetReport& target =
-        report.targets.emplace_back(TargetReport{run.name, "check", run.cases, run.seconds});
-    for (const Entry& entry : entries_) {
-      if (entry.target == run.name && entry.status == Status::finding) {
-        target.findings.push_back(entry.finding);
-      }
-    }
-  }
-  CheckJson more = {{"adapter", stack_to_json(adapter_.client)},
-                    {"server", stack_to_json(adapter_.server)},
-                    {"rules", CheckJson::array()},
-                    {"stale", CheckJson::array()}};
-  for (const auto& [id, row] : rows_) {
-    CheckJson broken = CheckJson::array();
-    for (const Entry& entry : entries_) {
-      if (entry.finding.rule != id) continue;
-      broken.push_back({{"status", name_of(entry.status)},
-                        {"message", entry.finding.message},
-                        {"target", entry.target},
-                        {"input", entry.finding.input},
-                        {"battery", entry.in_battery}});
-    }
-    more["rules"].push_back({{"id", id},
-                             {"status", name_of(row.status)},
-                             {"checks", row.checks},
-                             {"section", row.rule.section},
-                             {"statement", row.rule.statement},
-                             {"broken", broken}});
-  }
-  for (const adapters::KnownFinding& stale : stale_entries()) {
-    more["stale"].push_back(
-        {{"rule", stale.rule}, {"match", stale.match}, {"reason", stale.reason}});
-  }
-  tool::write_report(out_, report, more.dump(-1, ' ', false, CheckJson::error_handler_t::replace));
 }
 
 }  // namespace quicvet::tool

@@ -5,6 +5,7 @@
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/inspect/capture_input.h"
 #include "fuzz/tool/inspect/seeds.h"
+#include "fuzz/tool/support/corpus.h"
 #include "fuzz/tool/support/layout.h"
 #include "fuzz/tool/support/options.h"
 #include "props/rules/text.h"
@@ -109,7 +110,7 @@ class ImportVerb : public Verb {
 
   SeedFolder& folder_for(const std::string& target) {
     if (const auto found = folders_.find(target); found != folders_.end()) return found->second;
-    const fs::path root = into_.empty() ? writable_corpus() : fs::path(into_);
+    const fs::path root = into_.empty() ? Corpus().writable() : fs::path(into_);
     return folders_
         .try_emplace(target, plain_ ? root : root / target / "seeds",
                      plain_ ? kMaxInputSize : find_target(target).max_size, max_new_)

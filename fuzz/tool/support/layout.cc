@@ -17,21 +17,14 @@ fs::path from_bin(const fs::path& relative) {
   return (own_program().parent_path() / relative).lexically_normal();
 }
 
-// A build tree links to its checkout's corpus.
-std::optional<fs::path> checkout_corpus() {
-  const fs::path link = from_bin("../checkout-corpus");
-  if (!fs::is_symlink(link)) return std::nullopt;
-  return fs::read_symlink(link);
-}
-
 // A line of targets.txt is NAME MAX_SIZE USES_MUTATOR SUMMARY.
-std::vector<Target> read_targets() {
+std::vector<DeclaredTarget> read_targets() {
   const fs::path path = libexec_folder() / "targets.txt";
   const Buffer content = read_file(path);
-  std::vector<Target> targets;
+  std::vector<DeclaredTarget> targets;
   for (const std::string_view line : lines_of(as_text(content))) {
     std::istringstream fields{std::string(line)};
-    Target& target = targets.emplace_back();
+    DeclaredTarget& target = targets.emplace_back();
     if (!(fields >> target.name >> target.max_size >> target.uses_mutator)) {
       throw CannotRun(text(shown(path), " is damaged at: ", line));
     }
@@ -42,6 +35,13 @@ std::vector<Target> read_targets() {
 
 }  // namespace
 
+// A build tree links to its checkout's corpus.
+std::optional<fs::path> checkout_corpus() {
+  const fs::path link = from_bin("../checkout-corpus");
+  if (!fs::is_symlink(link)) return std::nullopt;
+  return fs::read_symlink(link);
+}
+
 fs::path libexec_folder() {
   if (checkout_corpus()) return from_bin("../libexec/quicvet");
   return from_bin(QUICVET_BIN_TO_LIBEXEC "/quicvet");
@@ -51,34 +51,21 @@ fs::path shipped_corpus() {
   return checkout_corpus().value_or(from_bin(QUICVET_BIN_TO_DATA "/quicvet/corpus"));
 }
 
-fs::path writable_corpus() { return checkout_corpus().value_or(fs::current_path() / "corpus"); }
-
-std::vector<fs::path> corpus_files(const std::string& target, std::string_view kind) {
-  std::vector<fs::path> files = files_in(shipped_corpus() / target / kind);
-  if (writable_corpus() != shipped_corpus()) {
-    const std::vector<fs::path> own = files_in(writable_corpus() / target / kind);
-    files.insert(files.end(), own.begin(), own.end());
-  }
-  return files;
-}
-
-const std::vector<Target>& all_targets() {
-  static const std::vector<Target> targets = read_targets();
+const std::vector<DeclaredTarget>& all_targets() {
+  static const std::vector<DeclaredTarget> targets = read_targets();
   return targets;
 }
 
 void check_target_name(std::string_view name, const std::vector<std::string>& known) {
   if (std::ranges::count(known, name) > 0) return;
-  std::string names;
-  for (const std::string& other : known) names += (names.empty() ? "" : ", ") + other;
-  throw CannotRun(text("unknown target '", name, "'. The targets are: ", names));
+  throw CannotRun(text("unknown target '", name, "'. The targets are: ", comma_separated(known)));
 }
 
-const Target& find_target(std::string_view name) {
+const DeclaredTarget& find_target(std::string_view name) {
   std::vector<std::string> known;
-  std::ranges::transform(all_targets(), std::back_inserter(known), &Target::name);
+  std::ranges::transform(all_targets(), std::back_inserter(known), &DeclaredTarget::name);
   check_target_name(name, known);
-  return *std::ranges::find(all_targets(), name, &Target::name);
+  return *std::ranges::find(all_targets(), name, &DeclaredTarget::name);
 }
 
 fs::path target_program(std::string_view kind, const std::string& target) {

@@ -1,6 +1,7 @@
 // Where the suite's programs and inputs are, in a build tree and once installed.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,8 +9,8 @@
 
 namespace quicvet::tool {
 
-// As declared by quicvet_fuzz_target().
-struct Target {
+// By quicvet_fuzz_target().
+struct DeclaredTarget {
   std::string name;
   std::string summary;
   std::size_t max_size = 0;  // of the inputs that a fuzzer makes
@@ -19,18 +20,16 @@ struct Target {
 // libexec/quicvet, found from the running program.
 fs::path libexec_folder();
 
+// Nothing once installed.
+std::optional<fs::path> checkout_corpus();
 // The corpus that comes with the suite: the checkout's, or share/quicvet/corpus.
 fs::path shipped_corpus();
-// Where new seeds and regressions go: the checkout's corpus, or ./corpus once installed.
-fs::path writable_corpus();
-// The files of TARGET/`kind` ("seeds" or "regressions") in both.
-std::vector<fs::path> corpus_files(const std::string& target, std::string_view kind);
 
-const std::vector<Target>& all_targets();
+const std::vector<DeclaredTarget>& all_targets();
 // Throws CannotRun, with the names that exist, for an unknown one.
 void check_target_name(std::string_view name, const std::vector<std::string>& known);
 // The same for a name among all_targets().
-const Target& find_target(std::string_view name);
+const DeclaredTarget& find_target(std::string_view name);
 
 // libexec/quicvet/`kind`/`target`, where `kind` is "replay", "libfuzzer" or "afl". Throws CannotRun
 // if that was not built.

@@ -25,7 +25,7 @@ target_compile_definitions(mended_replay PRIVATE MENDED)
 quicvet_use(faulty_replay _checked replay_main)
 quicvet_use(mended_replay _checked replay_main)
 
-foreach(name adapter afl findings fuzz gate regression survival)
+foreach(name adapter afl findings fuzz gate regression survival user_gate verdict)
   add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh
            $<TARGET_FILE:quicvet> ${CMAKE_CURRENT_BINARY_DIR}
            ${QUICVET_LIBEXEC} $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_wire>)

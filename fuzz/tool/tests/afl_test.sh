@@ -32,12 +32,13 @@ grown=$(find quicvet-out/corpus/sound -type f | wc -l)
 exits 0 quicvet fuzz sound --time 0.1 --jobs 1
 holds grep -qE "seed corpus: files: ($((grown + 1))|$((grown + 2))) " quicvet-out/logs/sound.log
 
-# A crash of its own finding.
-quicvet fuzz rule --engine afl --jobs 1 --time 10m >"$scratch/stdout" 2>"$scratch/stderr" &
+# A crash of its own finding, whatever the user's variables tell AFL++.
+AFL_SHA1_FILENAMES=1 AFL_CUSTOM_MUTATOR_ONLY=1 AFL_EXIT_ON_TIME=0 quicvet fuzz rule --engine afl --jobs 1 --time 10m >"$scratch/stdout" 2>"$scratch/stderr" &
 run=$!
 eventually grep -q 'found test.no-bug' "$scratch/stderr"
 kill -KILL $run
 eventually no_fuzzer_runs
+warned 'runs without your .*AFL_SHA1_FILENAMES'
 reported '[of("rule").findings[].rule] == ["test.no-bug"]'
 holds test "$(cat "$(finding_of rule)")" = BUG
 

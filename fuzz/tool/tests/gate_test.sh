@@ -30,7 +30,7 @@ properties_run() {
     >"$checkout/build/CTestTestfile.cmake"
 }
 gate() { "$checkout/ci/gate.sh" --time 1 --floor 50 --jobs 1 "$@"; }
-failed_checks() { holds test "$(awk '$2 != 0 { printf "%s ", $1 }' quicvet-out/gate/steps.txt)" = "$* "; }
+failed_checks() { holds test "$(jq -r '[.steps[] | select(.status != 0).name] | join(" ")' quicvet-out/report.json)" = "$*"; }
 
 properties_run true
 GITHUB_STEP_SUMMARY=page.md exits 0 gate

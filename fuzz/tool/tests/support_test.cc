@@ -3,7 +3,8 @@
 #include "fuzz/os/error.h"
 #include "fuzz/os/process.h"
 #include "fuzz/os/terminal.h"
-#include "fuzz/tool/support/report.h"
+#include "fuzz/tool/reports/report.h"
+#include "fuzz/tool/support/options.h"
 
 namespace quicvet::tool {
 namespace {

@@ -62,8 +62,6 @@ holds wait $run
 holds corpus_is_whole
 reported 'of("sound").executions > 0'
 
-# A limit on file size stands in for a full disk: writes come up short, then fail.
-with_full_disk() { (ulimit -f 1 && exec "$@") 2> >(cat >&2) | cat; }
 head -c 2000 /dev/zero >large
 exits 2 with_full_disk quicvet keep sound large --name large
 holds test -z "$(find corpus -type f)"

@@ -1,4 +1,4 @@
-#include "fuzz/tool/campaign/symptom.h"
+#include "fuzz/os/symptom.h"
 
 #include <gtest/gtest.h>
 

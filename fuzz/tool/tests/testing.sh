@@ -33,6 +33,15 @@ add_targets() {
   done
 }
 
+# Compiles the adapter whose troubles $MISBEHAVE names.
+build_misbehaving() {
+  clang -shared -fPIC -I "$source_root" -I "$source_root/fuzz/adapters/include" \
+    "$source_root/fuzz/adapters/tests/misbehaving.c" -o "$1"
+}
+
+# A limit on file size stands in for a full disk: writes come up short, then fail.
+with_full_disk() { (ulimit -f 1 && exec "$@") 2> >(cat >&2) | cat; }
+
 # reported FILTER: the jq filter is true of the last report. `of(NAME)` is a target's entry.
 reported() {
   jq -e "def of(\$name): .targets[] | select(.name == \$name); $1" quicvet-out/report.json >/dev/null ||

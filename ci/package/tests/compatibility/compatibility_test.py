@@ -16,8 +16,6 @@ from facts import DATA
 
 BUILD = Path(os.environ["QUICVET_BUILD"])
 ADAPTERS = BUILD / "ci/package/tests/compatibility"
-# LeakSanitizer can crash on the thread-local storage of an adapter's libraries.
-os.environ.setdefault("ASAN_OPTIONS", "intercept_tls_get_addr=0")
 
 
 def released(name):

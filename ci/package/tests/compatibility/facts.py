@@ -92,10 +92,11 @@ class Quicvet:
     def reports(self) -> dict[str, Any]:
         for name in ("template.so", "faulty.so"):
             shutil.copy(self.adapters / name, self.folder)
-        fuzz = ["fuzz", "--jobs", "1", "--time", "1"]
+        fuzz = ["fuzz", "--jobs", "1", "--time"]
         return {
-            "fuzz-clean": self.report(*fuzz, "version_negotiation"),
-            "fuzz-findings": self.report(*fuzz, "--adapter", "./faulty.so", status=1),
+            "fuzz-clean": self.report(*fuzz, "1", "version_negotiation"),
+            # It ends as soon as the fuzzer keeps meeting the same fault.
+            "fuzz-findings": self.report(*fuzz, "30m", "--adapter", "./faulty.so", status=1),
             "check-clean": self.check("./template.so", "--known", DATA / "known/faulty.json"),
             "check-findings": self.check("./faulty.so", status=1),
         }

@@ -3,6 +3,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "fuzz/check/subjects/adapter/protocol.h"
+
 namespace quicvet::adapters {
 namespace {
 
@@ -24,10 +26,11 @@ void give_up(const std::string& cause) {
 }
 
 Subject load_subject(const quicvet_adapter* (*linked)()) {
-  const std::string path = variable(kAdapterVariable);
-  if (!linked && path.empty()) give_up(text("set ", kAdapterVariable, " to an adapter's path"));
+  const std::string path = variable(check::kAdapterVariable);
+  if (!linked && path.empty())
+    give_up(text("set ", check::kAdapterVariable, " to an adapter's path"));
   const Adapter client = or_give_up(linked ? Adapter::from(linked()) : Adapter::load(path));
-  const std::string server = variable(kServerVariable);
+  const std::string server = variable(check::kServerVariable);
   if (server.empty()) return {client, client};
   const Subject pair{client, or_give_up(Adapter::load(server))};
   if (!kHandshakeTarget.applies(pair)) {
@@ -37,8 +40,8 @@ Subject load_subject(const quicvet_adapter* (*linked)()) {
   return pair;
 }
 
-KnownFindings load_known(std::string_view built_in) {
-  return KnownFindings::from_lines(text(built_in, variable(kKnownVariable)));
+check::KnownFindings load_known(std::string_view built_in) {
+  return check::KnownFindings::from_lines(text(built_in, variable(check::kKnownVariable)));
 }
 
 const Target& usable_target(const Subject& subject, std::string_view name) {

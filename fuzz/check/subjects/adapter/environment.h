@@ -11,7 +11,7 @@ namespace quicvet::adapters {
 
 // The adapter that `linked` returns or, if that is null, those that the environment names.
 Subject load_subject(const quicvet_adapter* (*linked)() = nullptr);
-KnownFindings load_known(std::string_view built_in = {});
+check::KnownFindings load_known(std::string_view built_in = {});
 const Target& usable_target(const Subject& subject, std::string_view name);
 
 }  // namespace quicvet::adapters

@@ -18,7 +18,7 @@ using namespace quicvet::adapters;
 struct Program {
   Subject subject = load_subject(quicvet_linked_adapter);
   const Target& target = usable_target(subject, quicvet_target_name);
-  KnownFindings known = load_known(quicvet_ignored_rules);
+  quicvet::check::KnownFindings known = load_known(quicvet_ignored_rules);
 };
 
 const Program& program() {
@@ -38,7 +38,7 @@ QUICVET_TARGET(adapter)(Bytes input) {
   const Trial trial = trial_of(input);
   for (const Verdict& verdict : trial.failures()) {
     const Rule& rule = verdict.rule();
-    if (rule.severity == Severity::note || program().known.find(rule.id, verdict.message()))
+    if (rule.severity == Severity::note || program().known.find(rule.id, "", verdict.message()))
       continue;
     require({rule, verdict.message() + "\n" + trial.story()});
   }

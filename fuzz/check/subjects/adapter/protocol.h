@@ -1,23 +1,29 @@
 // How `quicvet check` and its worker talk. Internal: the two are always built together.
 //
-//   worker                                      describes the adapter, its targets and the rules
-//   worker TARGET FIRST SEED SECONDS PROGRESS   runs cases from FIRST: the rest of the battery,
-//                                               then generated ones until SECONDS have passed
+//   worker           describes the adapter, its targets and the rules
+//   worker TARGET    runs a sample of the battery, to find what is idle
+//   worker TARGET FIRST SEED SECONDS PROGRESS [FILE...]
+//                    runs cases from FIRST: the files, the battery, then generated ones for SECONDS
 //
 // The worker prints records: a line each, of fields in hex with a blank after each.
 //
 //   adapter NAME STACK_VERSION PROFILE VERSIONS        the client's, then the server's
 //   target  NAME BATTERY_SIZE MAKES_HANDSHAKES
 //   rule    ID SECTION SEVERITY STATEMENT
-//   broken  ID MESSAGE INPUT STORY
+//   broken  CASE_NUMBER ID CASE_NAME MESSAGE INPUT STORY FOLLOWS
+//   idle    CAUSE                                      something declared has judged nothing
 #pragma once
 
 #include <array>
 #include <cstdint>
 
-namespace quicvet::adapters {
+namespace quicvet::check {
 
-// The content of the file PROGRESS, which the worker maps: it is right even after a crash.
+inline constexpr const char* kAdapterVariable = "QUICVET_ADAPTER";
+inline constexpr const char* kServerVariable = "QUICVET_SERVER_ADAPTER";
+inline constexpr const char* kKnownVariable = "QUICVET_KNOWN";  // KnownFindings::to_lines()
+
+// In the System V segment PROGRESS: it is right even after a crash, and needs no room on a disk.
 struct Progress {
   std::uint64_t next;     // The case that is running, or that would run next.
   std::uint64_t running;  // 1 while the adapter has a case.
@@ -26,4 +32,4 @@ struct Progress {
   std::array<std::uint8_t, 4096> input;
 };
 
-}  // namespace quicvet::adapters
+}  // namespace quicvet::check

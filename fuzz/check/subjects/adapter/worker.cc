@@ -1,17 +1,20 @@
 // The process in which `quicvet check` runs a stack, so that a crash or a hang ends nothing else.
-#include <fcntl.h>
-#include <sys/mman.h>
+#include <sys/shm.h>
 #include <unistd.h>
 
-#include <chrono>
 #include <cstdio>
 #include <set>
 
 #include "fuzz/check/subjects/adapter/environment.h"
 #include "fuzz/check/subjects/adapter/protocol.h"
+#include "fuzz/check/subjects/adapter/refusals.h"
+#include "fuzz/os/clock.h"
+#include "fuzz/os/files.h"
 
 namespace quicvet::adapters {
 namespace {
+
+using check::Progress;
 
 // Takes standard output for itself: what the stack prints there goes to standard error.
 class Records {
@@ -31,6 +34,8 @@ class Records {
   std::FILE* out_ = fdopen(dup(STDOUT_FILENO), "w");
 };
 
+bool makes_handshakes(const Target& target) { return target.applies == kHandshakeTarget.applies; }
+
 void describe(const Subject& subject, Records& records) {
   constexpr std::array kProfiles{"none", "draft", "rfc9368"};
   for (const Adapter& adapter : {subject.client, subject.server}) {
@@ -38,9 +43,9 @@ void describe(const Subject& subject, Records& records) {
                   kProfiles.at(adapter->profile), from_c(adapter->versions));
   }
   for (const Target* target : all_targets()) {
-    if (target->applies(subject))
-      records.print("target", target->name, target->battery(subject).size(),
-                    target->applies == kHandshakeTarget.applies);
+    if (!target->applies(subject)) continue;
+    records.print("target", target->name, target->battery(subject).size(),
+                  makes_handshakes(*target));
   }
   for (const Rule* rule : stack_rules()) {
     records.print("rule", rule->id, rule->section,
@@ -48,28 +53,79 @@ void describe(const Subject& subject, Records& records) {
   }
 }
 
-Progress& map_progress(const std::string& path) {
-  const int file = open(path.c_str(), O_RDWR | O_CLOEXEC);
-  void* const memory = mmap(nullptr, sizeof(Progress), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-  if (memory == MAP_FAILED) give_up("cannot map " + path);
+// Why the cases so far have left something that the adapter declares unjudged; or nothing.
+std::string idleness(const Target& target) {
+  const bool has_judged =
+      std::ranges::any_of(stack_rules(), [](const Rule* rule) { return rule->checks() > 0; });
+  if (has_judged && !makes_handshakes(target)) return {};
+  const std::string refusal = constant_refusal();
+  if (has_judged) return refusal.empty() ? "" : "part of it judged nothing: " + refusal;
+  return "it judged nothing: " + (refusal.empty() ? "no case reached a rule" : refusal);
+}
+
+// Cases from all over the battery, and all of them before anything is called idle.
+void sample_battery(const Subject& subject, const Target& target, Records& records) {
+  constexpr std::size_t kSample = 24;
+  constexpr std::size_t kPrime = 1000003;
+  const Battery battery = target.battery(subject);
+  for (std::size_t count = 1; count <= battery.size(); ++count) {
+    Trial trial;
+    target.run(subject, battery[count * kPrime % battery.size()], trial);
+    if (count >= kSample && idleness(target).empty()) return;
+  }
+  if (const std::string cause = idleness(target); !cause.empty()) records.print("idle", cause);
+}
+
+Progress& attach_progress(const std::string& segment) {
+  void* const memory = shmat(std::stoi(segment), nullptr, 0);
+  if (reinterpret_cast<std::intptr_t>(memory) == -1) give_up("cannot attach shared memory");
   return *static_cast<Progress*>(memory);
 }
 
-void run_cases(const Subject& subject, const std::vector<std::string>& arguments,
-               Records& records) {
-  using Clock = std::chrono::steady_clock;
-  const auto end = Clock::now() + std::chrono::duration<double>(std::stod(arguments[3]));
-  const Target& target = usable_target(subject, arguments[0]);
-  const std::uint64_t seed = std::stoull(arguments[2]);
-  Progress& progress = map_progress(arguments[4]);
-  const Battery battery = target.battery(subject);
-  const KnownFindings known = load_known();
-  const std::vector<const Rule*> rules = stack_rules();
-  std::set<std::pair<const Rule*, std::optional<std::size_t>>> reported;
+// Prints what broke in a case, unless an earlier case has shown the same.
+class Breakages {
+ public:
+  explicit Breakages(Records& records) : records_(records) {}
 
-  for (progress.next = std::stoull(arguments[1]);
-       progress.next < battery.size() || Clock::now() < end; ++progress.next) {
-    const Buffer input = to_buffer(case_at(battery, seed, progress.next));
+  void print(std::uint64_t number, Bytes input, const Trial& trial, bool even_if_shown) {
+    std::string_view first;
+    for (const Verdict& verdict : trial.failures()) {
+      const Rule& rule = verdict.rule();
+      const std::string case_name;
+      const auto entry = known_.find(rule.id, case_name, verdict.message());
+      if (first.empty() && rule.severity != Severity::note && !entry) first = rule.id;
+      const std::string_view follows = first == rule.id ? "" : first;
+      if (shown_.insert(text(rule.id, " ", entry, " ", follows, " ", case_name)).second ||
+          even_if_shown) {
+        records_.print("broken", number, rule.id, case_name, verdict.message(),
+                       std::string(input.begin(), input.end()), trial.story(), follows);
+      }
+    }
+  }
+
+ private:
+  Records& records_;
+  check::KnownFindings known_ = load_known();
+  std::set<std::string> shown_;
+};
+
+void run_cases(const Subject& subject, const Target& target,
+               const std::vector<std::string>& arguments, Records& records) {
+  const std::uint64_t first = std::stoull(arguments[1]);
+  const std::uint64_t seed = std::stoull(arguments[2]);
+  const auto end = time_after(Seconds(std::stod(arguments[3])));
+  Progress& progress = attach_progress(arguments[4]);
+  const auto stored = std::span(arguments).subspan(5);
+  const Battery battery = target.battery(subject);
+  const std::size_t fixed = stored.size() + battery.size();
+  const std::vector<const Rule*> rules = stack_rules();
+  Breakages breakages(records);
+
+  for (progress.next = first; progress.next < fixed || Clock::now() < end; ++progress.next) {
+    const bool is_stored = progress.next < stored.size();
+    const Buffer input =
+        to_buffer(is_stored ? read_file(stored[progress.next])
+                            : case_at(battery, seed, progress.next - stored.size()));
     progress.input_size = std::min(input.size(), progress.input.size());
     std::copy_n(input.begin(), progress.input_size, progress.input.begin());
     Trial trial;
@@ -79,13 +135,10 @@ void run_cases(const Subject& subject, const std::vector<std::string>& arguments
     for (std::size_t index = 0; index < rules.size(); ++index) {
       progress.checks.at(index) = rules[index]->checks();
     }
-    for (const Verdict& verdict : trial.failures()) {
-      const Rule& rule = verdict.rule();
-      if (!reported.emplace(&rule, known.find(rule.id, verdict.message())).second) continue;
-      records.print("broken", rule.id, verdict.message(), std::string(input.begin(), input.end()),
-                    trial.story());
-    }
+    breakages.print(progress.next, input, trial, is_stored);
   }
+  if (first > stored.size()) return;
+  if (const std::string cause = idleness(target); !cause.empty()) records.print("idle", cause);
 }
 
 }  // namespace
@@ -94,13 +147,15 @@ void run_cases(const Subject& subject, const std::vector<std::string>& arguments
 int main(int argc, char** argv) {
   using namespace quicvet::adapters;
   const std::vector<std::string> arguments(argv + 1, argv + argc);
-  if (!arguments.empty() && arguments.size() != 5) give_up("`quicvet check` runs this program");
+  if (arguments.size() > 1 && arguments.size() < 5) give_up("`quicvet check` runs this program");
   Records records;
-  const Subject subject = load_subject();
+  const Subject subject = with_refusals_counted(load_subject());
   if (arguments.empty()) {
     describe(subject, records);
+  } else if (arguments.size() == 1) {
+    sample_battery(subject, usable_target(subject, arguments[0]), records);
   } else {
-    run_cases(subject, arguments, records);
+    run_cases(subject, usable_target(subject, arguments[0]), arguments, records);
   }
   return 0;
 }

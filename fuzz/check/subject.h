@@ -1,0 +1,106 @@
+// A subject is what carries cases out: a stack behind an adapter, say. This is all that the quicvet
+// command knows of one.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fuzz/check/known.h"
+#include "fuzz/os/clock.h"
+#include "lib/wire/bytes.h"
+
+namespace quicvet::check {
+
+inline constexpr std::string_view kNoCrashRule = "stack.no-crash";
+inline constexpr std::string_view kNoHangRule = "stack.no-hang";
+
+struct Stack {
+  std::string name;
+  std::string version = {};
+  std::string profile = {};
+};
+
+struct RuleFacts {
+  std::string id;
+  std::string section;
+  bool is_note = false;
+  std::string statement;
+};
+
+struct Description {
+  // Its inputs are stored under KIND/NAME/TARGET. Subjects of one kind read the same inputs.
+  std::string kind;
+  std::string name;
+  std::string introduction;  // For people: what it is, and what it speaks.
+  Stack client;
+  Stack server;
+  std::vector<std::string> targets;  // The groups of cases that it can carry out.
+  std::vector<RuleFacts> rules;      // Those that a subject of its kind can show.
+};
+
+struct StoredInput {
+  std::string target;
+  std::string path;
+  Buffer bytes;
+};
+
+// The stored inputs run first, then the battery, then generated cases until `deadline`.
+struct Plan {
+  const KnownFindings& known;
+  std::vector<StoredInput> stored = {};
+  std::uint64_t seed = 0;
+  Clock::time_point deadline = {};
+};
+
+// A rule that broke in one case. A crash and a hang break the two rules above.
+struct Incident {
+  std::string target;
+  std::string rule;
+  std::string case_name;
+  std::string message;
+  Buffer input = {};          // The case, encoded.
+  std::string exchange = {};  // In words.
+  std::string log = {};
+  std::string kind = "rule";  // As Symptom::kind.
+  // Tells apart two faults that break one rule, such as two crashes.
+  std::string signature = {};
+  // The rule that broke first in this case, if it is another.
+  std::string follows = {};
+  std::string stored_as = {};  // The path of a stored input.
+  bool in_battery = true;
+};
+
+struct TargetRun {
+  std::string name;
+  std::uint64_t cases = 0;
+  double seconds = 0;
+  std::string error = {};    // Why its battery proves less than it should.
+  std::string stopped = {};  // Why it made no more cases before the deadline.
+};
+
+struct Observations {
+  std::vector<TargetRun> targets;
+  // A subject may leave out one that has the rule, case name and known entry of an earlier one.
+  std::vector<Incident> incidents;
+  std::map<std::string, std::uint64_t> checks;  // How often each rule was put to the test.
+};
+
+class Subject {
+ public:
+  virtual ~Subject() = default;
+
+  virtual const Description& description() const = 0;
+  // Ends early once interrupted() is true. Throws CannotRun if nothing can be tested.
+  virtual Observations run(const Plan& plan) = 0;
+
+  // The variables by which the adapters' fuzzers find it, if they can run it.
+  virtual std::optional<std::map<std::string, std::string>> fuzzer_environment() const {
+    return std::nullopt;
+  }
+  // Why fuzzing `target` would judge nothing, or nothing. Far quicker than run().
+  virtual std::string obstacle_to(const std::string& /*target*/) { return {}; }
+};
+
+}  // namespace quicvet::check

@@ -1,0 +1,15 @@
+// An adapter may refuse a configuration or a request, and that case is then left out. One that
+// always refuses what it declares would pass without being judged.
+#pragma once
+
+#include "fuzz/adapters/host/adapter.h"
+
+namespace quicvet::adapters {
+
+// The same adapters, with their refusals counted. Once in a process.
+Subject with_refusals_counted(const Subject& subject);
+
+// What has been asked for and refused each time, in words; or nothing.
+std::string constant_refusal();
+
+}  // namespace quicvet::adapters

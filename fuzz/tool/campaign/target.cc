@@ -1,0 +1,72 @@
+#include "fuzz/tool/campaign/target.h"
+
+#include <cctype>
+
+#include "fuzz/check/subjects/adapter/protocol.h"
+#include "fuzz/os/scan.h"
+#include "fuzz/os/terminal.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+// Fit for a file, and for `keep --name`.
+std::string plain_name(std::string_view words, std::size_t longest) {
+  std::string name;
+  for (const char letter : words.substr(0, longest)) {
+    const bool is_plain = std::isalnum(static_cast<unsigned char>(letter)) != 0;
+    if (is_plain || !name.empty()) name += is_plain || letter == '.' ? letter : '-';
+  }
+  return name.empty() ? "input" : name;
+}
+
+}  // namespace
+
+fs::path Target::program(std::string_view kind) const {
+  return target_program(text(adapter ? "adapter/" : "", kind), name);
+}
+
+std::optional<fs::path> Target::dictionary() const {
+  fs::path path = shipped_corpus() / folder / (name + ".dict");
+  if (!fs::exists(path)) return std::nullopt;
+  return path;
+}
+
+Command Target::command(std::string_view kind, std::string_view sanitizer_options) const {
+  static const bool detect_leaks = can_detect_leaks(program("replay"));
+  Command command{{program(kind)}, adapter.value_or(Environment())};
+  command.environment[check::kKnownVariable] = known.to_lines();
+  return with_sanitizer_options(command,
+                                text(detect_leaks ? "" : "detect_leaks=0:", sanitizer_options));
+}
+
+std::string Target::replay_command(const fs::path& input) const {
+  return text(own_command(), " replay", options, " ", name, " ", shell_word(shown(input)));
+}
+
+std::string Target::keep_command(const fs::path& input) const {
+  return text(own_command(), " keep ", name, " ", shell_word(shown(input)), " --name ",
+              plain_name(input.filename().string(), 100), options, corpus_option);
+}
+
+fs::path Target::finding_name(std::string_view label, Bytes input) const {
+  return fs::path("findings") / folder /
+         text(plain_name(label, 80), "-", content_name(input).substr(0, 12));
+}
+
+void Target::save(Finding& finding, Bytes input, const std::string& log,
+                  const fs::path& out) const {
+  const fs::path path = finding_name(before(finding.rule, " "), input);
+  try {
+    write_file(out / path, input);
+    finding.input = path;
+    finding.reproduce = replay_command(out / path);
+    finding.keep = keep_command(out / path);
+    write_file(out / (finding.input + ".log"), as_bytes(log));
+    finding.log = finding.input + ".log";
+  } catch (const CannotRun& failure) {
+    finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(input));
+  }
+}
+
+}  // namespace quicvet::tool

@@ -1,0 +1,119 @@
+// quicvet gate
+#include <algorithm>
+
+#include "fuzz/os/terminal.h"
+#include "fuzz/tool/check/results.h"
+#include "fuzz/tool/fuzzing.h"
+#include "fuzz/tool/replaying.h"
+#include "fuzz/tool/reports/gate_steps.h"
+#include "fuzz/tool/run_verb.h"
+#include "fuzz/tool/targets.h"
+#include "props/rules/text.h"
+
+namespace quicvet::tool {
+namespace {
+
+constexpr std::string_view kFoundAlready = "the battery found it";
+
+// Runs `work`, and records as a step what became of the targets that it adds to `report`.
+void run_step(const std::string& name, Report& report, const std::function<void()>& work) {
+  const auto began = Clock::now();
+  const auto earlier = static_cast<std::ptrdiff_t>(report.targets.size());
+  work();
+  const Report added{.targets = {report.targets.begin() + earlier, report.targets.end()}};
+  report.steps.push_back(
+      {name, exit_status(verdict_of(added)), Seconds(Clock::now() - began).count()});
+}
+
+// The fuzzers refind what fails here, and make findings of it.
+GateStep replay_step(const std::vector<Target>& targets) {
+  const auto began = Clock::now();
+  GateStep step{"replay"};
+  try {
+    step.status = replay_stored(targets, step.log);
+  } catch (const CannotRun& error) {
+    step = {"replay", Exit::failure, 0, error.what()};
+    tell(step.log);
+  }
+  step.seconds = Seconds(Clock::now() - began).count();
+  return step;
+}
+
+class GateVerb : public RunVerb {
+ public:
+  GateVerb() : RunVerb("5m", "1") {}
+
+  Usage usage() override {
+    return targets_.added_to(
+        {"gate",
+         "For CI: replay kept inputs, run the battery, fuzz for the time left, and write reports",
+         {time_parameter("For the whole run; fuzzing gets at least a tenth"),
+          fuzzers_.engine_parameter(),
+          fuzzers_.jobs_parameter(),
+          seed_parameter("For the fuzzers' choices"),
+          out_parameter(),
+          verbose_parameter(),
+          {"--after-steps", "", "", &after_steps_}},
+         {"quicvet gate --adapter ./mine.so --corpus tests/quic --known quic-known.json --time "
+          "5m"}});
+  }
+
+ private:
+  void work(Report& report) override {
+    const auto deadline = time_after(time());
+    if (after_steps_) add_gate_steps(out(), report);
+    const auto chosen = targets_.subject.open();
+    if (std::string flaw = targets_.subject.corpus().flaw(); !flaw.empty()) {
+      report.errors.push_back(std::move(flaw));
+    }
+    if (chosen) introduce(*chosen, report);
+
+    if (chosen && !chosen->subject->fuzzer_environment()) {
+      // No fuzzer can run it, so its own generated cases take the time left.
+      check_subject(*chosen, *report.seed, deadline, out(), report);
+    } else {
+      CampaignPlan plan = fuzzers_.plan(targets_.choose(chosen, {}), time(), out());
+      if (chosen) {
+        run_battery(*chosen, plan, report);
+      } else {
+        report.steps.insert(report.steps.begin(), replay_step(plan.targets));
+      }
+      save_unfinished(out(), report);
+      plan.time = std::max<Seconds>(deadline - Clock::now(), time() / 10);
+      run_step("fuzz", report, [&] { run_campaign(plan, report); });
+      for (TargetReport& target : report.targets) {
+        std::erase_if(target.known, [](const Finding& one) { return one.reason == kFoundAlready; });
+      }
+    }
+    if (chosen) find_stale_entries(chosen->known, report);
+    if (interrupted()) report.errors.emplace_back("the gate was interrupted");
+  }
+
+  // Takes from `plan` the targets that judge nothing, and has the others pass over what is found.
+  void run_battery(const ChosenSubject& chosen, CampaignPlan& plan, Report& report) {
+    check::KnownFindings found;
+    run_step("adapter", report,
+             [&] { found = check_subject(chosen, *report.seed, {}, out(), report); });
+    std::erase_if(plan.targets, [&](const Target& target) {
+      return !std::ranges::find(report.targets, target.name, &TargetReport::name)->error.empty();
+    });
+    for (const check::KnownFinding& entry : found.entries) {
+      for (Target& target : plan.targets) {
+        const bool is_crash = entry.rule == check::kNoCrashRule;
+        const check::KnownFinding wide{entry.rule, "", is_crash ? entry.case_name : "",
+                                       std::string(kFoundAlready)};
+        if (std::ranges::count(target.known.entries, wide) == 0)
+          target.known.entries.push_back(wide);
+      }
+    }
+  }
+
+  TargetOptions targets_;
+  FuzzerOptions fuzzers_;
+  bool after_steps_ = false;  // Internal: ci/gate.sh has left its own steps in the output folder.
+};
+
+const RegisterVerb<GateVerb> kGateVerb;
+
+}  // namespace
+}  // namespace quicvet::tool
