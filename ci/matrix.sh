@@ -52,9 +52,11 @@ make_debian_root() {
 
 row_debian-13() {
   make_debian_root
+  [[ ! -f $folder/root/quicvet/build/build.ninja ]] || in_debian cmake build -DQUICVET_QUINN=OFF >/dev/null
   in_debian ci/fuzz.sh
   in_debian ci/test.sh
-  in_debian ci/test-quinn.sh
+  # This release of quinn has no file of known findings to be held to.
+  in_debian ci/test-quinn.sh -R '^driven\.quinn$'
   # shellcheck disable=SC2016 # dpkg-query's own variables
   tested "$(in_debian dpkg-query -W -f '${source:Package} ${source:Upstream-Version}\n' \
     libngtcp2-dev librust-quinn-proto-dev libssl-dev)"
@@ -67,12 +69,12 @@ row_fips() {
   tested "$(in_debian dpkg-query -W openssl-provider-fips | tr '\t' ' ')"
 }
 
-# build_against PREFIX: not optimised, so the enumeration stays out.
+# build_against PREFIX [CMAKE OPTION...]: not optimised, so the enumeration stays out.
 build_against() {
   local build=$1/quicvet-build # It goes when the prefix is replaced.
   export CMAKE_PREFIX_PATH=$1 PKG_CONFIG_PATH=$1/lib/pkgconfig LDFLAGS=-Wl,-rpath,$1/lib
   cmake -S "$root" -B "$build" --preset default --log-level=WARNING \
-    -DCMAKE_{C,CXX}_FLAGS=-O0 -DCMAKE_INSTALL_RPATH="$1/lib"
+    -DCMAKE_{C,CXX}_FLAGS=-O0 -DCMAKE_INSTALL_RPATH="$1/lib" "${@:2}"
   cmake --build "$build" --parallel "$(nproc)" -- -k 0
   [[ $(ldd "$build/bin/quicvet") == *"=> $1/lib/libcrypto.so"* ]] ||
     die "quicvet does not load the libcrypto of $1"
@@ -91,7 +93,7 @@ row_newest() {
     printf '#!/usr/bin/env bash\nexec %q --sysroot=/ "$@"\n' "$prefix/bin/$compiler" >"$folder/bin/$compiler"
     chmod +x "$folder/bin/$compiler"
   done
-  PATH=$folder/bin:$PATH build_against "$prefix"
+  build_against "$prefix" -DCMAKE_C_COMPILER="$folder/bin/clang" -DCMAKE_CXX_COMPILER="$folder/bin/clang++"
 }
 
 row_openssl-3.0.2() {

@@ -6,7 +6,7 @@ fn main() {
         .split("name = \"quinn-proto\"\nversion = \"")
         .nth(1)
         .and_then(|rest| rest.split('"').next())
-        .unwrap_or("0.9");
+        .unwrap_or("unknown");
     println!("cargo:rustc-env=QUINN_PROTO_VERSION={version}");
     println!("cargo:rerun-if-changed=Cargo.lock");
 }

@@ -5,17 +5,23 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use quinn_proto::{
-    ClientConfig, Connection, ConnectionError, ConnectionHandle, DatagramEvent, EndpointConfig,
-    Event, ServerConfig, TransportConfig,
+    Connection, ConnectionError, ConnectionEvent, ConnectionHandle, EndpointConfig, Event,
+    TransportConfig,
 };
-use rustls::client::{ClientSessionMemoryCache, StoresClientSessions};
 
 use crate::interface::{Config, Outcome, CLOSED, CLOSED_BY_PEER, GAVE_UP, SERVER};
-use crate::{tls, V1};
+use crate::release::{self, Router, Tickets};
+use crate::V1;
 
 /// A label only: nothing is ever sent there.
-fn peer() -> SocketAddr {
+pub fn peer() -> SocketAddr {
     (Ipv4Addr::LOCALHOST, 443).into()
+}
+
+/// The connection that a datagram belongs to.
+pub enum Routed {
+    New(Box<Connection>),
+    Known(Box<ConnectionEvent>),
 }
 
 pub struct Tracked {
@@ -43,9 +49,9 @@ impl Tracked {
 }
 
 pub struct Endpoint {
-    inner: quinn_proto::Endpoint,
+    router: Router,
     connections: Vec<Tracked>,
-    tickets: Arc<dyn StoresClientSessions>,
+    tickets: Option<Tickets>,
     now: Instant,
 }
 
@@ -57,12 +63,9 @@ impl Endpoint {
         let mut shared = EndpointConfig::default();
         shared.supported_versions(vec![V1]);
         let mut endpoint = Self {
-            inner: quinn_proto::Endpoint::new(Arc::new(shared), None),
+            router: Router::new(shared, config),
             connections: Vec::new(),
-            tickets: match config.resume {
-                Some(earlier) => earlier.tickets.clone(),
-                None => ClientSessionMemoryCache::new(8),
-            },
+            tickets: None,
             now: Instant::now(),
         };
         if config.role == SERVER {
@@ -70,16 +73,21 @@ impl Endpoint {
             if config.versions.items() != [V1] || config.offered.items() != [V1] {
                 return None;
             }
-            let mut server = ServerConfig::with_crypto(Arc::new(tls::server(config)?));
+            let mut server = release::server(config)?;
             server.transport_config(transport);
-            server.use_retry(config.send_retry != 0);
-            endpoint.inner.set_server_config(Some(Arc::new(server)));
+            endpoint
+                .router
+                .inner
+                .set_server_config(Some(Arc::new(server)));
         } else {
-            let tls = tls::client(config, endpoint.tickets.clone())?;
-            let mut client = ClientConfig::new(Arc::new(tls));
+            endpoint.tickets = match config.resume {
+                Some(earlier) => earlier.tickets.clone(),
+                None => Tickets::new(config),
+            };
+            let mut client = release::client(config, endpoint.tickets.clone()?)?;
             client.transport_config(transport);
             client.version(config.original_version);
-            let (handle, connection) = endpoint.inner.connect(client, peer(), "localhost").ok()?;
+            let (handle, connection) = endpoint.router.connect(client)?;
             endpoint.now = Instant::now(); // `connect` reads the real clock.
             endpoint.track(handle, connection);
         }
@@ -95,13 +103,12 @@ impl Endpoint {
     }
 
     pub fn receive(&mut self, datagram: &[u8]) {
-        let datagram = bytes::BytesMut::from(datagram);
-        match self.inner.handle(self.now, peer(), None, None, datagram) {
-            Some((handle, DatagramEvent::NewConnection(new))) => self.track(handle, new),
-            Some((handle, DatagramEvent::ConnectionEvent(event))) => {
+        match self.router.route(self.now, datagram.into()) {
+            Some((handle, Routed::New(new))) => self.track(handle, *new),
+            Some((handle, Routed::Known(event))) => {
                 // A handle is used again once its connection has drained.
                 if let Some(known) = self.connections.iter_mut().rfind(|c| c.handle == handle) {
-                    known.connection.handle_event(event);
+                    known.connection.handle_event(*event);
                 }
             }
             None => {}
@@ -111,13 +118,13 @@ impl Endpoint {
 
     pub fn take(&mut self) -> Option<Vec<u8>> {
         let now = self.now;
-        let transmit = self.inner.poll_transmit().or_else(|| {
+        let datagram = self.router.take().or_else(|| {
             self.connections
                 .iter_mut()
-                .find_map(|tracked| tracked.connection.poll_transmit(now, 1))
+                .find_map(|tracked| release::take_from(&mut tracked.connection, now))
         });
         self.pass_events();
-        transmit.map(|transmit| transmit.contents)
+        datagram
     }
 
     pub fn advance(&mut self, by: Duration) {
@@ -138,7 +145,7 @@ impl Endpoint {
     fn pass_events(&mut self) {
         for tracked in &mut self.connections {
             while let Some(event) = tracked.connection.poll_endpoint_events() {
-                if let Some(answer) = self.inner.handle_event(tracked.handle, event) {
+                if let Some(answer) = self.router.inner.handle_event(tracked.handle, event) {
                     tracked.connection.handle_event(answer);
                 }
             }

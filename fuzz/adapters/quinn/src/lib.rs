@@ -4,6 +4,7 @@
 
 mod endpoint;
 mod interface;
+mod release; // The build takes it from the folder of the release at hand.
 mod tls;
 
 use std::os::raw::{c_int, c_void};
@@ -84,7 +85,7 @@ extern "C" fn update_keys(endpoint: &mut Endpoint) -> c_int {
 
 static ADAPTER: Adapter = Adapter {
     interface_version: interface::INTERFACE,
-    name: "quinn\0".as_ptr().cast(),
+    name: concat!("quinn", "\0").as_ptr().cast(),
     stack_version: concat!(env!("QUINN_PROTO_VERSION"), "\0").as_ptr().cast(),
     versions: List::of(&[V1]),
     profile: interface::PROFILE_NONE,
