@@ -163,11 +163,6 @@ without_aslr() {
   if setarch -R true 2>/dev/null; then setarch -R "$@"; else "$@"; fi
 }
 
-# apply_in DIR ARGUMENT...: git apply, with DIR as the top whatever repository it is in.
-apply_in() {
-  GIT_CEILING_DIRECTORIES=$(dirname "$1") git -C "$1" apply "${@:2}"
-}
-
 # How `quicvet fuzz` runs libFuzzer, for the scripts that measure it.
 # shellcheck disable=SC2034 # for the caller
 usual_asan_options=detect_stack_use_after_return=1:quarantine_size_mb=16 \

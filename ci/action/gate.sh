@@ -30,7 +30,7 @@ if [[ -n ${GITHUB_ACTIONS-} ]]; then
 fi
 
 # In the background, so that a job's timeout reaches it and it can still write its reports.
-env -u GITHUB_STEP_SUMMARY quicvet gate "${arguments[@]}" &
+quicvet gate "${arguments[@]}" &
 gate=$!
 trap 'kill -TERM "$gate" 2>/dev/null || true' INT TERM
 while kill -0 "$gate" 2>/dev/null; do wait "$gate" || true; done
