@@ -16,7 +16,7 @@ table="
 lib/
 props/                  lib/
 props/model/
-props/model/negotiation props/simulation/endpoint.h props/simulation/scenario.h
+props/model/negotiation props/model/ props/simulation/endpoint.h props/simulation/scenario.h
 props/simulation/       lib/ props/rules/input.h props/rules/text.h
 props/rules/            lib/ props/model/ props/simulation/
 fuzz/                   lib/ props/

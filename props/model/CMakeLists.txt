@@ -13,4 +13,4 @@ quicvet_library(model UNGUIDED HOT LINK OpenSSL::Crypto SOURCES
   tls.cc
   versions.cc)
 
-quicvet_library(negotiation_model UNGUIDED USES simulation SOURCES negotiation.cc)
+quicvet_library(negotiation_model UNGUIDED USES model simulation SOURCES negotiation.cc)

@@ -1,14 +1,9 @@
 #include "props/model/negotiation.h"
 
+#include "props/model/parameters.h"
+
 namespace quicvet::simulation {
 namespace {
-
-bool is_grease(Version version) {
-  for (int shift = 0; shift < 32; shift += 8) {
-    if (((version.value >> shift) & 0xf) != 0xa) return false;
-  }
-  return true;
-}
 
 Outcome completes_in(Version version) { return {Outcome::State::complete, version}; }
 
@@ -16,13 +11,14 @@ Outcome completes_in(Version version) { return {Outcome::State::complete, versio
 
 std::optional<Version> favourite(const Versions& preferred, const Versions& listed) {
   for (const Version version : preferred) {
-    if (version.value != 0 && !is_grease(version) && has(listed, version)) return version;
+    if (version.value != 0 && !model::is_reserved_version(version.value) && has(listed, version))
+      return version;
   }
   return std::nullopt;
 }
 
 ErrorCode negotiation_code(std::optional<Profile> profile) {
-  return static_cast<ErrorCode>(profile == Profile::draft04 ? 0x53f8 : 0x11);
+  return ErrorCode{model::version_negotiation_error(profile == Profile::draft04)};
 }
 
 Versions offer_of(const Scenario& scenario, Version chosen) {
@@ -56,14 +52,12 @@ std::optional<Information> split_information(Bytes value) {
 
 std::vector<ErrorCode> objections_to(Bytes value, Version in_use, std::optional<Profile> profile) {
   const auto information = split_information(value);
-  if (!information) return {ErrorCode{0x08}};
+  const bool draft = profile == Profile::draft04;
+  const model::Code malformed = model::judge_version_information(value, true, draft);
   std::vector<ErrorCode> codes;
-  if (profile == Profile::draft04) return codes;
-  if (information->chosen.value == 0 || has(information->available, {0}) ||
-      !has(information->available, information->chosen)) {
-    codes.push_back(ErrorCode{0x08});
-  }
-  if (information->chosen != in_use) codes.push_back(negotiation_code(profile));
+  if (malformed != model::kFine) codes.push_back(ErrorCode{malformed});
+  if (!draft && information && information->chosen != in_use)
+    codes.push_back(negotiation_code(profile));
   return codes;
 }
 

@@ -1,9 +1,9 @@
 quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
   crypto/initials.cc crypto/keys.cc crypto/limits.cc crypto/protection.cc crypto/retry.cc
   wire/agreement.cc wire/frames.cc wire/header.cc wire/integers.cc wire/parameters.cc wire/tls.cc
-  wire/values.cc wire/versions.cc)
+  wire/versions.cc)
 
-quicvet_library(negotiation_rules UNGUIDED USES model negotiation_model SOURCES
+quicvet_library(negotiation_rules UNGUIDED USES negotiation_model SOURCES
   negotiation/client_events.cc negotiation/client_rules.cc negotiation/event_fields.cc
   negotiation/negotiation_input.cc negotiation/outcome_rules.cc
   negotiation/reference_rules.cc negotiation/server_events.cc negotiation/server_rules.cc)

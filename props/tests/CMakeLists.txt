@@ -5,7 +5,7 @@ find_package(rapidcheck REQUIRED)
 quicvet_library(property UNGUIDED USES rule LINK rapidcheck GTest::gtest
   SOURCES support/draw.cc support/property.cc)
 # and QUIC's structures to state it about.
-quicvet_library(generators UNGUIDED USES property rules SOURCES support/generators.cc)
+quicvet_library(generators UNGUIDED USES property rules SOURCES support/generators.cc support/values.cc)
 
 quicvet_test(properties USES generators negotiation LINK nlohmann_json::nlohmann_json SOURCES
   defaults_test.cc

@@ -1,4 +1,5 @@
 #include "props/model/negotiation.h"
+#include "props/model/parameters.h"
 #include "props/rules/negotiation/event_fields.h"
 #include "props/rules/negotiation/event_rules.h"
 #include "props/rules/story.h"
@@ -155,10 +156,10 @@ class ClientBesideModel {
     const std::optional<Profile> profile = setup_.scenario.client.profile;
     std::optional<Information> heard;
     if (event.information) {
-      heard = split_information(*event.information);
-      if (!heard ||
-          (profile == Profile::rfc9368 && (heard->chosen.value == 0 || has(heard->available, {0}))))
+      if (model::judge_version_information(*event.information, false,
+                                           profile == Profile::draft04) != model::kFine)
         return malformed;
+      heard = split_information(*event.information);
     } else if (setup_.requires_information(*negotiated_)) {
       return {Outcome::State::closed, {}, negotiation_code(profile)};
     }

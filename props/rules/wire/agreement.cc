@@ -7,7 +7,7 @@ const Rule kWriterRoom("writer.room");
 
 // The failures stand apart for the reason that Rule::broken() does.
 template <typename... Expected>
-[[gnu::noinline]] Verdict ended_otherwise(const Rule& rule, const char* what, Outcome seen,
+[[gnu::noinline]] Verdict ended_otherwise(const Rule& rule, const char* what, CallResult seen,
                                           Expected... expected) {
   return rule.expect(false, what, ": expected ", expected..., ", saw ",
                      seen.error != nullptr ? to_text(*seen.error) : "success");
@@ -22,7 +22,8 @@ template <typename... Expected>
   return rule.expect(false, field.name, ": the right bytes, but from another place");
 }
 
-Verdict fails_unless(const Rule& rule, const char* what, bool valid, Outcome seen, Action action) {
+Verdict fails_unless(const Rule& rule, const char* what, bool valid, CallResult seen,
+                     Action action) {
   const bool as_expected = seen.error != nullptr ? !valid && seen.error->action == action : valid;
   if (as_expected) return rule.expect(true);
   const char* const failure = action == Action::drop ? "a drop" : "a refusal";
@@ -48,7 +49,7 @@ PacketType type_of(model::Kind kind) {
   return PacketType::unknown;
 }
 
-Verdict ends_with(const Rule& rule, const char* what, model::Code code, Outcome seen) {
+Verdict ends_with(const Rule& rule, const char* what, model::Code code, CallResult seen) {
   if (code == model::kFine) return fails_unless(rule, what, true, seen, Action::close);
   const auto expected = static_cast<ErrorCode>(code);
   if (seen.error != nullptr && seen.error->action == Action::close &&
@@ -58,11 +59,11 @@ Verdict ends_with(const Rule& rule, const char* what, model::Code code, Outcome 
   return ended_otherwise(rule, what, seen, "to close with ", expected);
 }
 
-Verdict dropped_unless(const Rule& rule, const char* what, bool valid, Outcome seen) {
+Verdict dropped_unless(const Rule& rule, const char* what, bool valid, CallResult seen) {
   return fails_unless(rule, what, valid, seen, Action::drop);
 }
 
-Verdict refused_unless(const Rule& rule, const char* what, bool valid, Outcome seen) {
+Verdict refused_unless(const Rule& rule, const char* what, bool valid, CallResult seen) {
   return fails_unless(rule, what, valid, seen, Action::refuse);
 }
 
@@ -94,7 +95,7 @@ Verdict wrote(const Rule& rule, Bytes expected, const Result<MutableBytes>& writ
   return rule.expect_bytes("written", expected, *written);
 }
 
-Verdict ran_out_of_room(Outcome written) {
+Verdict ran_out_of_room(CallResult written) {
   return refused_unless(kWriterRoom, "writing into too little room", false, written);
 }
 

@@ -19,18 +19,18 @@ inline std::optional<PacketNumber> number_of(std::optional<std::uint64_t> number
 }
 
 // How a call ended, whatever it returned.
-struct Outcome {
+struct CallResult {
   template <typename T>
-  Outcome(const Result<T>& result) : error(result ? nullptr : &result.error()) {}
+  CallResult(const Result<T>& result) : error(result ? nullptr : &result.error()) {}
 
   const Error* error;
 };
 
 // The call succeeds if `code` is kFine, and otherwise closes the connection with it.
-Verdict ends_with(const Rule& rule, const char* what, model::Code code, Outcome seen);
+Verdict ends_with(const Rule& rule, const char* what, model::Code code, CallResult seen);
 // The call succeeds if it is `valid`, and otherwise fails in that way.
-Verdict dropped_unless(const Rule& rule, const char* what, bool valid, Outcome seen);
-Verdict refused_unless(const Rule& rule, const char* what, bool valid, Outcome seen);
+Verdict dropped_unless(const Rule& rule, const char* what, bool valid, CallResult seen);
+Verdict refused_unless(const Rule& rule, const char* what, bool valid, CallResult seen);
 
 template <typename T>
 struct Field {
@@ -49,7 +49,7 @@ inline constexpr std::uint8_t kFiller = 0xa5;
 MutableBytes tight_space(std::size_t size);
 
 Verdict wrote(const Rule& rule, Bytes expected, const Result<MutableBytes>& written);
-Verdict ran_out_of_room(Outcome written);
+Verdict ran_out_of_room(CallResult written);
 
 // `write_to` makes `expected` in exactly that much room, and is refused with less.
 template <typename Write>

@@ -1,4 +1,4 @@
-#include "props/rules/wire/values.h"
+#include "props/tests/support/values.h"
 
 #include "props/rules/wire/agreement.h"
 
