@@ -53,11 +53,11 @@ void take_step(unsigned step, const Conversation::Form& form, Conversation& talk
   traffic.push_back(talk.ping(sender));
 }
 
-}  // namespace
-
-rules::Verdict genuine_packets_open(Bytes script) {
+// In `spec`, if that is not null.
+rules::Verdict story_opens(Bytes script, const VersionSpec* spec) {
   rules::Input input(script);
-  const Conversation::Form form = form_from(input);
+  Conversation::Form form = form_from(input);
+  if (spec != nullptr) form.spec = spec;
   Conversation talk(form);
   const unsigned opening = input.u8();
   std::vector<Sent> traffic = talk.handshake();
@@ -90,6 +90,15 @@ rules::Verdict genuine_packets_open(Bytes script) {
     }
   }
   return {};
+}
+
+}  // namespace
+
+rules::Verdict genuine_packets_open(Bytes script) {
+  // An input has two bits for its version, so every later row is played too.
+  for (const VersionSpec& later : known_versions().subspan(4))
+    QUICVET_CHECK(story_opens(script, &later));
+  return story_opens(script, nullptr);
 }
 
 }  // namespace quicvet::capture

@@ -32,6 +32,16 @@ void write_link_header(wire::Writer& out, Link link, bool v6) {
   }
 }
 
+// RFC 1071. Only the last part may have an odd size.
+std::uint16_t checksum_of(std::initializer_list<Bytes> parts) {
+  std::uint64_t sum = 0;
+  for (const Bytes part : parts) {
+    for (std::size_t at = 0; at < part.size(); ++at)
+      sum += std::uint64_t{part[at]} << (at % 2 == 0 ? 8 : 0);
+  }
+  return static_cast<std::uint16_t>(0xffff - sum % 0xffff);
+}
+
 struct Piece {
   Bytes content;
   std::size_t offset;
@@ -39,7 +49,9 @@ struct Piece {
   std::uint16_t id;
 };
 
-void write_ipv4(wire::Writer& out, const Path& path, const Piece& piece, bool options) {
+void write_ipv4(wire::Writer& frame, const Path& path, const Piece& piece, bool options) {
+  Buffer header;
+  auto out = wire::Writer::appending_to(header);
   out.u16(options ? 0x4600 : 0x4500);
   out.u16((options ? 24 : 20) + piece.content.size());
   out.u16(piece.id);
@@ -48,7 +60,9 @@ void write_ipv4(wire::Writer& out, const Path& path, const Piece& piece, bool op
   out.bytes(Bytes(path.source.ip).first(4));
   out.bytes(Bytes(path.destination.ip).first(4));
   if (options) out.u32(0x01010100);
-  out.bytes(piece.content);
+  wire::Writer::into(MutableBytes(header).subspan(10)).u16(checksum_of({header}) % 0xffff);
+  frame.bytes(header);
+  frame.bytes(piece.content);
 }
 
 void write_ipv6(wire::Writer& out, const Path& path, const Piece& piece, bool options) {
@@ -119,12 +133,15 @@ void PcapWriter::block(std::uint32_t type, Buffer body) {
   number(file_, body.size() + 12, 4);
 }
 
-void PcapWriter::record(const Buffer& frame) {
+void PcapWriter::record(const Buffer& frame, std::uint64_t microseconds) {
   const Bytes kept = Bytes(frame).first(std::min(frame.size(), form_.snap_length));
   Buffer body;
   if (form_.container == Container::pcapng) number(body, 1, 4);
   if (form_.container != Container::pcapng_simple) {
-    number(body, 0, 8);
+    const bool has_seconds = form_.container != Container::pcapng;
+    const std::uint64_t scale = form_.container == Container::pcap_nanoseconds ? 1000 : 1;
+    number(body, has_seconds ? microseconds / 1'000'000 : microseconds >> 32, 4);
+    number(body, has_seconds ? microseconds % 1'000'000 * scale : microseconds, 4);
     number(body, kept.size(), 4);
   }
   number(body, frame.size(), 4);
@@ -134,7 +151,7 @@ void PcapWriter::record(const Buffer& frame) {
   file_.insert(file_.end(), body.begin(), body.end());
 }
 
-void PcapWriter::add(const Path& path, Bytes payload) {
+void PcapWriter::add(const Path& path, Bytes payload, std::uint64_t microseconds) {
   Buffer udp;
   auto header = wire::Writer::appending_to(udp);
   header.u16(path.source.port);
@@ -142,6 +159,11 @@ void PcapWriter::add(const Path& path, Bytes payload) {
   header.u16(8 + payload.size());
   header.u16(0);
   header.bytes(payload);
+  // The pseudo-header. An IPv4 address is followed by zeros, which add nothing.
+  const std::array<std::uint8_t, 4> protocol_and_length{0, 17, udp[4], udp[5]};
+  const std::uint16_t checksum =
+      checksum_of({path.source.ip, path.destination.ip, protocol_and_length, udp});
+  wire::Writer::into(MutableBytes(udp).subspan(6)).u16(checksum);
 
   std::vector<Piece> pieces;
   const std::size_t step = form_.fragment_size == 0 ? udp.size() : form_.fragment_size;
@@ -158,7 +180,7 @@ void PcapWriter::add(const Path& path, Bytes payload) {
     write_link_header(out, form_.link, v6);
     (v6 ? write_ipv6 : write_ipv4)(out, path, piece, form_.ip_options);
     if (form_.link == Link::vlan) out.u32(0xfcfcfcfc);  // A frame check sequence.
-    record(frame);
+    record(frame, microseconds);
   }
 }
 

@@ -38,7 +38,8 @@ class PcapWriter {
  public:
   explicit PcapWriter(PcapForm form);
 
-  void add(const Path& path, Bytes payload);
+  // The time counts from 1970.
+  void add(const Path& path, Bytes payload, std::uint64_t microseconds = 0);
   // Only in pcapng.
   void add_secrets(std::string_view key_log);
 
@@ -48,7 +49,7 @@ class PcapWriter {
  private:
   void number(Buffer& out, std::uint64_t value, std::size_t width) const;
   void block(std::uint32_t type, Buffer body);
-  void record(const Buffer& frame);
+  void record(const Buffer& frame, std::uint64_t microseconds);
 
   PcapForm form_;
   Buffer file_;

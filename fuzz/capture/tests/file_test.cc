@@ -54,6 +54,16 @@ TEST(CaptureFile, EveryFormReadsBack) {
   }
 }
 
+TEST(CaptureFile, WritesChecksumsAndTimes) {
+  PcapWriter writer({.link = PcapForm::Link::raw, .big_endian = true});
+  writer.take();
+  writer.add({example_address(4, 1, 50000), example_address(4, 2, 443)}, Buffer{1, 2, 3},
+             5'000'007);
+  EXPECT_EQ(to_hex(writer.take()),
+            "00000005000000070000001f0000001f"
+            "4500001f000100004011f6c9c0000201c0000202c35001bb000bb2c6010203");
+}
+
 TEST(CaptureFile, RarerHeaders) {
   const std::vector<std::string> files{
       pcap_of(9, {"21" + kIpv4Part}),

@@ -69,8 +69,8 @@ class ImportVerb : public Verb {
             "Make seeds from captures",
             input_.with(
                 {{"CAPTURE", "", "Whatever inspect reads; - is standard input", &paths_, true},
-                 {"--into", "DIR", "The corpus to add DIR/TARGET/seeds to; by default the suite's",
-                  &into_},
+                 corpus_.parameter(),
+                 {"--into", "DIR", "As --corpus, and the folder for --plain", &into_},
                  {"--plain", "",
                   "Write only the UDP payloads, directly into DIR, for your own fuzzer", &plain_},
                  {"--max-seeds", "N", "The most files to add to one folder", &max_seeds_}}),
@@ -79,7 +79,9 @@ class ImportVerb : public Verb {
   }
 
   Exit run() override {
-    if (plain_ && into_.empty()) throw CannotRun("--plain needs --into DIR");
+    const bool has_corpus = !corpus_.argument().empty();
+    if (has_corpus && !into_.empty()) throw CannotRun("give only one of --corpus and --into");
+    if (plain_ && into_.empty() && !has_corpus) throw CannotRun("--plain needs --into DIR");
     max_new_ = parse_number(max_seeds_, "--max-seeds", 1, 100'000'000);
     for (const std::string& path : paths_) add_capture(path);
     if (folders_.empty()) throw CannotRun("nothing was imported: there is no whole QUIC datagram");
@@ -110,7 +112,7 @@ class ImportVerb : public Verb {
 
   SeedFolder& folder_for(const std::string& target) {
     if (const auto found = folders_.find(target); found != folders_.end()) return found->second;
-    const fs::path root = into_.empty() ? Corpus().writable() : fs::path(into_);
+    const fs::path root = into_.empty() ? corpus_.writable() : fs::path(into_);
     return folders_
         .try_emplace(target, plain_ ? root : root / target / "seeds",
                      plain_ ? kMaxInputSize : find_target(target).max_size, max_new_)
@@ -119,6 +121,7 @@ class ImportVerb : public Verb {
 
   CaptureInput input_;
   std::vector<std::string> paths_;
+  Corpus corpus_;
   std::string into_;
   bool plain_ = false;
   std::string max_seeds_ = "1000";

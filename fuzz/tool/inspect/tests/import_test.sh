@@ -32,6 +32,10 @@ before=$(listing)
 exits 0 "$quicvet" import "${captures[@]}" ngtcp2-v1-retry-gzip.pcap.gz --keylog $firefox.keys --into "$into"
 holds test "$before" = "$(listing)"
 
+exits 0 "$quicvet" import $firefox.pcap --corpus "$scratch/own"
+holds test -f "$scratch/own/first_flight/seeds/$firefox-2-initial"
+exits 2 "$quicvet" import $firefox.pcap --corpus "$scratch/own" --into "$scratch/other"
+
 # A name that is taken keeps its file.
 into=$scratch/plain
 mkdir "$into"

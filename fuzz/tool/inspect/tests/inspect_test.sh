@@ -61,6 +61,20 @@ shows '.explanation | contains("Retry 0x00000001")'
 exits 2 "$quicvet" inspect --target nonesuch $seeds/retry.bin
 warned nonesuch
 
+# An input of an adapter's target, with an adapter and without.
+printf '\0\10original\0\10retry-idtoken' >"$scratch/case"
+exits 0 "$quicvet" inspect --target header $seeds/retry.bin --adapter template
+if [[ -f $(dirname "$quicvet")/../libexec/quicvet/adapter/shipped/ngtcp2.so ]]; then
+  exits 0 "$quicvet" inspect --target retry "$scratch/case"
+  warned 'running the input with --adapter ngtcp2'
+  said Retry
+  exits 0 "$quicvet" inspect --target handshake "$scratch/case" --adapter ngtcp2 --server ngtcp2
+  said 'client sends'
+fi
+exits 2 "$quicvet" inspect --target handshake "$scratch/case" --adapter template
+exits 2 "$quicvet" inspect $seeds/retry.bin --adapter template
+warned 'needs --target'
+
 refuses() {
   exits 2 "$quicvet" inspect --json "${@:2}"
   warned "$1"
