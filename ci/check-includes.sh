@@ -28,8 +28,11 @@ fuzz/mutator/           $base
 fuzz/selftest/          $base
 fuzz/vectors/           $base fuzz/selftest/
 fuzz/targets/           $base props/model/ fuzz/harness/ fuzz/capture/
-fuzz/adapters/          $base props/simulation/ fuzz/check/
-fuzz/check/             lib/ props/ fuzz/support/ fuzz/harness/ fuzz/os/ fuzz/capture/ fuzz/mutator/ fuzz/adapters/
+fuzz/adapters/
+fuzz/check/             lib/ props/ fuzz/support/ fuzz/selftest/ fuzz/harness/ fuzz/os/ fuzz/capture/ fuzz/mutator/ fuzz/adapters/
+fuzz/check/cases/       $base props/simulation/
+fuzz/check/judges/      $base fuzz/check/cases/
+fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/
 fuzz/tool/              lib/ props/ fuzz/
 "
 

@@ -5,41 +5,11 @@ target_include_directories(quicvet_adapter_interface INTERFACE
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
-quicvet_library(known_findings UNGUIDED USES support SOURCES ../check/known.cc)
-quicvet_library(stack_checks USES negotiation_rules support known_findings
-  LINK quicvet_adapter_interface ${CMAKE_DL_LIBS}
-  SOURCES endpoints/bench.cc
-          endpoints/edited.cc
-          endpoints/forged.cc
-          endpoints/frames.cc
-          endpoints/handshake.cc
-          endpoints/identity.cc
-          endpoints/key_update.cc
-          endpoints/negotiation.cc
-          endpoints/peer.cc
-          endpoints/plain.cc
-          endpoints/resumption.cc
-          endpoints/sealed.cc
-          endpoints/setup.cc
-          endpoints/tap.cc
-          host/adapter.cc
-          host/target.cc
-          ../check/subjects/adapter/environment.cc
-          stateless/answers.cc
-          stateless/first_datagram.cc
-          stateless/header.cc
-          stateless/parameters.cc
-          stateless/samples.cc)
-quicvet_library(adapter_fuzzer UNGUIDED USES stack_checks SOURCES ../check/subjects/adapter/fuzz_target.cc)
 include(link.cmake)
 
 if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
   return()
 endif()
-
-quicvet_library(subjects UNGUIDED USES os known_findings SOURCES
-  ../check/crash.cc ../check/subjects/adapter/adapter_subject.cc
-  ../check/subjects/adapter/worker_process.cc)
 
 # These programs export their symbols: an instrumented stack calls the sanitizers and the engine.
 function(quicvet_place_adapter_program program folder name)
@@ -51,7 +21,7 @@ endfunction()
 add_executable(adapter_worker ../check/subjects/adapter/refusals.cc ../check/subjects/adapter/worker.cc)
 quicvet_set_defaults(adapter_worker)
 quicvet_sanitize(adapter_worker)
-quicvet_use(adapter_worker _checked stack_checks os)
+quicvet_use(adapter_worker _checked adapter_environment os)
 quicvet_place_adapter_program(adapter_worker "" worker)
 
 foreach(target IN LISTS QUICVET_ADAPTER_TARGETS)

@@ -1,6 +1,7 @@
 #include "fuzz/check/known.h"
 
 #include "fuzz/support/text_file.h"
+#include "props/rules/catalogue.h"
 
 namespace quicvet::check {
 
@@ -24,15 +25,28 @@ std::string KnownFindings::to_lines() const {
 }
 
 std::optional<std::size_t> KnownFindings::find(std::string_view rule, std::string_view case_name,
-                                               std::string_view message) const {
+                                               std::string_view message,
+                                               std::string_view released_id) const {
   for (std::size_t index = 0; index < entries.size(); ++index) {
     const KnownFinding& entry = entries[index];
-    if (entry.rule == rule && (entry.case_name.empty() || entry.case_name == case_name) &&
+    const bool names_rule = entry.rule == rule ? released_id.empty() || !entry.case_name.empty()
+                                               : entry.rule == released_id;
+    if (!entry.rule.empty() && names_rule &&
+        (entry.case_name.empty() || entry.case_name == case_name) &&
         message.find(entry.match) != message.npos) {
       return index;
     }
   }
   return std::nullopt;
+}
+
+void KnownFindings::add_released_ids_of(std::string_view rule, const std::string& case_name,
+                                        const std::string& reason) {
+  const rules::Entry* const entry = rules::find_entry(rule);
+  if (!entry || case_name.empty()) return;
+  for (const std::string_view id : entry->released_ids) {
+    if (!id.empty()) entries.push_back({std::string(id), "", case_name, reason});
+  }
 }
 
 }  // namespace quicvet::check

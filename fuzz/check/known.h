@@ -8,6 +8,9 @@
 
 namespace quicvet::check {
 
+// In a fuzzer's report of a broken rule, before the name of the case.
+inline constexpr std::string_view kCaseLabel = "\ncase: ";
+
 struct KnownFinding {
   std::string rule;
   std::string match = {};      // Must occur in the message.
@@ -23,9 +26,14 @@ class KnownFindings {
   static KnownFindings from_lines(std::string_view lines);
   std::string to_lines() const;
 
-  // The first entry that covers a finding.
+  // The first entry that covers a finding. One that was released under another id than `rule` is
+  // covered by that id, and by `rule` only with its case: no entry covers more than it did.
   std::optional<std::size_t> find(std::string_view rule, std::string_view case_name,
-                                  std::string_view message) const;
+                                  std::string_view message,
+                                  std::string_view released_id = {}) const;
+  // Covers what a scenario shows of a known finding: the same case of the same rule.
+  void add_released_ids_of(std::string_view rule, const std::string& case_name,
+                           const std::string& reason);
 
   std::vector<KnownFinding> entries;
 };

@@ -10,6 +10,7 @@
 #include "fuzz/check/known.h"
 #include "fuzz/os/clock.h"
 #include "lib/wire/bytes.h"
+#include "props/rules/catalogue.h"
 
 namespace quicvet::check {
 
@@ -22,13 +23,6 @@ struct Stack {
   std::string profile = {};
 };
 
-struct RuleFacts {
-  std::string id;
-  std::string section;
-  bool is_note = false;
-  std::string statement;
-};
-
 struct Description {
   // Its inputs are stored under KIND/NAME/TARGET. Subjects of one kind read the same inputs.
   std::string kind;
@@ -37,7 +31,7 @@ struct Description {
   Stack client;
   Stack server;
   std::vector<std::string> targets;  // The groups of cases that it can carry out.
-  std::vector<RuleFacts> rules;      // Those that a subject of its kind can show.
+  rules::Subjects shows = 0;         // Its bit in the catalogue.
 };
 
 struct StoredInput {
@@ -68,7 +62,8 @@ struct Incident {
   std::string signature = {};
   // The rule that broke first in this case, if it is another.
   std::string follows = {};
-  std::string stored_as = {};  // The path of a stored input.
+  std::string released_id = {};  // If such a breach was released under another id than `rule`.
+  std::string stored_as = {};    // The path of a stored input.
   bool in_battery = true;
 };
 
@@ -84,7 +79,7 @@ struct Observations {
   std::vector<TargetRun> targets;
   // A subject may leave out one that has the rule, case name and known entry of an earlier one.
   std::vector<Incident> incidents;
-  std::map<std::string, std::uint64_t> checks;  // How often each rule was put to the test.
+  std::map<std::string, std::uint64_t> checks;  // How often each id was put to the test.
 };
 
 class Subject {

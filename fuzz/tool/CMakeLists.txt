@@ -41,7 +41,7 @@ function(quicvet_verbs name)
 endfunction()
 
 quicvet_verbs(running USES campaign SOURCES
-  check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc
+  check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc rules.cc
   check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
 # These only start programs and write reports: optimising them costs more than running them.
 foreach(part quicvet quicvet_tool_support quicvet_campaign verbs_running)

@@ -97,8 +97,17 @@ class GateVerb : public RunVerb {
     std::erase_if(plan.targets, [&](const Target& target) {
       return !std::ranges::find(report.targets, target.name, &TargetReport::name)->error.empty();
     });
-    for (const check::KnownFinding& entry : found.entries) {
-      for (Target& target : plan.targets) {
+    check::KnownFindings same_faults;
+    for (const TargetReport& target : report.targets) {
+      for (const auto* list : {&target.findings, &target.known}) {
+        for (const Finding& one : *list) {
+          same_faults.add_released_ids_of(one.rule, one.case_name, std::string(kFoundAlready));
+        }
+      }
+    }
+    for (Target& target : plan.targets) {
+      std::ranges::copy(same_faults.entries, std::back_inserter(target.known.entries));
+      for (const check::KnownFinding& entry : found.entries) {
         const bool is_crash = entry.rule == check::kNoCrashRule;
         const check::KnownFinding wide{entry.rule, "", is_crash ? entry.case_name : "",
                                        std::string(kFoundAlready)};

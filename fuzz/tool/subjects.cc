@@ -120,7 +120,7 @@ std::optional<ChosenSubject> SubjectOptions::open() const {
     arguments += " --known " + shell_word(known_);
   }
   ChosenSubject result{chosen->open(), std::move(known), arguments, corpus_};
-  warn_of_unknown_rules(known_, result.known, result.description().rules);
+  warn_of_unknown_rules(known_, result.known, result.description().shows);
   return result;
 }
 

@@ -3,7 +3,9 @@ quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
   wire/agreement.cc wire/frames.cc wire/header.cc wire/integers.cc wire/parameters.cc wire/tls.cc
   wire/versions.cc)
 
-quicvet_library(negotiation_rules UNGUIDED USES negotiation_model SOURCES
+quicvet_library(packet_rules UNGUIDED USES rule crypto SOURCES negotiation/packet_rules.cc)
+
+quicvet_library(negotiation_rules UNGUIDED USES packet_rules negotiation_model SOURCES
   negotiation/client_events.cc negotiation/client_rules.cc negotiation/event_fields.cc
   negotiation/negotiation_input.cc negotiation/outcome_rules.cc
   negotiation/reference_rules.cc negotiation/server_events.cc negotiation/server_rules.cc)

@@ -150,7 +150,7 @@ std::optional<HelloInformation> edit_information(Bytes stream, const VersionSpec
     const auto edited = edited_value(sent, edit);
     return HelloInformation{sent, edited, {offset, replacement(*parameter, edited)}};
   }
-  return HelloInformation{};
+  return HelloInformation{.lacks_extension = !list};
 }
 
 }  // namespace quicvet::simulation

@@ -48,6 +48,7 @@ struct HelloInformation {
   std::optional<Buffer> sent;
   std::optional<Buffer> edited;
   Patch patch;  // Turns the one into the other.
+  bool lacks_extension = false;
 };
 
 // version_information in the ClientHello that `stream` starts with; nothing until that is whole.

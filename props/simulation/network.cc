@@ -98,6 +98,7 @@ class Network {
                                               profile_of(scenario_.client.profile), scenario_.edit);
     if (!information) return;
     attempt.hello_was_read = true;
+    attempt.lacks_extension = information->lacks_extension;
     attempt.information_sent = information->sent;
     attempt.information_delivered = information->edited;
     attempts_.back().patch = information->patch;

@@ -37,7 +37,6 @@ struct StackAbilities {
   bool can_start_with_reserved = false;
   bool has_separate_sets = false;  // Offered and Fully Deployed can differ from Acceptable.
 };
-using Traits = StackAbilities;
 
 // The nearest scenario that two such stacks can play: real versions that they speak, and their
 // profiles. A stack does not say how it reads section 4, so it is allowed the literal reading.

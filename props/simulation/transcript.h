@@ -48,6 +48,7 @@ struct Attempt {
   std::optional<Buffer> information_sent;
   std::optional<Buffer> information_delivered;
   Outcome server;
+  bool lacks_extension = false;  // Its ClientHello, that of its version for transport parameters.
 };
 
 struct Transcript {

@@ -1,7 +1,3 @@
-quicvet_library(faulty UNGUIDED USES stack_checks
-  SOURCES faulty/endpoint.cc faulty/packets.cc faulty/stateless.cc faulty/tls.cc)
-quicvet_test(stack_rules USES faulty SOURCES faults_test.cc)
-
 add_library(misbehaving_adapter MODULE misbehaving.c)
 quicvet_set_defaults(misbehaving_adapter)
 target_link_libraries(misbehaving_adapter PRIVATE quicvet_adapter_interface)

@@ -83,6 +83,7 @@ Finding Triage::file(Bytes input, const Symptom& symptom, const std::string& log
   Finding finding = finding_of(symptom);
   finding.reproduced = reproduced;
   if (symptom.kind != "timeout") finding.decoded = explain(target_, input);
+  if (target_.adapter) finding.case_name = before(after(symptom.message, check::kCaseLabel), "\n");
   if (target_.adapter && symptom.kind != "rule") {
     const check::Incident crash = check::incident_of(symptom, log);
     finding.case_name = crash.case_name;

@@ -81,9 +81,9 @@ void write_known_findings(const fs::path& path, const check::KnownFindings& know
 }
 
 void warn_of_unknown_rules(const fs::path& path, const check::KnownFindings& known,
-                           const std::vector<check::RuleFacts>& rules) {
-  std::vector<std::string> ids;
-  std::ranges::transform(rules, std::back_inserter(ids), &check::RuleFacts::id);
+                           rules::Subjects subject) {
+  const std::vector<std::string_view> valid = rules::valid_ids(subject);
+  const std::vector<std::string> ids(valid.begin(), valid.end());
   for (const check::KnownFinding& entry : known.entries) {
     if (std::ranges::count(ids, entry.rule) > 0) continue;
     warn(text(shown(path), ": ", entry.rule, ": there is no such rule. The nearest is ",

@@ -12,6 +12,6 @@ void write_known_findings(const fs::path& path, const check::KnownFindings& know
 
 // An entry with a misspelt id covers nothing.
 void warn_of_unknown_rules(const fs::path& path, const check::KnownFindings& known,
-                           const std::vector<check::RuleFacts>& rules);
+                           rules::Subjects subject);
 
 }  // namespace quicvet::tool

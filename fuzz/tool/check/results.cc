@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fuzz/check/crash.h"
+#include "fuzz/check/rule_facts.h"
 #include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/replayer.h"
@@ -39,14 +40,20 @@ class Results {
  public:
   Results(const ChosenSubject& chosen, const check::Observations& seen, const fs::path& out,
           Report& report)
-      : chosen_(chosen), seen_(seen), out_(out), report_(report) {
-    for (const check::RuleFacts& rule : chosen.description().rules) {
+      : chosen_(chosen), seen_(seen), out_(out), report_(report), known_(chosen.known) {
+    for (const Incident& incident : seen.incidents) {
+      if (const auto entry = entry_for(incident); entry && incident.released_id.empty()) {
+        known_.add_released_ids_of(incident.rule, incident.case_name,
+                                   std::string(known_.entries[*entry].reason));
+      }
+    }
+    for (const std::string_view id : rules::valid_ids(chosen.description().shows)) {
+      const check::RuleFacts rule = check::facts_of(id);
       const auto checks = seen.checks.find(rule.id);
       const std::uint64_t count = checks == seen.checks.end() ? 0 : checks->second;
       report.rules.push_back(
           {rule.id, count > 0 ? "pass" : "skipped", count, rule.section, rule.statement});
     }
-    std::ranges::sort(report.rules, {}, &RuleReport::id);
     for (const check::TargetRun& run : seen.targets) {
       report.targets.push_back({.name = run.name,
                                 .engine = std::string(kCheckEngine),
@@ -58,9 +65,8 @@ class Results {
   }
 
   void add(const Incident& incident) {
-    const auto entry = chosen_.known.find(incident.rule, incident.case_name, incident.message);
-    const auto& rule =
-        *std::ranges::find(chosen_.description().rules, incident.rule, &check::RuleFacts::id);
+    const auto entry = entry_for(incident);
+    const check::RuleFacts rule = check::facts_of(incident.rule);
     const auto list = entry          ? &TargetReport::known
                       : rule.is_note ? &TargetReport::notes
                                      : &TargetReport::findings;
@@ -68,16 +74,21 @@ class Results {
       new_entries.entries.push_back({.rule = rule.id,
                                      .case_name = incident.case_name,
                                      .reason = std::string(before(incident.message, "\n"))});
+      explain_if_near_miss(incident);
     }
-    std::string& status = std::ranges::find(report_.rules, rule.id, &RuleReport::id)->status;
-    if (status != "finding" && !(status == "known" && rule.is_note)) {
-      status = entry ? "known" : rule.is_note ? "note" : "finding";
+    for (RuleReport& row : report_.rules) {
+      if (row.id != incident.rule && row.id != incident.released_id) continue;
+      if (row.status != "finding" && !(row.status == "known" && rule.is_note)) {
+        row.status = entry ? "known" : rule.is_note ? "note" : "finding";
+      }
     }
 
     auto& own_list =
         (*std::ranges::find(report_.targets, incident.target, &TargetReport::name)).*list;
-    const auto [place, is_new] = places_.try_emplace(
-        text(rule.id, " ", entry, " ", incident.signature), &own_list, own_list.size());
+    const auto [place, is_new] =
+        places_.try_emplace(text(rule.id, " ", incident.released_id, " ", entry, " ",
+                                 incident.case_name, " ", incident.signature),
+                            &own_list, own_list.size());
     if (is_new) own_list.push_back(finding_from(incident, rule, entry));
     std::vector<std::string>& stored = place->second.first->at(place->second.second).stored_as;
     if (!incident.stored_as.empty() && std::ranges::count(stored, incident.stored_as) == 0) {
@@ -88,11 +99,33 @@ class Results {
   check::KnownFindings new_entries;
 
  private:
+  std::optional<std::size_t> entry_for(const Incident& incident) const {
+    return known_.find(incident.rule, incident.case_name, incident.message, incident.released_id);
+  }
+
+  void explain_if_near_miss(const Incident& incident) const {
+    if (!known_.find(incident.rule, incident.case_name, incident.message)) return;
+    warn(text("the known finding ", incident.rule, " needs \"case\": \"", incident.case_name,
+              "\" to cover what was released as ", incident.released_id));
+  }
+
   // A rule that only ever breaks after another in the same case is taken for that one's fault.
   std::string fault_of(const Incident& incident) const {
-    const bool breaks_alone = std::ranges::any_of(seen_.incidents, [&](const Incident& other) {
-      return other.rule == incident.rule && other.follows.empty() &&
-             !chosen_.known.find(other.rule, other.case_name, other.message);
+    const auto is_new = [&](const auto& matches) {
+      return std::ranges::any_of(seen_.incidents, [&](const Incident& other) {
+        return matches(other) && !entry_for(other);
+      });
+    };
+    // An end that derives wrong keys for a version cannot read the right ones either.
+    constexpr std::string_view kWrongKeys = "stack.key-update-keys";
+    if (incident.rule == "stack.key-update-followed" && is_new([&](const Incident& other) {
+          return other.rule == kWrongKeys &&
+                 after(other.case_name, "-in-") == after(incident.case_name, "-in-");
+        })) {
+      return std::string(kWrongKeys);
+    }
+    const bool breaks_alone = is_new([&](const Incident& other) {
+      return other.rule == incident.rule && other.follows.empty();
     });
     return breaks_alone ? incident.rule : incident.follows;
   }
@@ -105,12 +138,14 @@ class Results {
                     .kind = incident.kind,
                     .decoded = incident.exchange,
                     .case_name = incident.case_name,
-                    .reason = entry ? chosen_.known.entries[*entry].reason : "",
-                    .in_battery = incident.in_battery};
+                    .reason = entry ? known_.entries[*entry].reason : "",
+                    .in_battery = incident.in_battery,
+                    .released_id = incident.released_id};
     target_of(chosen_, incident.target).save(finding, incident.input, incident.log, out_);
     if (!incident.stored_as.empty()) finding.keep.clear();
     if (entry || rule.is_note) {
       finding.reproduce.clear();  // A replay passes over what fails no run.
+      finding.fault = text(rule.id, " ", finding.reason);
     } else {
       finding.fault = incident.signature.empty() ? fault_of(incident) : incident.signature;
     }
@@ -121,7 +156,8 @@ class Results {
   const check::Observations& seen_;
   const fs::path& out_;
   Report& report_;
-  // Where the finding of each rule, known entry and signature is.
+  check::KnownFindings known_;  // With what scenarios show of the same faults.
+  // Where the finding of each rule, known entry, case and signature is.
   std::map<std::string, std::pair<std::vector<Finding>*, std::size_t>> places_;
 };
 
@@ -162,7 +198,8 @@ void find_stale_entries(const check::KnownFindings& known, Report& report) {
   for (const TargetReport& target : report.targets) {
     if (interrupted() || !target.error.empty()) return;
     for (const Finding& finding : target.known) {
-      const auto entry = known.find(finding.rule, finding.case_name, finding.message);
+      const auto entry =
+          known.find(finding.rule, finding.case_name, finding.message, finding.released_id);
       if (entry) occurred[*entry] = true;
     }
   }

@@ -28,6 +28,7 @@ void fields(auto& json, Finding& finding) {
   json.field("log", finding.log);
   json.field("battery", finding.in_battery);
   json.sparse("case", finding.case_name);
+  json.sparse("released_id", finding.released_id);
   json.sparse("stored_as", finding.stored_as);
   json.sparse("fault", finding.fault);
   json.sparse("reason", finding.reason);
@@ -175,7 +176,7 @@ Json broken_by(const Report& report, const std::string& rule) {
          {std::pair("finding", &target.findings), std::pair("known", &target.known),
           std::pair("note", &target.notes)}) {
       for (const Finding& finding : *list) {
-        if (finding.rule != rule) continue;
+        if (finding.rule != rule && finding.released_id != rule) continue;
         broken.push_back({{"status", status},
                           {"message", finding.message},
                           {"case", finding.case_name},

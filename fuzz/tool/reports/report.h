@@ -29,6 +29,7 @@ struct Finding {
   std::string fault = {};                   // if not empty, equal for the findings of one fault
   std::string reason = {};                  // why it is known
   bool in_battery = false;
+  std::string released_id = {};  // as check::Incident's
 };
 
 struct CoveragePoint {

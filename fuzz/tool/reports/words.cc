@@ -103,7 +103,8 @@ std::string describe(const Fault& fault, const fs::path& folder) {
   if (finding.case_name != finding.rule) words += labelled("case", finding.case_name);
   for (const auto& [target, other] : std::span(fault.sightings).subspan(1)) {
     words += labelled("also", other->rule == finding.rule
-                                  ? path(other->input)
+                                  ? text(other->case_name, other->case_name.empty() ? "" : ": ",
+                                         path(other->input))
                                   : text(with_section(*other), ": ", before(other->message, "\n")));
   }
   for (const std::string& stored : finding.stored_as) words += labelled("kept as", stored);

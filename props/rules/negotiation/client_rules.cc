@@ -1,30 +1,33 @@
 // The rules on what a client does during a handshake.
 #include <algorithm>
 
-#include "lib/crypto/retry.h"
 #include "lib/wire/datagram.h"
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
+#include "props/rules/negotiation/packet_rules.h"
 
 namespace quicvet::rules {
 namespace {
 
 using namespace simulation;
 
-const Rule kIgnoresVn("client.ignores-vn");
-const Rule kFollowsVn("client.follows-vn");
-const Rule kIgnoresRetry("client.ignores-retry");
-const Rule kFollowsRetry("client.follows-retry");
-const Rule kSendsInformation("client.sends-information");
+const Rule kSendsInformation("stack.version-information-sent", "client.sends-information");
+const Rule kSendsExtension("stack.parameters-extension", "client.sends-information");
+const Rule kClientInitialsOpen("stack.initial-keys", "client.packet-versions");
 const Rule kClientVersions("client.packet-versions");
 
 // What the client had been through in its current attempt before an event.
 struct ClientPast {
   const SeenPacket* last_initial = nullptr;
-  bool surely_heard = false;  // It took a DCID from the server.
-  bool maybe_heard = false;   // An Initial reached it.
+  Heard heard = Heard::nothing;  // By the DCID that it took, and its Handshake packets.
+  std::vector<Bytes> retry_ids;
+  bool maybe_heard = false;  // An Initial reached it.
   Versions versions_heard;
 };
+
+const SeenPacket* received_retry(const Event& event) {
+  return event.received ? event.received->find(PacketType::retry) : nullptr;
+}
 
 template <typename Check>
 Verdict for_each_client_event(const Transcript& transcript, const Check& check) {
@@ -36,13 +39,16 @@ Verdict for_each_client_event(const Transcript& transcript, const Check& check) 
     if (initial != nullptr) past.versions_heard.push_back(initial->version);
     QUICVET_CHECK(check(event, past));
     past.maybe_heard |= initial != nullptr;
+    if (const SeenPacket* retry = received_retry(event)) past.retry_ids.emplace_back(retry->scid);
     if (!event.sent.empty() && event.sent.back().attempt != event.attempt) past = {};
     for (const SeenDatagram& datagram : event.sent) {
       const SeenPacket* sent = datagram.find(PacketType::initial);
       if (sent != nullptr) past.last_initial = sent;
-      past.surely_heard |=
-          datagram.find(PacketType::handshake) != nullptr ||
-          (sent != nullptr && sent->dcid != transcript.attempts[datagram.attempt].dcid);
+      if (datagram.find(PacketType::handshake) != nullptr) past.heard = Heard::initial;
+      if (sent == nullptr || sent->dcid == transcript.attempts[datagram.attempt].dcid) continue;
+      const bool is_of_retry =
+          std::ranges::any_of(past.retry_ids, [&](Bytes id) { return same_bytes(id, sent->dcid); });
+      past.heard = std::max(past.heard, is_of_retry ? Heard::retry : Heard::initial);
     }
   }
   return {};
@@ -54,19 +60,19 @@ bool received_version_negotiation(const Event& event) {
   return header && header->version == kNegotiationVersion;
 }
 
-constexpr const char* kListsOriginal = "lists its Original Version";
+wire::LongHeader first_header(const Attempt& attempt) {
+  return {.version = attempt.version, .dcid = {attempt.dcid}, .scid = {attempt.scid}};
+}
 
 // Null if the client has no reason that an observer could be sure of.
-const char* reason_to_ignore_vn(const Transcript& transcript, const Event& event,
-                                const ClientPast& past) {
+const Discard* reason_to_ignore_vn(const Transcript& transcript, const Event& event,
+                                   const ClientPast& past) {
   const SeenPacket* packet = event.received->find(PacketType::version_negotiation);
-  const Attempt& attempt = transcript.attempts[event.attempt];
-  if (packet == nullptr) return "is malformed";
-  if (event.attempt > 0) return "follows one that it reacted to";
-  if (past.surely_heard) return "follows another packet";
-  if (packet->dcid != attempt.scid || packet->scid != attempt.dcid) return "does not echo its IDs";
-  if (has(packet->listed, attempt.version)) return kListsOriginal;
-  return nullptr;
+  return reason_to_discard_negotiation(
+      wire::parse_long_header(event.received->bytes).value(),
+      packet != nullptr ? std::span(packet->listed) : std::span<const Version>(),
+      first_header(transcript.attempts[event.attempt]),
+      event.attempt > 0 ? Heard::version_negotiation : past.heard);
 }
 
 std::optional<Version> next_attempt(const Transcript& transcript, const Event& event) {
@@ -74,22 +80,15 @@ std::optional<Version> next_attempt(const Transcript& transcript, const Event& e
   return transcript.attempts[event.sent.back().attempt].version;
 }
 
-const SeenPacket* received_retry(const Event& event) {
-  return event.received ? event.received->find(PacketType::retry) : nullptr;
+wire::Packet parsed_retry(const Exchange& exchange, const Event& event) {
+  return wire::parse_packet(event.received->bytes, {.versions = exchange.scenario.table}).value();
 }
 
-const char* reason_to_ignore_retry(const Exchange& exchange, const Event& event,
-                                   const ClientPast& past) {
-  const SeenPacket& retry = *received_retry(event);
-  const Attempt& attempt = exchange.transcript.attempts[event.attempt];
-  if (past.surely_heard) return "follows another packet";
-  if (retry.version != attempt.version) return "is not in the original version";
-  if (retry.dcid != attempt.scid) return "is for another connection ID";
-  if (retry.token.empty()) return "has no token";
-  if (retry.scid == attempt.dcid) return "keeps the connection ID";
-  const auto packet =
-      wire::parse_packet(event.received->bytes, {.versions = exchange.scenario.table});
-  return crypto::verify_retry(packet.value(), {attempt.dcid}) ? nullptr : "has a wrong tag";
+const Discard* reason_to_ignore_retry(const Exchange& exchange, const Event& event,
+                                      const ClientPast& past) {
+  return reason_to_discard_retry(parsed_retry(exchange, event),
+                                 first_header(exchange.transcript.attempts[event.attempt]),
+                                 past.heard);
 }
 
 Verdict packet_has_right_version(const Exchange& exchange, const SeenDatagram& datagram,
@@ -97,19 +96,24 @@ Verdict packet_has_right_version(const Exchange& exchange, const SeenDatagram& d
   const Version chosen = exchange.transcript.attempts[datagram.attempt].version;
   const Outcome& outcome = exchange.transcript.client;
   if (packet.type == PacketType::zero_rtt)
-    return kClientVersions.expect_equal("0-RTT", chosen, packet.version);
+    return zero_rtt_keeps_version(SeenIn::scenario, chosen, packet.version);
   if (packet.type == PacketType::handshake && outcome.is_complete()) {
-    return kClientVersions.expect_equal("Handshake", outcome.version, packet.version);
+    return kClientVersions.expect_equal("Handshake", outcome.version, packet.version)
+        .in_case("client-handshake");
   }
-  QUICVET_CHECK(kClientVersions.expect(
-      packet.type != PacketType::version_negotiation && packet.type != PacketType::retry,
-      "the client sent a ", packet.type, " packet"));
+  QUICVET_CHECK(kClientVersions
+                    .expect(packet.type != PacketType::version_negotiation &&
+                                packet.type != PacketType::retry,
+                            "the client sent a ", packet.type, " packet")
+                    .in_case("client-", packet.type));
   if (packet.type != PacketType::initial) return {};
   QUICVET_CHECK(
-      kClientVersions.expect(packet.opened, "an Initial in ", packet.version, " does not open"));
-  return kClientVersions.expect(
-      packet.version == chosen || has(past.versions_heard, packet.version),
-      "expected an Initial in ", chosen, " or the server's version, saw ", packet.version);
+      kClientInitialsOpen.expect(packet.opened, "an Initial in ", packet.version, " does not open")
+          .in_case("client-initial-in-", packet.version));
+  return kClientVersions
+      .expect(packet.version == chosen || has(past.versions_heard, packet.version),
+              "expected an Initial in ", chosen, " or the server's version, saw ", packet.version)
+      .in_case("client-initial");
 }
 
 }  // namespace
@@ -118,16 +122,13 @@ Verdict client_ignores_version_negotiation(const Exchange& exchange) {
   return for_each_client_event(
       exchange.transcript, [&](const Event& event, const ClientPast& past) {
         if (!received_version_negotiation(event)) return Verdict();
-        const char* reason = reason_to_ignore_vn(exchange.transcript, event, past);
-        if (reason == nullptr) return Verdict();
-        // RFC 9000 section 6.3 can be read as telling a client to pass over reserved versions in a
-        // list.
-        if (reason == std::string_view(kListsOriginal) &&
-            is_reserved(exchange.scenario.client.original))
-          return Verdict();
-        return kIgnoresVn.expect(
-            !next_attempt(exchange.transcript, event) && event.after.state == event.before.state,
-            "the client reacted to a VN packet that ", reason);
+        const Discard* reason = reason_to_ignore_vn(exchange.transcript, event, past);
+        if (reason == nullptr || reason->rule.severity == Severity::note) return Verdict();
+        return reason->scenario_rule
+            .expect(!next_attempt(exchange.transcript, event) &&
+                        event.after.state == event.before.state,
+                    "the client reacted to a VN packet that ", reason->scenario_words)
+            .in_case(reason->case_name);
       });
 }
 
@@ -139,50 +140,43 @@ Verdict client_follows_version_negotiation(const Exchange& exchange) {
         reason_to_ignore_vn(exchange.transcript, event, past) != nullptr) {
       return Verdict();
     }
-    const Versions& listed = event.received->packets.front().listed;
-    if (const auto attempted = next_attempt(exchange.transcript, event)) {
-      return kFollowsVn.expect(has(listed, *attempted) && favourite({*attempted}, client.preferred),
-                               "expected a supported version of ", listed, ", saw ", *attempted);
-    }
-    const bool must_go_on = client.profile != std::nullopt && favourite(client.preferred, listed);
-    return kFollowsVn.expect(!must_go_on && !event.after.is_pending(), "expected the client to ",
-                             must_go_on ? "attempt one of " : "give up on ", listed, "; it ",
-                             event.after);
+    return client_follows_negotiation(SeenIn::scenario, event.received->packets.front().listed,
+                                      client.preferred, !client.profile,
+                                      {next_attempt(exchange.transcript, event),
+                                       !event.after.is_pending(), to_text(event.after)});
   });
 }
 
 Verdict client_ignores_retry(const Exchange& exchange) {
   return for_each_client_event(exchange.transcript, [&](const Event& event,
                                                         const ClientPast& past) {
-    const char* reason =
+    const Discard* reason =
         received_retry(event) != nullptr ? reason_to_ignore_retry(exchange, event, past) : nullptr;
     if (reason == nullptr) return Verdict();
     const SeenPacket* sent = event.first_sent(PacketType::initial);
     const bool follows =
         sent != nullptr && (past.last_initial == nullptr || sent->dcid != past.last_initial->dcid ||
                             sent->token != past.last_initial->token);
-    return kIgnoresRetry.expect(!follows && event.after.state == event.before.state,
-                                "the client reacted to a Retry that ", reason);
+    return reason->scenario_rule
+        .expect(!follows && event.after.state == event.before.state,
+                "the client reacted to a Retry that ", reason->scenario_words)
+        .in_case(reason->case_name);
   });
 }
 
 Verdict client_follows_retry(const Exchange& exchange) {
-  return for_each_client_event(
-      exchange.transcript, [&](const Event& event, const ClientPast& past) {
-        const SeenPacket* retry = received_retry(event);
-        if (retry == nullptr || past.maybe_heard || !event.before.is_pending() ||
-            reason_to_ignore_retry(exchange, event, past) != nullptr) {
-          return Verdict();
-        }
-        const SeenPacket* sent = event.first_sent(PacketType::initial);
-        QUICVET_CHECK(kFollowsRetry.expect(
-            sent != nullptr, "the client did not answer a valid Retry in ", retry->version));
-        QUICVET_CHECK(
-            kFollowsRetry.expect_equal("the version after a Retry", retry->version, sent->version));
-        return kFollowsRetry.expect(
-            sent->token == retry->token && sent->dcid == retry->scid && sent->scid == retry->dcid,
-            "the Initial after a Retry has another token or ID than the Retry gave");
-      });
+  return for_each_client_event(exchange.transcript, [&](const Event& event,
+                                                        const ClientPast& past) {
+    if (received_retry(event) == nullptr || past.maybe_heard || !event.before.is_pending() ||
+        reason_to_ignore_retry(exchange, event, past) != nullptr) {
+      return Verdict();
+    }
+    std::optional<InitialFields> next;
+    if (const SeenPacket* sent = event.first_sent(PacketType::initial)) {
+      next = {sent->version, sent->dcid, sent->scid, sent->token};
+    }
+    return first_of(client_follows_retry(SeenIn::scenario, parsed_retry(exchange, event), next));
+  });
 }
 
 Verdict client_sends_information(const Exchange& exchange) {
@@ -191,18 +185,15 @@ Verdict client_sends_information(const Exchange& exchange) {
   for (const Attempt& attempt : exchange.transcript.attempts) {
     if (find_version(attempt.version, scenario.table) == nullptr) continue;
     const auto information = split_information(attempt.information_sent.value_or(Buffer()));
-    QUICVET_CHECK(kSendsInformation.expect(information.has_value(), "the first flight in ",
-                                           attempt.version, " has no valid version_information"));
     QUICVET_CHECK(
-        kSendsInformation.expect_equal("Chosen Version", attempt.version, information->chosen));
-    const Versions& listed = information->available;
-    const Versions possible = offer_of(scenario, attempt.version);
-    const auto fits = [&](Version version) {
-      return is_reserved(version) || has(possible, version);
-    };
-    QUICVET_CHECK(kSendsInformation.expect(
-        has(listed, attempt.version) && std::all_of(listed.begin(), listed.end(), fits),
-        "expected ", attempt.version, " and at most ", possible, ", saw ", listed));
+        (attempt.lacks_extension ? kSendsExtension : kSendsInformation)
+            .expect(information.has_value(), "the first flight in ", attempt.version,
+                    " has no valid version_information")
+            .in_case(attempt.lacks_extension ? "client-in-" : "client-omits-in-", attempt.version));
+    QUICVET_CHECK(chosen_version_is_right(SeenIn::scenario, Role::client, attempt.version,
+                                          information->chosen));
+    QUICVET_CHECK(client_list_is_right(SeenIn::scenario, attempt.version, information->available,
+                                       offer_of(scenario, attempt.version)));
   }
   return {};
 }

@@ -38,7 +38,9 @@ Verdict server_uses_right_versions(const Exchange& exchange);
 // Every rule above that fails, notes included.
 std::vector<Verdict> judge(const Exchange& exchange);
 
-// That `code`, with which `role` closed, is one of `right`. A generic code is a note.
-Verdict close_code_is_right(Role role, ErrorCode code, const std::vector<ErrorCode>& right);
+// Whether TLS may fail for what the network does to a hello.
+bool changes_hello(const simulation::Scenario& scenario);
+// `right` has the codes of the causes that `role` had to close. Without one, no code will do.
+Verdict close_has_cause(Role role, ErrorCode code, const std::vector<ErrorCode>& right);
 
 }  // namespace quicvet::rules

@@ -3,6 +3,7 @@
 
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
+#include "props/rules/negotiation/packet_rules.h"
 
 namespace quicvet::rules {
 namespace {
@@ -17,8 +18,7 @@ const Rule kMissingAfterVn("negotiation.missing-after-vn");
 const Rule kNoFalseAlarm("negotiation.no-false-alarm");
 const Rule kLegacyPeer("negotiation.legacy-peer");
 const Rule kRetryAuthenticated("retry.authenticated");
-const Rule kCloseCode("negotiation.close-code");
-const Rule kSpecificCode("negotiation.specific-close-code");
+const Rule kCloseHasCause("negotiation.close-code");
 
 bool followed_forged_retry(const Transcript& transcript) {
   return std::any_of(transcript.events.begin(), transcript.events.end(), [&](const Event& event) {
@@ -74,14 +74,16 @@ Verdict ends_agree(const Exchange& exchange) {
   const Outcome& client = exchange.transcript.client;
   if (!client.is_complete()) return {};
   const std::size_t last = exchange.transcript.attempts.size() - 1;
-  QUICVET_CHECK(
-      kAgreement.expect(exchange.scenario.client.supports(client.version) &&
-                            has(exchange.scenario.server_for(last).acceptable, client.version),
-                        "expected a version that both support; the client ", client));
+  QUICVET_CHECK(kAgreement
+                    .expect(exchange.scenario.client.supports(client.version) &&
+                                has(exchange.scenario.server_for(last).acceptable, client.version),
+                            "expected a version that both support; the client ", client)
+                    .in_case("unsupported-version"));
   for (const Attempt& attempt : exchange.transcript.attempts) {
     if (!attempt.server.is_complete()) continue;
     QUICVET_CHECK(
-        kAgreement.expect_equal("the server's version", client.version, attempt.server.version));
+        kAgreement.expect_equal("the server's version", client.version, attempt.server.version)
+            .in_case("ends-differ"));
   }
   return {};
 }
@@ -100,7 +102,8 @@ Verdict no_downgrade(const Exchange& exchange) {
                        has(scenario.server.acceptable, scenario.client.original);
   return (literal ? kLiteralReading : kNoDowngrade)
       .expect(!seen.is_complete() || seen.version == exchange.untouched.version,
-              "untouched, the client ", exchange.untouched, "; here it ", seen);
+              "untouched, the client ", exchange.untouched, "; here it ", seen)
+      .in_case(exchange.transcript.reacted_to_version_negotiation() ? "after-vn" : "without-vn");
 }
 
 Verdict deployed_versions_are_not_lost(const Exchange& exchange) {
@@ -111,16 +114,20 @@ Verdict deployed_versions_are_not_lost(const Exchange& exchange) {
   const bool complete = transcript.client.is_complete();
   const Version attempted = transcript.attempts.back().version;
   if (!scenario.exchanges_information()) {
-    return kMissingAfterVn.expect(!complete || attempted == kVersion1,
-                                  "expected a close; the client ", transcript.client);
+    return kMissingAfterVn
+        .expect(!complete || attempted == kVersion1, "expected a close; the client ",
+                transcript.client)
+        .in_case("after-vn");
   }
   const Versions deployed = scenario.server_for(1).fully_deployed;
   Versions known = deployed;
   known.push_back(attempted);
-  return kDeployedNotLost.expect(
-      !complete || (!deployed.empty() && favourite(scenario.client.preferred, known) == attempted),
-      "expected a close: the client attempted ", attempted, " and the server lists ", deployed,
-      "; the client ", transcript.client);
+  return kDeployedNotLost
+      .expect(!complete ||
+                  (!deployed.empty() && favourite(scenario.client.preferred, known) == attempted),
+              "expected a close: the client attempted ", attempted, " and the server lists ",
+              deployed, "; the client ", transcript.client)
+      .in_case(deployed.empty() ? "empty-list" : "better-version-listed");
 }
 
 Verdict no_false_alarm(const Exchange& exchange) {
@@ -130,26 +137,31 @@ Verdict no_false_alarm(const Exchange& exchange) {
   const Rule* rule = promise_to_complete(exchange.scenario, transcript);
   if (rule == nullptr) return {};
   const Outcome& server = transcript.attempts.back().server;
-  return rule->expect(transcript.client.is_complete() && server.is_complete(),
-                      "expected both ends to complete; the client ", transcript.client,
-                      ", the server ", server);
+  return rule
+      ->expect(transcript.client.is_complete() && server.is_complete(),
+               "expected both ends to complete; the client ", transcript.client, ", the server ",
+               server)
+      .in_case(transcript.reacted_to_version_negotiation() ? "after-vn-in-" : "in-",
+               transcript.attempts.back().version);
 }
 
 Verdict forged_retry_never_completes(const Exchange& exchange) {
   if (!followed_forged_retry(exchange.transcript)) return {};
-  return kRetryAuthenticated.expect(!exchange.transcript.client.is_complete(),
-                                    "expected a close; the client ", exchange.transcript.client);
+  return kRetryAuthenticated
+      .expect(!exchange.transcript.client.is_complete(), "expected a close; the client ",
+              exchange.transcript.client)
+      .in_case("forged-retry");
 }
 
-Verdict close_code_is_right(Role role, ErrorCode code, const std::vector<ErrorCode>& right) {
-  constexpr ErrorCode kInternalError{0x01};
-  const bool generic = code == kInternalError || code == ErrorCode::protocol_violation;
-  const bool is_right = std::find(right.begin(), right.end(), code) != right.end();
-  const std::string expected = right.empty() ? "no close" : to_text(right.front());
-  QUICVET_CHECK(kCloseCode.expect(is_right || generic, "expected ", expected, "; the ", role,
-                                  " closed with ", code));
-  return kSpecificCode.expect(is_right, "expected ", expected, "; the ", role, " closed with ",
-                              code);
+bool changes_hello(const Scenario& scenario) {
+  return scenario.edit.kind != Edit::Kind::none || scenario.rewrites_versions();
+}
+
+Verdict close_has_cause(Role role, ErrorCode code, const std::vector<ErrorCode>& right) {
+  QUICVET_CHECK(
+      kCloseHasCause.expect(!right.empty(), "expected no close; the ", role, " closed with ", code)
+          .in_case(role, "-closes"));
+  return close_code_is_right(SeenIn::scenario, role, code, right);
 }
 
 Verdict client_closes_with_right_code(const Exchange& exchange) {
@@ -169,7 +181,8 @@ Verdict client_closes_with_right_code(const Exchange& exchange) {
     right.insert(right.end(),
                  {ErrorCode::transport_parameter_error, ErrorCode::protocol_violation});
   }
-  return close_code_is_right(Role::client, code, right);
+  if (right.empty() && is_generic(code) && changes_hello(scenario)) return {};
+  return close_has_cause(Role::client, code, right);
 }
 
 std::vector<Verdict> judge(const Exchange& exchange) {

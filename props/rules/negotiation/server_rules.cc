@@ -1,21 +1,20 @@
 // The rules on what a server does during a handshake.
 #include <algorithm>
 
-#include "lib/crypto/retry.h"
 #include "lib/wire/invariants.h"
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
+#include "props/rules/negotiation/packet_rules.h"
 
 namespace quicvet::rules {
 namespace {
 
 using namespace simulation;
 
-const Rule kVnOnlyWhenDue("server.vn-only-when-due");
-const Rule kVnWhenDue("server.vn-when-due");
-const Rule kVnContent("server.vn-content");
-const Rule kRetryVersion("server.retry-version");
-const Rule kChecksInformation("server.checks-information");
+const Rule kVnWhenDue("stack.vn-sent", "server.vn-when-due");
+const Rule kRefusesMalformed("stack.version-information-malformed", "server.checks-information");
+const Rule kRefusesOtherChoice("stack.chosen-version-checked", "server.checks-information");
+const Rule kServerInitialsOpen("stack.initial-keys", "server.packet-versions");
 const Rule kServerVersions("server.packet-versions");
 
 constexpr std::size_t kFullSize = 1200;
@@ -53,28 +52,6 @@ std::optional<Buffer> information_heard(const Exchange& exchange, std::size_t at
   return exchange.transcript.attempts[attempt].information_delivered;
 }
 
-Verdict vn_is_right(const SeenPacket& packet, const wire::LongHeader& received, std::size_t size,
-                    const ServerSetup& server) {
-  QUICVET_CHECK(kVnOnlyWhenDue.expect(received.version != kNegotiationVersion,
-                                      "a VN packet answered a VN packet"));
-  QUICVET_CHECK(kVnOnlyWhenDue.expect(size >= kFullSize,
-                                      "a VN packet answered a datagram below 1,200 bytes"));
-  QUICVET_CHECK(kVnOnlyWhenDue.expect(!has(server.acceptable, received.version),
-                                      "a VN packet answered the acceptable version ",
-                                      received.version));
-  QUICVET_CHECK(kVnContent.expect(
-      same_bytes(packet.dcid, received.scid.bytes) && same_bytes(packet.scid, received.dcid.bytes),
-      "the VN packet does not echo the IDs, swapped"));
-  Versions listed = packet.listed;
-  std::erase_if(listed, is_reserved);
-  const auto holds_all = [](const Versions& whole, const Versions& part) {
-    return std::all_of(part.begin(), part.end(),
-                       [&](Version version) { return has(whole, version); });
-  };
-  return kVnContent.expect(holds_all(listed, server.offered) && holds_all(server.offered, listed),
-                           "expected ", server.offered, ", saw ", listed);
-}
-
 // Whether a server may answer one of the first flights that reached it in `version`.
 bool may_negotiate(const Exchange& exchange, std::size_t attempt, const ServerView& view,
                    Version version) {
@@ -88,6 +65,13 @@ bool may_negotiate(const Exchange& exchange, std::size_t attempt, const ServerVi
       });
 }
 
+// In the words by which the judges of single cases name it.
+std::string flaw_of_information(Bytes value, bool is_malformed) {
+  const auto read = wire::parse_version_information(value, Role::client, Profile::rfc9368);
+  return is_malformed && !read ? text(read.error().field, " ", read.error().problem)
+                               : "wrong Chosen Version";
+}
+
 Verdict instance_checks_information(const Exchange& exchange, std::size_t index) {
   const Attempt& attempt = exchange.transcript.attempts[index];
   const std::optional<Profile> profile = exchange.scenario.server.profile;
@@ -96,10 +80,12 @@ Verdict instance_checks_information(const Exchange& exchange, std::size_t index)
   // With Initials in two versions, only the server knows which it took for the original.
   if (!value || view.hello_versions.size() != 1) return {};
   const Version in_use = view.hello_versions.front();
-  if (!objections_to(*value, in_use, profile).empty()) {
-    QUICVET_CHECK(kChecksInformation.expect(!view.crypto_version, "expected a close for ", *value,
-                                            " in a first flight in ", in_use,
-                                            "; the server went on"));
+  if (const auto objections = objections_to(*value, in_use, profile); !objections.empty()) {
+    const bool is_malformed = objections.front() == ErrorCode::transport_parameter_error;
+    QUICVET_CHECK((is_malformed ? kRefusesMalformed : kRefusesOtherChoice)
+                      .expect(!view.crypto_version, "expected a close for ", *value,
+                              " in a first flight in ", in_use, "; the server went on")
+                      .in_case("client ", flaw_of_information(*value, is_malformed)));
   }
   // A server of the draft may make the later checks too.
   std::vector<ErrorCode> right = objections_to(*value, in_use, Profile::rfc9368);
@@ -112,41 +98,55 @@ Verdict instance_checks_information(const Exchange& exchange, std::size_t index)
     right.insert(right.end(), {ErrorCode::missing_extension, ErrorCode::transport_parameter_error});
   }
   const ErrorCode code = attempt.server.code;
-  const bool blames_information =
-      code == ErrorCode::transport_parameter_error || code == negotiation_code(profile);
+  // A generic code may stand for a TLS alert or for INVALID_TOKEN, if those have a cause.
+  const bool may_have_other_cause =
+      changes_hello(exchange.scenario) ||
+      std::ranges::count(exchange.scenario.steps, Step::Kind::forge_retry, &Step::kind) > 0;
+  const bool needs_cause = code == ErrorCode::transport_parameter_error ||
+                           code == negotiation_code(profile) ||
+                           (is_generic(code) && !may_have_other_cause);
   const bool is_about_token = code == ErrorCode{0x0b};  // INVALID_TOKEN, after a forged Retry.
-  if (!attempt.server.is_closed() || is_about_token || (right.empty() && !blames_information))
-    return {};
-  return close_code_is_right(Role::server, code, right);
+  if (!attempt.server.is_closed() || is_about_token || (right.empty() && !needs_cause)) return {};
+  return close_has_cause(Role::server, code, right);
 }
 
 Verdict instance_uses_right_versions(const Exchange& exchange, std::size_t attempt) {
   const ServerView view = view_of(exchange.transcript, attempt);
   const Outcome& outcome = exchange.transcript.attempts[attempt].server;
   if (view.crypto_version) {
-    QUICVET_CHECK(kServerVersions.expect(
-        may_negotiate(exchange, attempt, view, *view.crypto_version), "the server negotiated ",
-        *view.crypto_version, ", which is not acceptable, offered and compatible"));
+    QUICVET_CHECK(kServerVersions
+                      .expect(may_negotiate(exchange, attempt, view, *view.crypto_version),
+                              "the server negotiated ", *view.crypto_version,
+                              ", which is not acceptable, offered and compatible")
+                      .in_case("server-choice"));
   }
   if (outcome.is_complete()) {
-    QUICVET_CHECK(kServerVersions.expect_equal(
-        "the version of its CRYPTO data", std::optional(outcome.version), view.crypto_version));
+    QUICVET_CHECK(kServerVersions
+                      .expect_equal("the version of its CRYPTO data",
+                                    std::optional(outcome.version), view.crypto_version)
+                      .in_case("server-outcome"));
   }
   for (const SeenPacket* packet : view.sent) {
-    QUICVET_CHECK(kServerVersions.expect(packet->type != PacketType::zero_rtt,
-                                         "the server sent a 0-RTT packet"));
+    QUICVET_CHECK(
+        kServerVersions
+            .expect(packet->type != PacketType::zero_rtt, "the server sent a 0-RTT packet")
+            .in_case("server-0-rtt"));
     if (packet->has_crypto || packet->type == PacketType::handshake) {
-      QUICVET_CHECK(kServerVersions.expect_equal("a packet with CRYPTO data", view.crypto_version,
-                                                 std::optional(packet->version)));
+      QUICVET_CHECK(kServerVersions
+                        .expect_equal("a packet with CRYPTO data", view.crypto_version,
+                                      std::optional(packet->version))
+                        .in_case("server-crypto-data"));
     } else if (packet->type == PacketType::initial) {
-      QUICVET_CHECK(kServerVersions.expect(packet->opened, "an Initial in ", packet->version,
-                                           " does not open"));
+      QUICVET_CHECK(kServerInitialsOpen
+                        .expect(packet->opened, "an Initial in ", packet->version, " does not open")
+                        .in_case("server-initial-in-", packet->version));
       // A server that closes may have picked its version already.
-      QUICVET_CHECK(kServerVersions.expect(has(view.initial_versions, packet->version) ||
-                                               packet->version == view.crypto_version ||
-                                               outcome.is_closed(),
-                                           "an Initial is in ", packet->version,
-                                           ", neither the original nor the negotiated version"));
+      QUICVET_CHECK(kServerVersions
+                        .expect(has(view.initial_versions, packet->version) ||
+                                    packet->version == view.crypto_version || outcome.is_closed(),
+                                "an Initial is in ", packet->version,
+                                ", neither the original nor the negotiated version")
+                        .in_case("server-initial"));
     }
   }
   return {};
@@ -164,15 +164,18 @@ Verdict server_answers_with_version_negotiation(const Exchange& exchange) {
     const auto header = wire::parse_long_header(datagram);
     const ServerSetup server = exchange.scenario.server_for(event.attempt);
     if (answer != nullptr) {
-      QUICVET_CHECK(
-          kVnOnlyWhenDue.expect(header.has_value(), "a VN packet answered no long header"));
-      QUICVET_CHECK(vn_is_right(*answer, *header, datagram.size(), server));
+      QUICVET_CHECK(negotiation_is_allowed(SeenIn::scenario, datagram, server.acceptable, true));
+      QUICVET_CHECK(first_of(negotiation_is_right(SeenIn::scenario, *header, answer->dcid,
+                                                  answer->scid, answer->listed, server.offered)));
     }
     if (header && header->version != kNegotiationVersion && datagram.size() >= kFullSize &&
         !has(server.acceptable, header->version) && !has(server.convertible, header->version) &&
         !server.offered.empty() && event.before.is_pending() && !has_connection[event.attempt]) {
-      QUICVET_CHECK(kVnWhenDue.expect(answer != nullptr, "no VN packet answered ", header->version,
-                                      " with a DCID of ", header->dcid.size(), " bytes"));
+      const bool has_long_id = header->dcid.size() > kMaxConnectionIdSize;
+      QUICVET_CHECK(kVnWhenDue
+                        .expect(answer != nullptr, "no VN packet answered ", header->version,
+                                " with a DCID of ", header->dcid.size(), " bytes")
+                        .in_case("unsupported-version", has_long_id ? "-long-ids" : ""));
     }
   }
   return {};
@@ -186,10 +189,8 @@ Verdict server_retries_in_original_version(const Exchange& exchange) {
       if (datagram.find(PacketType::retry) == nullptr) continue;
       const wire::Packet retry =
           wire::parse_packet(datagram.bytes, {.versions = exchange.scenario.table}).value();
-      QUICVET_CHECK(
-          kRetryVersion.expect_equal("the Retry's version", cause.version, retry.version));
-      QUICVET_CHECK(kRetryVersion.expect(crypto::verify_retry(retry, {cause.dcid}).has_value(),
-                                         "the tag of a Retry in ", retry.version, " is wrong"));
+      QUICVET_CHECK(retry_keeps_version(SeenIn::scenario, retry, cause.version));
+      QUICVET_CHECK(retry_tag_verifies(SeenIn::scenario, retry, {cause.dcid}));
     }
   }
   return {};

@@ -132,7 +132,7 @@ class AdapterSubject : public Subject {
         description_.targets.push_back(record.at(1));
         batteries_.push_back({record.at(1), std::stoull(record.at(2)), record.at(3) == "yes"});
       } else {
-        rules_.push_back({record.at(1), record.at(2), record.at(3) == "note", record.at(4)});
+        rules_.push_back({record.at(1), record.at(2)});
       }
     }
     if (rules_.empty()) throw CannotRun("the adapter ended the process while it was being loaded");
@@ -145,18 +145,14 @@ class AdapterSubject : public Subject {
       description_.name += "-to-" + folder_name(stacks[1].name);
       description_.introduction += " against the server of " + introductions[1];
     }
-    description_.rules = rules_;
-    description_.rules.insert(
-        description_.rules.end(),
-        {{std::string(kNoCrashRule), "", false, "No input ends the stack's process"},
-         {std::string(kNoHangRule), "", false, "No input keeps the stack for 5 seconds"}});
+    description_.shows = rules::kAdapter;
   }
 
   fs::path worker_;
   Environment environment_;
   Description description_;
   std::vector<Battery> batteries_;
-  std::vector<RuleFacts> rules_;  // As the worker lists them.
+  std::vector<CountedRule> rules_;  // As the worker lists them.
 };
 
 }  // namespace

@@ -13,12 +13,12 @@ __attribute__((weak)) std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size
 
 namespace {
 
-using namespace quicvet::adapters;
+using namespace quicvet::check;
 
 struct Program {
-  Subject subject = load_subject(quicvet_linked_adapter);
-  const Target& target = usable_target(subject, quicvet_target_name);
-  quicvet::check::KnownFindings known = load_known(quicvet_ignored_rules);
+  AdapterPair adapters = load_adapters(quicvet_linked_adapter);
+  const Target& target = usable_target(adapters, quicvet_target_name);
+  KnownFindings known = load_known(quicvet_ignored_rules);
 };
 
 const Program& program() {
@@ -26,11 +26,7 @@ const Program& program() {
   return loaded;
 }
 
-Trial trial_of(quicvet::Bytes input) {
-  Trial trial;
-  program().target.run(program().subject, input, trial);
-  return trial;
-}
+Trial trial_of(quicvet::Bytes input) { return program().target.run(program().adapters, input); }
 
 }  // namespace
 
@@ -38,9 +34,15 @@ QUICVET_TARGET(adapter)(Bytes input) {
   const Trial trial = trial_of(input);
   for (const Verdict& verdict : trial.failures()) {
     const Rule& rule = verdict.rule();
-    if (rule.severity == Severity::note || program().known.find(rule.id, "", verdict.message()))
-      continue;
-    require({rule, verdict.message() + "\n" + trial.story()});
+    if (rule.severity == Severity::note || find_known(program().known, verdict)) continue;
+    const std::string_view released = released_id_of(rule);
+    const std::vector<const Rule*> linked = stack_rules();
+    require(
+        {**std::ranges::find(linked, rule.entry.id, &Rule::id),
+         text(verdict.message(), kCaseLabel, verdict.case_name(),
+              released.empty() ? ""
+                               : "\nits id for IGNORE, and for a known finding without a case: ",
+              released, "\n", trial.story())});
   }
 }
 
@@ -55,7 +57,7 @@ extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
 // The battery takes the place of seeds, which would have to differ from one adapter to the next.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t max_size, unsigned seed) {
-  static const Battery battery = program().target.battery(program().subject);
+  static const Battery battery = program().target.battery(program().adapters.stacks());
   static std::uint64_t next = 0;
   if (next >= battery.size() && seed % 8 != 0 && LLVMFuzzerMutate) {
     return LLVMFuzzerMutate(data, size, max_size);

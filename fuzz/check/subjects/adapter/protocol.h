@@ -9,19 +9,26 @@
 //
 //   adapter NAME STACK_VERSION PROFILE VERSIONS        the client's, then the server's
 //   target  NAME BATTERY_SIZE MAKES_HANDSHAKES
-//   rule    ID SECTION SEVERITY STATEMENT
-//   broken  CASE_NUMBER ID CASE_NAME MESSAGE INPUT STORY FOLLOWS
+//   rule    ID RELEASED_ID
+//   broken  CASE_NUMBER ID CASE_NAME MESSAGE INPUT STORY FOLLOWS RELEASED_ID
 //   idle    CAUSE                                      something declared has judged nothing
 #pragma once
 
 #include <array>
 #include <cstdint>
+#include <string>
 
 namespace quicvet::check {
 
 inline constexpr const char* kAdapterVariable = "QUICVET_ADAPTER";
 inline constexpr const char* kServerVariable = "QUICVET_SERVER_ADAPTER";
 inline constexpr const char* kKnownVariable = "QUICVET_KNOWN";  // KnownFindings::to_lines()
+
+// A "rule" record: what one counter of checks is for.
+struct CountedRule {
+  std::string id;
+  std::string released_id;
+};
 
 // In the System V segment PROGRESS: it is right even after a crash, and needs no room on a disk.
 struct Progress {

@@ -4,7 +4,7 @@
 
 #include "props/rules/text.h"
 
-namespace quicvet::adapters {
+namespace quicvet::check {
 namespace {
 
 struct Request {
@@ -63,8 +63,8 @@ Adapter counted_copy(const Adapter& adapter) {
 
 }  // namespace
 
-Subject with_refusals_counted(const Subject& subject) {
-  return {counted_copy<Role::client>(subject.client), counted_copy<Role::server>(subject.server)};
+AdapterPair with_refusals_counted(const AdapterPair& adapters) {
+  return {counted_copy<Role::client>(adapters.client), counted_copy<Role::server>(adapters.server)};
 }
 
 std::string constant_refusal() {
@@ -72,4 +72,4 @@ std::string constant_refusal() {
   return found == requests.end() ? "" : found->refusal;
 }
 
-}  // namespace quicvet::adapters
+}  // namespace quicvet::check

@@ -2,14 +2,14 @@
 // always refuses what it declares would pass without being judged.
 #pragma once
 
-#include "fuzz/adapters/host/adapter.h"
+#include "fuzz/check/subjects/adapter/endpoint.h"
 
-namespace quicvet::adapters {
+namespace quicvet::check {
 
 // The same adapters, with their refusals counted. Once in a process.
-Subject with_refusals_counted(const Subject& subject);
+AdapterPair with_refusals_counted(const AdapterPair& adapters);
 
 // What has been asked for and refused each time, in words; or nothing.
 std::string constant_refusal();
 
-}  // namespace quicvet::adapters
+}  // namespace quicvet::check

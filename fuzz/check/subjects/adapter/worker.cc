@@ -11,10 +11,8 @@
 #include "fuzz/os/clock.h"
 #include "fuzz/os/files.h"
 
-namespace quicvet::adapters {
+namespace quicvet::check {
 namespace {
-
-using check::Progress;
 
 // Takes standard output for itself: what the stack prints there goes to standard error.
 class Records {
@@ -23,7 +21,7 @@ class Records {
 
   template <typename... Fields>
   void print(const Fields&... fields) {
-    for (const std::string& field : {to_text(fields)...}) {
+    for (const std::string& field : {text(fields)...}) {
       std::fprintf(out_, "%s ", to_hex(Buffer(field.begin(), field.end())).c_str());
     }
     std::fputc('\n', out_);
@@ -34,43 +32,38 @@ class Records {
   std::FILE* out_ = fdopen(dup(STDOUT_FILENO), "w");
 };
 
-bool makes_handshakes(const Target& target) { return target.applies == kHandshakeTarget.applies; }
-
-void describe(const Subject& subject, Records& records) {
+void describe(const AdapterPair& adapters, Records& records) {
   constexpr std::array kProfiles{"none", "draft", "rfc9368"};
-  for (const Adapter& adapter : {subject.client, subject.server}) {
+  for (const Adapter& adapter : {adapters.client, adapters.server}) {
     records.print("adapter", adapter->name, adapter->stack_version ? adapter->stack_version : "",
                   kProfiles.at(adapter->profile), from_c(adapter->versions));
   }
-  for (const Target* target : all_targets()) {
-    if (!target->applies(subject)) continue;
-    records.print("target", target->name, target->battery(subject).size(),
-                  makes_handshakes(*target));
+  for (const Target& target : all_targets()) {
+    if (!target.applies(adapters)) continue;
+    records.print("target", target.name, target.battery(adapters.stacks()).size(),
+                  target.makes_handshakes);
   }
-  for (const Rule* rule : stack_rules()) {
-    records.print("rule", rule->id, rule->section,
-                  rule->severity == Severity::note ? "note" : "finding", rule->statement);
-  }
+  for (const Rule* rule : stack_rules())
+    records.print("rule", rule->entry.id, released_id_of(*rule));
 }
 
 // Why the cases so far have left something that the adapter declares unjudged; or nothing.
 std::string idleness(const Target& target) {
   const bool has_judged =
       std::ranges::any_of(stack_rules(), [](const Rule* rule) { return rule->checks() > 0; });
-  if (has_judged && !makes_handshakes(target)) return {};
+  if (has_judged && !target.makes_handshakes) return {};
   const std::string refusal = constant_refusal();
   if (has_judged) return refusal.empty() ? "" : "part of it judged nothing: " + refusal;
   return "it judged nothing: " + (refusal.empty() ? "no case reached a rule" : refusal);
 }
 
 // Cases from all over the battery, and all of them before anything is called idle.
-void sample_battery(const Subject& subject, const Target& target, Records& records) {
+void sample_battery(const AdapterPair& adapters, const Target& target, Records& records) {
   constexpr std::size_t kSample = 24;
   constexpr std::size_t kPrime = 1000003;
-  const Battery battery = target.battery(subject);
+  const Battery battery = target.battery(adapters.stacks());
   for (std::size_t count = 1; count <= battery.size(); ++count) {
-    Trial trial;
-    target.run(subject, battery[count * kPrime % battery.size()], trial);
+    target.run(adapters, battery[count * kPrime % battery.size()]);
     if (count >= kSample && idleness(target).empty()) return;
   }
   if (const std::string cause = idleness(target); !cause.empty()) records.print("idle", cause);
@@ -91,32 +84,34 @@ class Breakages {
     std::string_view first;
     for (const Verdict& verdict : trial.failures()) {
       const Rule& rule = verdict.rule();
-      const std::string case_name;
-      const auto entry = known_.find(rule.id, case_name, verdict.message());
-      if (first.empty() && rule.severity != Severity::note && !entry) first = rule.id;
-      const std::string_view follows = first == rule.id ? "" : first;
-      if (shown_.insert(text(rule.id, " ", entry, " ", follows, " ", case_name)).second ||
+      const std::string_view id = rule.entry.id;
+      const auto entry = find_known(known_, verdict);
+      if (first.empty() && rule.severity != Severity::note && !entry) first = id;
+      const std::string_view follows = first == id ? "" : first;
+      if (shown_.insert(text(id, " ", rule.id, " ", entry, " ", follows, " ", verdict.case_name()))
+              .second ||
           even_if_shown) {
-        records_.print("broken", number, rule.id, case_name, verdict.message(),
-                       std::string(input.begin(), input.end()), trial.story(), follows);
+        records_.print("broken", number, id, verdict.case_name(), verdict.message(),
+                       std::string(input.begin(), input.end()), trial.story(), follows,
+                       released_id_of(rule));
       }
     }
   }
 
  private:
   Records& records_;
-  check::KnownFindings known_ = load_known();
+  KnownFindings known_ = load_known();
   std::set<std::string> shown_;
 };
 
-void run_cases(const Subject& subject, const Target& target,
+void run_cases(const AdapterPair& adapters, const Target& target,
                const std::vector<std::string>& arguments, Records& records) {
   const std::uint64_t first = std::stoull(arguments[1]);
   const std::uint64_t seed = std::stoull(arguments[2]);
   const auto end = time_after(Seconds(std::stod(arguments[3])));
   Progress& progress = attach_progress(arguments[4]);
   const auto stored = std::span(arguments).subspan(5);
-  const Battery battery = target.battery(subject);
+  const Battery battery = target.battery(adapters.stacks());
   const std::size_t fixed = stored.size() + battery.size();
   const std::vector<const Rule*> rules = stack_rules();
   Breakages breakages(records);
@@ -128,9 +123,8 @@ void run_cases(const Subject& subject, const Target& target,
                             : case_at(battery, seed, progress.next - stored.size()));
     progress.input_size = std::min(input.size(), progress.input.size());
     std::copy_n(input.begin(), progress.input_size, progress.input.begin());
-    Trial trial;
     progress.running = 1;
-    target.run(subject, input, trial);
+    const Trial trial = target.run(adapters, input);
     progress.running = 0;
     for (std::size_t index = 0; index < rules.size(); ++index) {
       progress.checks.at(index) = rules[index]->checks();
@@ -142,20 +136,20 @@ void run_cases(const Subject& subject, const Target& target,
 }
 
 }  // namespace
-}  // namespace quicvet::adapters
+}  // namespace quicvet::check
 
 int main(int argc, char** argv) {
-  using namespace quicvet::adapters;
+  using namespace quicvet::check;
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   if (arguments.size() > 1 && arguments.size() < 5) give_up("`quicvet check` runs this program");
   Records records;
-  const Subject subject = with_refusals_counted(load_subject());
+  const AdapterPair adapters = with_refusals_counted(load_adapters());
   if (arguments.empty()) {
-    describe(subject, records);
+    describe(adapters, records);
   } else if (arguments.size() == 1) {
-    sample_battery(subject, usable_target(subject, arguments[0]), records);
+    sample_battery(adapters, usable_target(adapters, arguments[0]), records);
   } else {
-    run_cases(subject, usable_target(subject, arguments[0]), arguments, records);
+    run_cases(adapters, usable_target(adapters, arguments[0]), arguments, records);
   }
   return 0;
 }

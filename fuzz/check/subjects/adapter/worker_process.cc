@@ -44,7 +44,7 @@ std::vector<std::vector<std::string>> take_records(std::string& output) {
 }
 
 WorkerProcess::WorkerProcess(Command worker, const std::string& target, std::uint64_t battery_size,
-                             const std::vector<RuleFacts>& rules, const Plan& plan,
+                             const std::vector<CountedRule>& rules, const Plan& plan,
                              Observations& seen)
     : worker_(std::move(worker)),
       battery_size_(battery_size),
@@ -115,7 +115,8 @@ void WorkerProcess::collect_records(ProcessResult& outcome) {
             .input = to_buffer(as_bytes(fields.at(5))),
             .exchange = fields.at(6),
             .log = fields.at(6),
-            .follows = fields.at(7)},
+            .follows = fields.at(7),
+            .released_id = fields.at(8)},
            std::stoull(fields.at(1)));
   }
 }
@@ -124,7 +125,9 @@ void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome)
   run_.cases = std::max(run_.cases, last.next);
   run_.seconds += Seconds(Clock::now() - started_).count();
   for (std::size_t index = 0; index < rules_.size(); ++index) {
-    seen_.checks[rules_[index].id] += last.checks.at(index);
+    for (const std::string& id : {rules_[index].id, rules_[index].released_id}) {
+      if (!id.empty()) seen_.checks[id] += last.checks.at(index);
+    }
   }
   // A stack that calls exit() has ended the process too, whatever the status.
   const bool failed = last.running != 0 && (!interrupted() || is_crashing(outcome.err));

@@ -16,7 +16,7 @@ class WorkerProcess {
  public:
   // Adds what it sees to `seen`. `rules` are in the order of the worker's records.
   WorkerProcess(Command worker, const std::string& target, std::uint64_t battery_size,
-                const std::vector<RuleFacts>& rules, const Plan& plan, Observations& seen);
+                const std::vector<CountedRule>& rules, const Plan& plan, Observations& seen);
 
   // Runs what is left of the stored inputs and the battery, then generated cases until `deadline`.
   void start(Clock::time_point deadline);
@@ -34,7 +34,7 @@ class WorkerProcess {
 
   Command worker_;
   std::uint64_t battery_size_;
-  const std::vector<RuleFacts>& rules_;
+  const std::vector<CountedRule>& rules_;
   std::uint64_t seed_;
   Observations& seen_;
   std::vector<const StoredInput*> stored_;

@@ -1,0 +1,68 @@
+#include "fuzz/check/cases/packet.h"
+
+#include "fuzz/check/cases/encoding.h"
+#include "lib/wire/frames.h"
+#include "props/rules/text.h"
+
+namespace quicvet::check {
+namespace {
+
+Buffer frame_bytes(const wire::Frame& frame) { return wire::encode(frame).value(); }
+
+}  // namespace
+
+crypto::KeyMaterial keys_of(const PlaintextPacket& packet) {
+  const VersionSpec& spec = *packet.spec;
+  if (packet.type == PacketType::initial) {
+    return crypto::initial_keys(spec, {packet.secret}, packet.sender);
+  }
+  crypto::Secret secret = crypto::Secret::from(packet.secret).value();
+  crypto::KeyMaterial first = crypto::derive_keys(spec, packet.suite, secret);
+  if (packet.generation == 0) return first;
+  for (unsigned update = 0; update < packet.generation; ++update) {
+    secret = crypto::next_secret(spec, packet.suite, secret);
+  }
+  crypto::KeyMaterial keys = crypto::derive_keys(spec, packet.suite, secret);
+  keys.header_key = first.header_key;  // RFC 9001 section 6.1
+  return keys;
+}
+
+Buffer seal(const PlaintextPacket& packet, std::size_t least_size) {
+  const wire::PlainHeader header{.type = packet.type,
+                                 .spec = packet.header_spec ? packet.header_spec : packet.spec,
+                                 .dcid = {packet.dcid},
+                                 .scid = {packet.scid},
+                                 .token = packet.token,
+                                 .number = {packet.number},
+                                 .number_size = packet.number_size,
+                                 .key_phase = packet.generation % 2 == 1,
+                                 .reserved_bits = packet.reserved_bits,
+                                 .length_width = 2};
+  const std::size_t overhead =
+      written([&](wire::Writer& writer) { write_header(writer, header, 0); }).size() +
+      wire::kTagSize;
+  Buffer payload = packet.payload;
+  payload.resize(std::max({payload.size(), wire::min_payload_size(packet.number_size),
+                           least_size - std::min(least_size, overhead)}));
+  crypto::PacketKeys keys(keys_of(packet));
+  return written(
+      [&](wire::Writer& writer) { crypto::seal(keys, header, payload, writer).value(); });
+}
+
+std::string a_packet(PacketType type) {
+  return text(type == PacketType::initial ? "an " : "a ", type, " packet");
+}
+
+Buffer ping_frame() { return frame_bytes(wire::PingFrame{}); }
+
+Buffer close_frame() { return frame_bytes(wire::ConnectionCloseFrame{}); }
+
+Buffer ack_frame(std::uint64_t lowest, std::uint64_t highest) {
+  return frame_bytes(wire::AckFrame{.largest = {highest}, .first_range = {highest - lowest}});
+}
+
+Buffer crypto_frame(std::uint64_t offset, Bytes data) {
+  return frame_bytes(wire::CryptoFrame{{offset}, data});
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,47 @@
+// A packet without its protection, with all that is needed to seal it as either end would.
+#pragma once
+
+#include <string>
+
+#include "lib/crypto/protection.h"
+
+namespace quicvet::check {
+
+struct PlaintextPacket {
+  Role sender = Role::client;
+  PacketType type = PacketType::initial;
+  const VersionSpec* spec = nullptr;         // Gives the keys' labels.
+  const VersionSpec* header_spec = nullptr;  // If the header is to name another version.
+  crypto::Suite suite = crypto::kInitialSuite;
+  Buffer secret = {};       // From TLS; for an Initial, the connection ID that its keys come from.
+  unsigned generation = 0;  // Key updates since that secret.
+
+  Buffer dcid = {};
+  Buffer scid = {};
+  Buffer token = {};
+  std::uint64_t number = 0;
+  std::uint8_t number_size = wire::kMaxPacketNumberSize;
+  std::uint8_t reserved_bits = 0;
+  Buffer payload = {};
+};
+
+crypto::KeyMaterial keys_of(const PlaintextPacket& packet);
+
+// Adds PADDING frames until the packet has about `least_size` bytes, and no fewer.
+Buffer seal(const PlaintextPacket& packet, std::size_t least_size = 0);
+
+// "an Initial packet"
+std::string a_packet(PacketType type);
+
+// Payloads.
+Buffer ping_frame();
+Buffer close_frame();
+Buffer ack_frame(std::uint64_t lowest, std::uint64_t highest);
+Buffer crypto_frame(std::uint64_t offset, Bytes data);
+
+inline Buffer with_wrong_tag(Buffer packet) {
+  packet.back() ^= 1;
+  return packet;
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,216 @@
+#include "fuzz/check/judges/exchange.h"
+
+#include <utility>
+
+#include "lib/crypto/provider.h"
+#include "lib/wire/crypto_stream.h"
+#include "lib/wire/datagram.h"
+#include "lib/wire/tls.h"
+#include "props/rules/text.h"
+
+namespace quicvet::check {
+namespace {
+
+PacketType space_of(PacketType type) {
+  return type == PacketType::zero_rtt ? PacketType::one_rtt : type;
+}
+
+}  // namespace
+
+std::string to_text(const EndState& state) {
+  switch (state.kind) {
+    case EndState::open:
+      return state.has_completed() ? text("completed in ", state.version) : "is still waiting";
+    case EndState::closed: return text("closed with ", ErrorCode{state.code});
+    case EndState::closed_by_peer: return text("was closed with ", ErrorCode{state.code});
+    default: return "gave up";
+  }
+}
+
+void Exchange::add_delivered(Role receiver, Bytes datagram) {
+  Side& own = side(receiver);
+  datagrams_.push_back({receiver, true, to_buffer(datagram)});
+  wire::DatagramReader reader(datagram, {}, wire::OtherIds::keep);
+  while (const auto packet = reader.next()) {
+    if (!packet->spec) continue;
+    const Buffer scid = to_buffer(packet->scid.bytes);
+    own.peer_ids.insert(scid);
+    if (receiver == Role::server) own.initial_ids.insert(to_buffer(packet->dcid.bytes));
+    if (receiver == Role::client && packet->type == PacketType::retry) own.initial_ids.insert(scid);
+  }
+}
+
+const Datagram& Exchange::add_sent(Role sender, Bytes datagram,
+                                   std::span<const TrafficSecret> secrets) {
+  Datagram& sent = datagrams_.emplace_back(Datagram{sender, false, to_buffer(datagram)});
+  sent.words = text(sender, " sends ", datagram.size(), " bytes:");
+  // A short header is read as having no ID, until addressed() finds the one that it has.
+  wire::DatagramReader reader(datagram, {}, wire::OtherIds::keep);
+  while (auto packet = reader.next()) {
+    sent.words += text(" [", packet->type, packet->version.value ? text(" ", packet->version) : "");
+    if (packet->type == PacketType::one_rtt) packet = addressed(sender, *packet);
+    if (packet && wire::is_protected(packet->type)) read(sent, *packet, secrets);
+    sent.words += "]";
+  }
+  sent.starts_with_packet = reader.rest().size() < datagram.size();
+  is_blind_ |= !sent.starts_with_packet;
+  return sent;
+}
+
+// Nothing for what goes to no ID of the peer: a Stateless Reset, or filler after the last packet.
+std::optional<wire::Packet> Exchange::addressed(Role sender, const wire::Packet& packet) {
+  std::optional<wire::Packet> found;
+  for (const Buffer& id : side(sender).peer_ids) {
+    if (id.empty() && !(state(sender).is_open() && state(sender).has_completed())) continue;
+    const auto parsed = wire::parse_packet(packet.bytes, {id.size()});
+    if (parsed && same_bytes(parsed->dcid.bytes, id)) found = *parsed;
+  }
+  return found;
+}
+
+// An endpoint may have several connections, so each key that one of them could use is tried.
+std::vector<PlaintextPacket> Exchange::candidates(Role sender, const wire::Packet& packet,
+                                                  std::span<const TrafficSecret> secrets) {
+  std::vector<PlaintextPacket> all;
+  PlaintextPacket keys{.sender = sender, .type = packet.type, .spec = packet.spec};
+  if (packet.type == PacketType::initial) {
+    // A client's keys follow the ID that it makes up, not one that a server's Initial gave it.
+    const Buffer dcid = to_buffer(packet.dcid.bytes);
+    if (sender == Role::client && !side(sender).peer_ids.contains(dcid)) {
+      side(sender).initial_ids.insert(dcid);
+    }
+    for (const Buffer& id : side(sender).initial_ids) all.emplace_back(keys).secret = id;
+    return all;
+  }
+  std::set<const VersionSpec*> specs{packet.spec};
+  for (const SentPacket& earlier : packets_) {
+    if (!packet.spec && earlier.type == PacketType::handshake) specs.insert(earlier.spec);
+  }
+  specs.erase(nullptr);
+  for (const TrafficSecret& secret : secrets) {
+    if (secret.sender != sender || secret.level != packet.type) continue;
+    keys.secret = secret.value;
+    const SentPacket* before =
+        last_where([&](const SentPacket& one) { return one.secret == keys.secret; });
+    for (const crypto::Suite suite : crypto::kSuites) {
+      const bool chosen = packet.type == PacketType::zero_rtt || suites_.contains(suite);
+      if (!chosen || !crypto::is_available(suite) || secret_size(suite) != keys.secret.size())
+        continue;
+      for (const VersionSpec* spec : specs) {
+        keys.suite = suite;
+        keys.spec = spec;
+        keys.generation = before ? before->generation : 0;
+        all.push_back(keys);
+        if (packet.type == PacketType::one_rtt) ++all.emplace_back(keys).generation;
+      }
+    }
+  }
+  return all;
+}
+
+std::optional<SentPacket> Exchange::open(const PlaintextPacket& candidate,
+                                         const wire::Packet& packet) const {
+  crypto::PacketKeys keys(keys_of(candidate));
+  Buffer scratch(packet.bytes.size());
+  const SentPacket* before = last_where([&](const SentPacket& one) {
+    return one.sender == candidate.sender && space_of(one.type) == space_of(packet.type);
+  });
+  auto opened = crypto::decrypt(keys, packet, PacketNumber{before ? before->number : 0}, scratch);
+  if (!opened && before) opened = crypto::decrypt(keys, packet, std::nullopt, scratch);
+  if (!opened || opened->header.key_phase != (candidate.generation % 2 == 1)) return std::nullopt;
+  SentPacket sent{candidate, read_frames(opened->payload), to_buffer(packet.bytes)};
+  sent.dcid = to_buffer(packet.dcid.bytes);
+  sent.scid = to_buffer(packet.scid.bytes);
+  sent.token = to_buffer(packet.token);
+  sent.number = opened->header.number.value;
+  sent.reserved_bits = opened->header.reserved_bits;
+  sent.payload = to_buffer(opened->payload);
+  return sent;
+}
+
+void Exchange::read(Datagram& datagram, const wire::Packet& packet,
+                    std::span<const TrafficSecret> secrets) {
+  const std::vector<PlaintextPacket> keys = candidates(datagram.end, packet, secrets);
+  for (const PlaintextPacket& candidate : keys) {
+    if (auto sent = open(candidate, packet)) {
+      datagram.words +=
+          text(" #", sent->number, sent->generation ? text(" update ", sent->generation) : "",
+               sent->frames.close_code ? " CONNECTION_CLOSE" : "");
+      learn(*sent);
+      datagram.opened.push_back(&packets_.emplace_back(std::move(*sent)));
+      return;
+    }
+  }
+  // Without a secret there is nothing to judge by, and after one failure no trust in what follows.
+  if (std::exchange(is_blind_, true) || keys.empty()) return;
+  datagram.unopened = {
+      packet.type, keys.front().spec->number,
+      packet.type == PacketType::one_rtt && last(datagram.end, packet.type) != nullptr};
+}
+
+void Exchange::learn(const SentPacket& packet) {
+  for (const Buffer& id : packet.frames.new_ids) side(peer_of(packet.sender)).peer_ids.insert(id);
+  if (packet.sender != Role::server || packet.type != PacketType::initial) return;
+  for (const auto& [offset, data] : packet.frames.crypto) {
+    // quicvet stands before the extensions, which may fill further packets.
+    wire::Reader hello(data);
+    if (offset != 0 || !hello.bytes(4 + 2 + wire::kRandomSize) || !hello.prefixed(1)) continue;
+    if (const auto suite = crypto::find_suite(hello.u16().value_or(0))) suites_.insert(*suite);
+  }
+}
+
+const SentPacket* Exchange::last(Role sender, PacketType type) const {
+  return last_where(
+      [&](const SentPacket& one) { return one.sender == sender && one.type == type; });
+}
+
+const SentPacket* Exchange::last_crypto(Role sender, PacketType type) const {
+  return last_where([&](const SentPacket& one) {
+    return one.sender == sender && one.type == type && !one.frames.crypto.empty();
+  });
+}
+
+Buffer Exchange::crypto_stream(Role sender, PacketType type) const {
+  const SentPacket* newest = last_crypto(sender, type);
+  if (!newest) return {};
+  wire::CryptoStream stream;
+  for (const SentPacket& packet : packets_) {
+    if (packet.sender != sender || packet.secret != newest->secret || packet.spec != newest->spec) {
+      continue;
+    }
+    for (const auto& [offset, data] : packet.frames.crypto) {
+      if (!stream.add(offset, data)) return {};
+    }
+  }
+  return to_buffer(stream.contiguous());
+}
+
+const SentPacket* Exchange::acknowledgment_of(const PlaintextPacket& packet) const {
+  const auto found = std::ranges::find_if(packets_, [&](const SentPacket& one) {
+    return one.sender != packet.sender && one.type == space_of(packet.type) &&
+           one.frames.acknowledges(packet.number);
+  });
+  return found == packets_.end() ? nullptr : &*found;
+}
+
+std::optional<Bytes> extensions_of(Bytes stream) {
+  wire::Reader reader(stream);
+  const auto message = wire::next_message(reader);
+  const auto of = [](const auto& parsed) {
+    return parsed ? std::optional(parsed->extensions) : std::nullopt;
+  };
+  if (!message) return std::nullopt;
+  switch (message->type) {
+    case wire::MessageType::client_hello: return of(wire::parse_client_hello(message->body));
+    case wire::MessageType::server_hello: return of(wire::parse_server_hello(message->body));
+    case wire::MessageType::encrypted_extensions:
+      return of(wire::parse_encrypted_extensions(message->body));
+    default: return std::nullopt;
+  }
+}
+
+std::optional<Bytes> extension_of(Bytes stream, std::uint16_t type) {
+  return wire::find_extension(extensions_of(stream).value_or(Bytes()), type);
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,64 @@
+// What the RFCs demand of whoever reads a list of transport parameters, and the judges of that.
+#pragma once
+
+#include "fuzz/check/cases/parameters.h"
+#include "fuzz/check/cases/route.h"
+#include "fuzz/check/judges/exchange.h"
+#include "fuzz/check/judges/trial.h"
+
+namespace quicvet::check {
+
+struct Demand {
+  // From the weakest to the strongest.
+  enum Kind : std::uint8_t {
+    accept,
+    either,
+    should_refuse,
+    refuse_in_time,  // A parser may leave it to the connection.
+    refuse,
+  };
+
+  Kind kind = accept;
+  std::string why = {};
+  ErrorCode code = ErrorCode::transport_parameter_error;
+  const Rule* rule = nullptr;  // Of a refusal.
+  std::string name = why;      // For the case, after the sender's.
+  bool any_code = false;
+
+  // Keeps the stronger. Where two codes apply, either will do.
+  void raise_to(Demand other);
+};
+
+// From the list alone. A stack with the draft profile is held to what both draft -04 and RFC 9368
+// demand.
+Demand demand_of(Bytes list, Role sender, std::optional<Profile> profile);
+
+// A list that was sent in a handshake, in place of another.
+struct EditedList {
+  Role sender;
+  Version in_use;
+  std::uint64_t id;  // Of the parameter that differs.
+  Buffer genuine;    // The list that matches the packets.
+  Buffer list = {};
+};
+// From the list and the handshake around it. `profile` is the reader's.
+Demand demand_in_handshake(const EditedList& edited, const Route& route,
+                           std::optional<Profile> profile);
+
+// `code` is nothing if the reader accepted the list of `sender`.
+void judge_reaction(Trial& trial, const Demand& demand, Role sender,
+                    std::optional<std::uint64_t> code);
+// The same, by how the reader's handshake ended.
+void judge_reaction(Trial& trial, const Demand& demand, Role sender, const Exchange& exchange);
+// Of a server that got a valid ClientHello in pieces. Returns whether the rule held.
+bool judge_reassembly(Trial& trial, const Exchange& exchange, bool out_of_order);
+
+// What a parser reports of version_information.
+struct ReportedInformation {
+  Version chosen;
+  std::vector<Version> available;
+};
+void judge_reported_information(Trial& trial, const std::optional<wire::VersionInformation>& sent,
+                                const std::optional<ReportedInformation>& seen);
+
+}  // namespace quicvet::check

@@ -1,0 +1,81 @@
+#include "fuzz/check/judges/reactions.h"
+
+#include "props/rules/negotiation/packet_rules.h"
+
+namespace quicvet::check {
+
+const Rule kGenuineAcknowledged("stack.genuine-acknowledged");
+const Rule kCoalescedRead("stack.coalesced-after-forgery");
+const Rule kOriginalKeysKept("stack.original-keys-kept");
+const Rule kForgeryIgnored("stack.forgery-ignored");
+const Rule kOtherVersionDropped("stack.other-version-dropped");
+const Rule kInvalidInitialDropped("stack.invalid-initial-dropped");
+const Rule kHandshakeCompletes("stack.handshake-completes");
+const Rule kDiscardedIsHarmless("stack.discarded-is-harmless");
+const Rule kSurvivesUpdates("stack.key-update-survived");
+
+namespace {
+
+const Rule kViolationCloses("stack.invalid-packet-closes");
+const Rule kServerIgnoresNegotiation("stack.vn-at-server-ignored");
+
+}  // namespace
+
+bool judge_taken(Trial& trial, const Exchange& exchange, const Rule& rule,
+                 const PlaintextPacket& packet, std::string_view what) {
+  return !exchange.is_blind() &&
+         trial.expect(rule, exchange.acknowledgment_of(packet) != nullptr, "the ",
+                      peer_of(packet.sender), " did not acknowledge ", what);
+}
+
+bool judge_dropped(Trial& trial, const Exchange& exchange, const Rule& rule,
+                   const PlaintextPacket& packet, std::string_view what) {
+  const Role receiver = peer_of(packet.sender);
+  const EndState& state = exchange.state(receiver);
+  const bool was_taken = exchange.acknowledgment_of(packet) != nullptr;
+  return trial.expect(rule, !was_taken && (state.is_open() || &rule == &kInvalidInitialDropped),
+                      "on ", what, " the ", receiver, " ",
+                      was_taken ? "acknowledged it" : to_text(state));
+}
+
+void judge_protocol_violation(Trial& trial, const Exchange& exchange,
+                              const PlaintextPacket& packet) {
+  const Role receiver = peer_of(packet.sender);
+  const auto code = exchange.state(receiver).close_code();
+  // An invalid Initial may be discarded, since anyone can seal one (RFC 9000 section 11.1).
+  const bool is_discarded =
+      packet.type == PacketType::initial && !exchange.acknowledgment_of(packet);
+  const bool is_empty = packet.payload.empty();
+  trial.check(
+      kViolationCloses
+          .expect(code || is_discarded, "on ", a_packet(packet.type), " with ",
+                  is_empty ? "no frames" : "reserved bits set", " the ", receiver, " did not close")
+          .in_case(packet.type, "-to-", receiver, is_empty ? "-no-frames" : "-reserved-bits"));
+  if (code) judge_close_code(trial, receiver, ErrorCode::protocol_violation, *code);
+}
+
+bool judge_server_after_negotiation(Trial& trial, const Exchange& exchange) {
+  const EndState& server = exchange.state(Role::server);
+  return trial.expect(kServerIgnoresNegotiation, server.is_open(), "on a VN packet the server ",
+                      server);
+}
+
+void judge_close_code(Trial& trial, Role role, ErrorCode expected, std::uint64_t seen) {
+  trial.check(close_code_is_right(rules::SeenIn::single_case, role, ErrorCode{seen}, {expected}));
+}
+
+bool is_established(const Exchange& exchange) {
+  const EndState& client = exchange.state(Role::client);
+  const EndState& server = exchange.state(Role::server);
+  return client.has_completed() && client.version == server.version && client.is_open() &&
+         server.is_open();
+}
+
+bool judge_established(Trial& trial, const Exchange& exchange, const Rule& rule,
+                       std::string_view after) {
+  return trial.expect(rule, is_established(exchange), after, after.empty() ? "" : " ",
+                      "the client ", exchange.state(Role::client), " and the server ",
+                      exchange.state(Role::server));
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,39 @@
+// Judges of how an end takes a protected packet, and of how a handshake ends. Whether a packet was
+// taken shows in its receiver's acknowledgments. Each returns whether the rule held.
+#pragma once
+
+#include "fuzz/check/judges/exchange.h"
+#include "fuzz/check/judges/trial.h"
+
+namespace quicvet::check {
+
+// The rule by which a packet must be taken.
+extern const Rule kGenuineAcknowledged;
+extern const Rule kCoalescedRead;
+extern const Rule kOriginalKeysKept;
+// `what` names the packet. False, with no verdict, in an exchange that is blind.
+bool judge_taken(Trial& trial, const Exchange& exchange, const Rule& rule,
+                 const PlaintextPacket& packet, std::string_view what);
+
+// The rule by which it must be dropped. The last lets its receiver close instead.
+extern const Rule kForgeryIgnored;
+extern const Rule kOtherVersionDropped;
+extern const Rule kInvalidInitialDropped;
+bool judge_dropped(Trial& trial, const Exchange& exchange, const Rule& rule,
+                   const PlaintextPacket& packet, std::string_view what);
+
+// Of an authentic packet with reserved bits set or without frames.
+void judge_protocol_violation(Trial& trial, const Exchange& exchange,
+                              const PlaintextPacket& packet);
+bool judge_server_after_negotiation(Trial& trial, const Exchange& exchange);
+void judge_close_code(Trial& trial, Role role, ErrorCode expected, std::uint64_t seen);
+
+// The rule by which both ends must complete in one version and stay open.
+extern const Rule kHandshakeCompletes;
+extern const Rule kDiscardedIsHarmless;
+extern const Rule kSurvivesUpdates;
+bool is_established(const Exchange& exchange);
+bool judge_established(Trial& trial, const Exchange& exchange, const Rule& rule,
+                       std::string_view after = {});
+
+}  // namespace quicvet::check

@@ -1,0 +1,27 @@
+// Judges of second connections: tickets, 0-RTT and tokens, in the same version and in another.
+#pragma once
+
+#include "fuzz/check/cases/capabilities.h"
+#include "fuzz/check/judges/exchange.h"
+#include "fuzz/check/judges/trial.h"
+
+namespace quicvet::check {
+
+// Of a completed handshake whose client had a ticket of version `issued`.
+void judge_resumption(Trial& trial, const Exchange& exchange, const EndConfig& client,
+                      Version issued, bool had_retry);
+
+// Whether a server that demands an address check went on with the client of `exchange`. Nothing if
+// that cannot be told.
+std::optional<bool> was_admitted(const Exchange& exchange);
+
+struct Token {
+  const VersionSpec* issued;
+  Buffer value;
+  Buffer retry_id = {};  // Of a Retry's token: the ID that came with it.
+  bool is_of_retry = false;
+};
+// Of a server that takes the token in the version that issued it, or has taken it in `other`.
+void judge_token(Trial& trial, const Token& token, Version other, bool admitted_in_other);
+
+}  // namespace quicvet::check

@@ -1,0 +1,143 @@
+#include "fuzz/check/judges/sent.h"
+
+#include "lib/wire/transport_parameters.h"
+#include "props/rules/negotiation/packet_rules.h"
+
+namespace quicvet::check {
+namespace {
+
+const Rule kSentWellFormed("stack.sent-well-formed");
+const Rule kInitialKeys("stack.initial-keys");
+const Rule kTrafficKeys("stack.traffic-keys");
+const Rule kUpdatedKeys("stack.key-update-keys");
+const Rule kParametersExtension("stack.parameters-extension");
+const Rule kParametersSent("stack.parameters-sent");
+const Rule kInformationSent("stack.version-information-sent");
+
+const Rule& rule_for_keys(PacketType type, bool after_update) {
+  if (after_update) return kUpdatedKeys;
+  return type == PacketType::initial ? kInitialKeys : kTrafficKeys;
+}
+
+void judge_sent_packet(Trial& trial, const Exchange& exchange, const SentPacket& packet,
+                       std::size_t datagram_size, bool may_grease) {
+  const Role sender = packet.sender;
+  trial.expect(rule_for_keys(packet.type, packet.generation > 0), true);
+  // A closing endpoint may repeat a packet as it is (RFC 9000 section 10.2.1).
+  const SentPacket* twin = exchange.last_where([&](const SentPacket& one) {
+    return one.number == packet.number && one.secret == packet.secret && one.bytes != packet.bytes;
+  });
+  trial.check(rules::packet_may_be_sent(
+      {.sender = sender,
+       .type = packet.type,
+       .lacks_fixed_bit = !may_grease && (packet.bytes[0] & wire::kFixedBit) == 0,
+       .reserved_bits = packet.reserved_bits,
+       .payload = packet.payload,
+       .elicits_ack = packet.frames.elicits_ack,
+       .closes = packet.frames.close_code.has_value(),
+       .datagram_size = datagram_size,
+       .reuses_number = twin != nullptr}));
+
+  if (packet.type != PacketType::zero_rtt) return;
+  const SentPacket* hello = exchange.last_where([&](const SentPacket& one) {
+    return one.sender == sender && one.type == PacketType::initial && !one.frames.crypto.empty() &&
+           one.dcid == one.secret;
+  });
+  if (!hello) return;
+  trial.check(
+      zero_rtt_keeps_version(rules::SeenIn::single_case, hello->spec->number, packet.spec->number));
+}
+
+void judge_sent_information(Trial& trial, const wire::VersionInformation& sent, Version in_use,
+                            const EndConfig& sender) {
+  constexpr auto kSeenIn = rules::SeenIn::single_case;
+  trial.check(chosen_version_is_right(kSeenIn, sender.role, in_use, sent.chosen));
+  std::vector<Version> listed = sent.available.to_vector();
+  std::erase_if(listed, is_reserved);
+  trial.check(sender.role == Role::client
+                  ? client_list_is_right(kSeenIn, in_use, listed, sender.versions)
+                  : kInformationSent
+                        .expect(std::ranges::is_permutation(listed, sender.fully_deployed),
+                                "the server lists ", listed, " and has ", sender.versions)
+                        .in_case("server-available-versions"));
+}
+
+bool repeats_connection_ids(const Exchange& exchange, const wire::TransportParameters& parameters,
+                            const SentPacket& carrier) {
+  if (parameters.initial_scid != ConnectionId{carrier.scid}) return false;
+  if (parameters.sender == Role::client) return true;
+  const SentPacket& hello = *exchange.last_crypto(Role::client, PacketType::initial);
+  const SentPacket& first = *std::ranges::find(exchange.packets(), hello.spec, &SentPacket::spec);
+  const bool retried = hello.secret != first.secret;
+  return parameters.original_dcid == ConnectionId{first.secret} &&
+         parameters.retry_scid ==
+             (retried ? std::optional(ConnectionId{hello.secret}) : std::nullopt);
+}
+
+}  // namespace
+
+void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
+  const Datagram& datagram = exchange.datagrams().back();
+  const Role sender = datagram.end;
+  trial.say(datagram.words);
+  // The fixed bit may be greased once the peer is known to allow that (RFC 9287 section 3.1).
+  const bool may_grease = resumes || std::ranges::any_of(exchange.datagrams(), [&](auto& earlier) {
+                            return earlier.is_delivered && earlier.end == sender;
+                          });
+  for (const SentPacket* packet : datagram.opened) {
+    judge_sent_packet(trial, exchange, *packet, datagram.bytes.size(), may_grease);
+  }
+  if (const auto& packet = datagram.unopened) {
+    trial.check(rule_for_keys(packet->type, packet->after_update)
+                    .expect(false, packet->after_update ? "after a key update " : "", "the ",
+                            sender, "'s ", packet->type,
+                            " packets do not open with the keys that the reference derives for ",
+                            packet->version)
+                    .in_case(sender, "-", packet->type, "-in-", packet->version));
+  }
+  trial.check(kSentWellFormed
+                  .expect(datagram.starts_with_packet, "the ", sender,
+                          " sent a datagram that starts with no packet")
+                  .in_case(sender, "-datagram"));
+}
+
+void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing& stacks,
+                           const EndConfig& sender, bool after_version_negotiation) {
+  const Role role = sender.role;
+  const PacketType level = role == Role::client ? PacketType::initial : PacketType::handshake;
+  const SentPacket* const carrier = exchange.last_crypto(role, level);
+  const Buffer stream = exchange.crypto_stream(role, level);
+  if (!carrier || !extensions_of(stream)) return;
+  const VersionSpec& in_use = *carrier->spec;
+  const auto list = extension_of(stream, in_use.transport_parameters_extension);
+  trial.check(kParametersExtension
+                  .expect(list.has_value(), "the ", role, " sent no extension ",
+                          hex_number(in_use.transport_parameters_extension), " in ", in_use.number)
+                  .in_case(role, "-in-", in_use.number));
+  if (!list) return;
+  const auto parameters = wire::parse_transport_parameters(*list, role);
+  trial.check(
+      kParametersSent
+          .expect(parameters.has_value(), "the ", role, "'s transport parameters are invalid")
+          .in_case(role, "-invalid"));
+  if (!parameters) return;
+  trial.check(kParametersSent
+                  .expect(repeats_connection_ids(exchange, *parameters, *carrier), "the ", role,
+                          "'s connection ID parameters are not those of the packets")
+                  .in_case(role, "-connection-ids"));
+
+  const auto profile = stacks.of(role).profile;
+  if (!profile && !in_use.requires_version_information) return;
+  const auto read = parameters->version_information(profile.value_or(Profile::rfc9368));
+  const auto sent = read.value_or(std::nullopt);
+  // A server may keep quiet towards a client that did, and either may in a version that does not
+  // call for the parameter.
+  const bool may_omit = !in_use.requires_version_information && !after_version_negotiation;
+  if (read && !sent && (may_omit || stacks.client.profile != profile)) return;
+  trial.check(kInformationSent
+                  .expect(sent.has_value(), "the ", role, " sent none, or one that does not parse")
+                  .in_case(role, "-omits-in-", in_use.number));
+  if (sent) judge_sent_information(trial, *sent, in_use.number, sender);
+}
+
+}  // namespace quicvet::check

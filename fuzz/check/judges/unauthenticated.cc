@@ -1,0 +1,152 @@
+#include "fuzz/check/judges/unauthenticated.h"
+
+#include "lib/wire/version_negotiation.h"
+
+namespace quicvet::check {
+namespace {
+
+using rules::Heard;
+
+const Rule kRetryFollowed("stack.retry-followed");
+
+// The newest from `place` on; empty if there is none.
+Bytes last_of_client(const Exchange& exchange, std::size_t place) {
+  for (std::size_t index = exchange.datagrams().size(); index-- > place;) {
+    const Datagram& datagram = exchange.datagrams()[index];
+    if (datagram.end == Role::client && !datagram.is_delivered) return datagram.bytes;
+  }
+  return {};
+}
+
+bool client_was_given(const Exchange& exchange, PacketType type) {
+  return std::ranges::any_of(exchange.datagrams(), [&](const Datagram& datagram) {
+    if (datagram.end != Role::client || !datagram.is_delivered) return false;
+    const auto packet = wire::parse_packet(datagram.bytes);
+    return packet && packet->type == type;
+  });
+}
+
+Arrival arrival_of(const Exchange& exchange, Buffer packet) {
+  return {.packet = std::move(packet),
+          .place = exchange.datagrams().size(),
+          .sent = last_of_client(exchange, 0),
+          .initial = exchange.last_crypto(Role::client, PacketType::initial),
+          .hello = exchange.crypto_stream(Role::client, PacketType::initial)};
+}
+
+std::vector<Version> listed_in(Bytes packet) {
+  const auto parsed = wire::parse_version_negotiation(packet);
+  return parsed ? parsed->supported.to_vector() : std::vector<Version>();
+}
+
+bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
+                   const char* reaction) {
+  const EndState& client = exchange.state(Role::client);
+  return trial.check(arrival.discard->rule
+                         .expect(client.is_open() && !reaction, "on ", arrival.words,
+                                 " the client ", reaction ? reaction : to_text(client))
+                         .in_case(arrival.discard->case_name));
+}
+
+void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival& arrival,
+                          const wire::Packet& retry) {
+  const SentPacket& after = *exchange.last_crypto(Role::client, PacketType::initial);
+  // An ID counts as taken only if the keys come from it too.
+  const Bytes taken = after.secret == after.dcid ? Bytes(after.dcid) : Bytes(after.bytes);
+  const rules::InitialFields next{after.spec->number, taken, after.scid, after.token};
+  trial.check(client_follows_retry(rules::SeenIn::single_case, retry, next));
+  if (!same_bytes(after.token, retry.token)) return;
+  const auto expect = [&](bool holds, std::string_view otherwise) {
+    trial.check(kRetryFollowed.expect(holds, "after a Retry the client ", otherwise)
+                    .in_case("client ", otherwise));
+  };
+  expect(!exchange.last_where([&](const SentPacket& one) {
+    return one.secret == after.secret && one.number <= arrival.initial->number;
+  }),
+         "reset its packet number");
+  expect(exchange.crypto_stream(Role::client, PacketType::initial) == arrival.hello,
+         "changed its ClientHello");
+}
+
+}  // namespace
+
+Arrival negotiation_arrives(const Exchange& exchange, Buffer packet) {
+  Arrival arrival = arrival_of(exchange, std::move(packet));
+  Heard heard = Heard::nothing;
+  if (client_was_given(exchange, PacketType::retry)) heard = Heard::retry;
+  if (client_was_given(exchange, PacketType::version_negotiation))
+    heard = Heard::version_negotiation;
+  if (client_was_given(exchange, PacketType::initial)) heard = Heard::initial;
+  const std::vector<Version> listed = listed_in(arrival.packet);
+  const wire::LongHeader sent = wire::parse_long_header(arrival.sent).value_or(wire::LongHeader());
+  const rules::Discard* const discard = reason_to_discard_negotiation(
+      wire::parse_long_header(arrival.packet).value(), listed, sent, heard);
+  arrival.discard = discard;
+  if (discard)
+    arrival.words = text(discard->words, discard->names_version ? text(sent.version) : "");
+  if (!listed.empty() && heard != Heard::initial && (!discard || heard != Heard::nothing)) {
+    const char* const when = heard == Heard::retry ? " after a Retry" : " after another";
+    arrival.words = text("a VN packet that lists ", listed.back(), discard ? when : "");
+  }
+  return arrival;
+}
+
+Arrival retry_arrives(const Exchange& exchange, Buffer packet) {
+  Arrival arrival = arrival_of(exchange, std::move(packet));
+  const SentPacket& initial = *arrival.initial;
+  const wire::LongHeader sent{
+      .version = initial.spec->number, .dcid = {initial.dcid}, .scid = {initial.scid}};
+  std::optional<wire::Packet> retry;
+  if (const auto parsed = wire::parse_packet(arrival.packet)) retry = *parsed;
+  const bool is_late = client_was_given(exchange, PacketType::initial);
+  auto discard = reason_to_discard_retry(retry, sent, is_late ? Heard::initial : Heard::nothing);
+  if (!discard && client_was_given(exchange, PacketType::retry)) {
+    discard = reason_to_discard_retry(retry, sent, Heard::retry);
+  }
+  arrival.discard = discard;
+  arrival.words = discard ? text(discard->words, discard->names_version ? text(retry->version) : "")
+                          : "a Retry";
+  return arrival;
+}
+
+bool judge_after_negotiation(Trial& trial, const Exchange& exchange, const Arrival& arrival,
+                             const Capabilities& stack, const EndConfig& client) {
+  const Bytes since = last_of_client(exchange, arrival.place);
+  const auto before = wire::parse_long_header(arrival.sent);
+  const auto next = wire::parse_long_header(since.empty() ? arrival.sent : since);
+  if (!before || !next) return false;
+  // After an Initial it changes its Destination ID, and perhaps its version, for that reason.
+  const bool starts_anew = !client_was_given(exchange, PacketType::initial) &&
+                           (next->version != before->version || next->dcid != before->dcid);
+  if (arrival.discard) {
+    return judge_discard(trial, exchange, arrival, starts_anew ? "started anew" : nullptr);
+  }
+  const EndState& state = exchange.state(Role::client);
+  trial.check(client_follows_negotiation(rules::SeenIn::single_case, listed_in(arrival.packet),
+                                         client.versions, !stack.profile,
+                                         {starts_anew ? std::optional(next->version) : std::nullopt,
+                                          !state.is_open(), text(state, " in ", next->version)}));
+  return false;
+}
+
+bool judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival) {
+  if (exchange.is_blind()) return false;
+  const auto retry = wire::parse_packet(arrival.packet);
+  if (!arrival.discard) {
+    // A token that leaves no room in the datagram need not be followed.
+    if (retry->token.size() <= 512) judge_retry_followed(trial, exchange, arrival, *retry);
+    return false;
+  }
+  bool follows = false;
+  for (std::size_t index = arrival.place; index < exchange.datagrams().size(); ++index) {
+    for (const SentPacket* packet : exchange.datagrams()[index].opened) {
+      if (packet->sender != Role::client || packet->type != PacketType::initial) continue;
+      const bool has_token =
+          retry && !retry->token.empty() && same_bytes(packet->token, retry->token);
+      follows |= has_token || packet->secret != arrival.initial->secret;
+    }
+  }
+  return judge_discard(trial, exchange, arrival, follows ? "followed it" : nullptr);
+}
+
+}  // namespace quicvet::check

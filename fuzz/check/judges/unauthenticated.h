@@ -1,0 +1,34 @@
+// Judges of what a client does on a VN packet or a Retry, which anyone can send.
+#pragma once
+
+#include "fuzz/check/cases/capabilities.h"
+#include "fuzz/check/judges/exchange.h"
+#include "fuzz/check/judges/trial.h"
+#include "props/rules/negotiation/packet_rules.h"
+
+namespace quicvet::check {
+
+// Such a packet, as the exchange stood when it came.
+struct Arrival {
+  Buffer packet;
+  const rules::Discard* discard;  // Null if the client is to follow it.
+  std::string words;
+  std::size_t place;  // Among the exchange's datagrams.
+  // The client's last datagram, its last Initial with CRYPTO data, and its ClientHello.
+  Bytes sent;
+  const SentPacket* initial;
+  Buffer hello;
+};
+
+// Of a packet that reaches the client next. The client has sent a long header; before a Retry, an
+// Initial that opened.
+Arrival negotiation_arrives(const Exchange& exchange, Buffer packet);
+Arrival retry_arrives(const Exchange& exchange, Buffer packet);
+
+// For when the client has had time to answer, and to retransmit once. Both return whether it was
+// to discard the packet, and did.
+bool judge_after_negotiation(Trial& trial, const Exchange& exchange, const Arrival& arrival,
+                             const Capabilities& stack, const EndConfig& client);
+bool judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival);
+
+}  // namespace quicvet::check

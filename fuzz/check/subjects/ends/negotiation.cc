@@ -1,0 +1,92 @@
+// The scenarios of props/simulation and their rules, between real ends.
+#include "fuzz/check/subjects/ends/play.h"
+#include "props/rules/negotiation/exchange_rules.h"
+#include "props/simulation/network.h"
+
+namespace quicvet::check {
+namespace {
+
+using simulation::Outcome;
+using simulation::Scenario;
+
+// A stack cannot be set up as the scenario asks.
+struct Unplayable {};
+
+class RealEndpoint : public simulation::Endpoint {
+ public:
+  RealEndpoint(const EndFactory& factory, const EndConfig& config, Exchange& exchange, Trial& trial)
+      : observed_(factory, config, exchange, trial) {
+    if (!observed_.end) throw Unplayable();
+  }
+
+  void receive(Bytes datagram) override { observed_.receive(datagram); }
+  std::vector<Buffer> take_datagrams() override { return observed_.take(); }
+  void advance(std::chrono::microseconds time) override { observed_.advance(time); }
+
+  Outcome outcome() const override {
+    const EndState now = observed_.end->state();
+    const ErrorCode code{now.code};
+    if (now.kind == EndState::closed) return {Outcome::State::closed, {}, code};
+    if (now.has_completed()) return {Outcome::State::complete, now.version};
+    if (now.kind == EndState::closed_by_peer) return {Outcome::State::peer_closed, {}, code};
+    return {now.is_open() ? Outcome::State::pending : Outcome::State::abandoned};
+  }
+
+ private:
+  ObservedEnd observed_;
+};
+
+class RealStacks : public simulation::Stack {
+ public:
+  RealStacks(const EndFactory& factory, Trial& trial) : factory_(factory), trial_(trial) {}
+
+  std::unique_ptr<simulation::Endpoint> make_client(const Scenario& scenario) override {
+    return make({.versions = scenario.client.preferred, .original = scenario.client.original});
+  }
+
+  std::unique_ptr<simulation::Endpoint> make_server(const Scenario& /*scenario*/,
+                                                    const simulation::ServerSetup& setup) override {
+    return make({.role = Role::server,
+                 .versions = setup.acceptable,
+                 .offered = setup.offered,
+                 .fully_deployed = setup.fully_deployed,
+                 .send_retry = setup.sends_retry});
+  }
+
+ private:
+  std::unique_ptr<simulation::Endpoint> make(const EndConfig& config) {
+    return std::make_unique<RealEndpoint>(factory_, config, exchange_, trial_);
+  }
+
+  const EndFactory& factory_;
+  Trial& trial_;
+  Exchange exchange_;
+};
+
+simulation::Transcript transcript_of(const EndFactory& factory, const Scenario& scenario,
+                                     Trial& trial) {
+  // Of this one only the verdicts are kept: the transcript tells the story better.
+  Trial of_sent;
+  RealStacks stacks(factory, of_sent);
+  simulation::Transcript transcript = simulation::play(scenario, stacks, stacks);
+  trial.check(of_sent.failures());
+  return transcript;
+}
+
+}  // namespace
+
+void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try {
+  trial.set_context(
+      text("from ", scenario.client.original, " to a server of ", scenario.server.acceptable));
+  const simulation::Transcript transcript = transcript_of(factory, scenario, trial);
+  trial.say(tell(scenario, transcript));
+  // Only a handshake that was disturbed and still completed can have been downgraded.
+  const bool is_in_doubt = !scenario.is_benign() && transcript.client.is_complete();
+  const Outcome alone =
+      is_in_doubt ? transcript_of(factory, untouched(scenario), trial).client : Outcome();
+  trial.check(rules::judge({scenario, transcript, alone}));
+} catch (const Unplayable&) {
+  trial.say("The stack cannot be set up in this way.");
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,28 @@
+// Carries cases out between two ends, and calls the judges on the way.
+#pragma once
+
+#include "fuzz/check/cases/handshake.h"
+#include "fuzz/check/cases/key_update.h"
+#include "fuzz/check/subjects/ends/network.h"
+#include "props/simulation/scenario.h"
+
+namespace quicvet::check {
+
+void play(const EndFactory& factory, const HandshakeCase& one, Trial& trial);
+void play(const EndFactory& factory, const KeyUpdateCase& one, Trial& trial);
+void play(const EndFactory& factory, const simulation::Scenario& scenario, Trial& trial);
+// A datagram for a server that accepts all its versions, and has no connection.
+void play_first_datagram(const EndFactory& factory, Bytes datagram, Trial& trial);
+
+// The parts of a HandshakeCase, on a network where nothing has been sent yet.
+void play(Network& network, const Undisturbed& nothing);
+void play(Network& network, const ForgedVersionNegotiation& forged);
+void play(Network& network, const ForgedRetry& forged);
+void play(Network& network, const InjectedPacket& injected);
+void play(Network& network, const CorruptInitial& corrupt);
+void play(Network& network, const EditedClientParameters& edit);
+void play(Network& network, const EditedServerParameters& edit);
+void play(Network& first, const Resumption& second);
+void play(Network& first, const TokenReuse& reuse);
+
+}  // namespace quicvet::check

@@ -1,0 +1,48 @@
+#include "fuzz/check/known.h"
+
+#include <gtest/gtest.h>
+
+namespace quicvet::check {
+namespace {
+
+// As a negotiation scenario shows it.
+bool covers_from_scenario(const KnownFindings& known, const char* case_name = "vn-empty-list") {
+  return known
+      .find("stack.vn-empty-ignored", case_name, "a VN packet that is malformed",
+            "client.ignores-vn")
+      .has_value();
+}
+
+bool covers_single_case(const KnownFindings& known) {
+  return known.find("stack.vn-empty-ignored", "vn-empty-list", "the client gave up").has_value();
+}
+
+TEST(KnownFindings, WithoutACaseCoverWhatTheirIdCoveredWhenItWasReleased) {
+  const KnownFindings own{{{"stack.vn-empty-ignored"}}};
+  EXPECT_TRUE(covers_single_case(own));
+  EXPECT_FALSE(covers_from_scenario(own));
+  const KnownFindings released{{{"client.ignores-vn"}}};
+  EXPECT_FALSE(covers_single_case(released));
+  EXPECT_TRUE(covers_from_scenario(released));
+  EXPECT_TRUE(covers_from_scenario({{{"client.ignores-vn", "is malformed"}}}));
+  EXPECT_FALSE(covers_from_scenario({{{"client.ignores-vn", "follows another packet"}}}));
+  EXPECT_FALSE(covers_single_case({{{""}}}));
+}
+
+TEST(KnownFindings, WithACaseCoverItWhereverItShows) {
+  const KnownFindings known{{{"stack.vn-empty-ignored", "", "vn-empty-list"}}};
+  EXPECT_TRUE(covers_single_case(known));
+  EXPECT_TRUE(covers_from_scenario(known));
+  EXPECT_FALSE(covers_from_scenario(known, "another"));
+}
+
+TEST(KnownFindings, ExtendToTheSameCaseInAScenario) {
+  KnownFindings known;
+  known.add_released_ids_of("stack.vn-empty-ignored", "vn-empty-list", "");
+  EXPECT_TRUE(covers_from_scenario(known));
+  EXPECT_FALSE(covers_from_scenario(known, "another"));
+  EXPECT_FALSE(covers_single_case(known));
+}
+
+}  // namespace
+}  // namespace quicvet::check

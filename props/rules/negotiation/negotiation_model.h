@@ -1,2 +1,0 @@
-#pragma once
-#include "props/model/negotiation.h"

@@ -1,0 +1,309 @@
+#include "props/rules/negotiation/packet_rules.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "lib/crypto/retry.h"
+#include "lib/wire/datagram.h"
+
+namespace quicvet::rules {
+namespace {
+
+// One entry of the catalogue, under both of its ids.
+class SharedRule {
+ public:
+  SharedRule(std::string_view id, std::string_view scenario_id) noexcept
+      : single_(id), scenario_(id, scenario_id) {}
+
+  // The last two come from words().
+  template <typename Single, typename Scenario>
+  Verdict expect(SeenIn seen_in, bool holds, const Single& single, const Scenario& scenario) const {
+    const auto under = [&](const Rule& rule, const auto& parts) {
+      return std::apply([&](const auto&... part) { return rule.expect(holds, part...); }, parts);
+    };
+    return seen_in == SeenIn::scenario ? under(scenario_, scenario) : under(single_, single);
+  }
+
+ private:
+  Rule single_;
+  Rule scenario_;
+};
+
+template <typename... Parts>
+std::tuple<const Parts&...> words(const Parts&... parts) {
+  return {parts...};
+}
+
+const SharedRule kNegotiationFollowed("stack.vn-followed", "client.follows-vn");
+const SharedRule kRetryFollowed("stack.retry-followed", "client.follows-retry");
+const SharedRule kInformationRight("stack.version-information-sent", "client.sends-information");
+const SharedRule kOnlyUnsupported("stack.vn-unprovoked", "server.vn-only-when-due");
+const SharedRule kSmallUnanswered("stack.vn-for-small-datagram", "server.vn-only-when-due");
+const SharedRule kNegotiationRight("stack.vn-written", "server.vn-content");
+const SharedRule kRetryKeepsVersion("stack.retry-written", "server.retry-version");
+const SharedRule kRetryTagRight("stack.retry-tag", "server.retry-version");
+const SharedRule kZeroRttVersion("stack.zero-rtt-version", "client.packet-versions");
+const SharedRule kRightCode("stack.close-code", "negotiation.close-code");
+const SharedRule kSpecificCode("stack.close-code-specific", "negotiation.specific-close-code");
+const Rule kWellFormed("stack.sent-well-formed");
+const Rule kInitialsPadded("stack.initial-padding");
+const Rule kFreshNumbers("stack.packet-number-reused");
+
+Discard discard(std::string_view case_name, std::string_view id, std::string_view single,
+                std::string_view scenario, bool names_version = false) noexcept {
+  const char* const scenario_id =
+      case_name.starts_with("vn") ? "client.ignores-vn" : "client.ignores-retry";
+  return {case_name, Rule(id), single, Rule(id, scenario_id), scenario, names_version};
+}
+
+// clang-format off
+const Discard kEmptyList = discard("vn-empty-list", "stack.vn-empty-ignored",
+    "a VN packet that lists nothing", "is malformed");
+const Discard kCutList = discard("vn-cut-list", "stack.vn-cut-ignored",
+    "a VN packet whose list is cut short", "is malformed");
+const Discard kSecondNegotiation = discard("vn-after-vn", "stack.vn-late-ignored",
+    "a VN packet after another", "follows one that it reacted to");
+const Discard kNegotiationAfterRetry = discard("vn-after-retry", "stack.vn-after-retry-ignored",
+    "a VN packet after a Retry", "follows another packet");
+const Discard kNegotiationAfterInitial = discard("vn-after-initial", "stack.vn-late-ignored",
+    "a VN packet after an Initial", "follows another packet");
+const Discard kWrongSource = discard("vn-wrong-source-id", "stack.vn-wrong-ids-ignored",
+    "a VN packet with a wrong Source ID", "does not echo its IDs");
+const Discard kWrongDestination = discard("vn-wrong-destination-id", "stack.vn-wrong-ids-ignored",
+    "a VN packet with a wrong Destination ID", "does not echo its IDs");
+const Discard kOriginalListed = discard("vn-lists-original", "stack.vn-with-original-ignored",
+    "a VN packet that lists the Original Version ", "lists its Original Version", true);
+// RFC 9000 section 6.3 can be read as telling a client to pass over reserved versions in a list.
+const Discard kReservedListed = discard("vn-lists-original", "stack.vn-with-reserved-original",
+    "a VN packet that lists the Original Version ", "lists its Original Version", true);
+
+const Discard kRetryAfterInitial = discard("retry-after-initial", "stack.retry-late-ignored",
+    "a Retry after an Initial", "follows another packet");
+const Discard kSecondRetry = discard("retry-after-retry", "stack.retry-late-ignored",
+    "a second Retry", "follows another packet");
+const Discard kCutRetry = discard("retry-cut-short", "stack.retry-invalid-ignored",
+    "a Retry that is cut short", "is cut short");
+const Discard kOtherVersion = discard("retry-other-version", "stack.retry-invalid-ignored",
+    "a Retry in ", "is not in the original version", true);
+const Discard kOtherClient = discard("retry-wrong-destination-id", "stack.retry-invalid-ignored",
+    "a Retry for another connection ID", "is for another connection ID");
+const Discard kNoToken = discard("retry-no-token", "stack.retry-invalid-ignored",
+    "a Retry without a token", "has no token");
+const Discard kSameId = discard("retry-same-id", "stack.retry-same-id-ignored",
+    "a Retry from the client's Destination ID", "keeps the connection ID");
+const Discard kWrongTag = discard("retry-wrong-tag", "stack.retry-invalid-ignored",
+    "a Retry with a wrong tag", "has a wrong tag");
+// clang-format on
+
+bool lists(std::span<const Version> versions, Version version) {
+  return std::ranges::find(versions, version) != versions.end();
+}
+
+bool lists_all(std::span<const Version> whole, std::span<const Version> part) {
+  return std::ranges::all_of(part,
+                             [&](Version one) { return is_reserved(one) || lists(whole, one); });
+}
+
+std::vector<Verdict> failed_of(std::initializer_list<Verdict> verdicts) {
+  std::vector<Verdict> failed;
+  std::ranges::copy_if(verdicts, std::back_inserter(failed), [](const auto& one) { return !one; });
+  return failed;
+}
+
+}  // namespace
+
+const Discard* reason_to_discard_negotiation(const wire::LongHeader& packet,
+                                             std::span<const Version> listed,
+                                             const wire::LongHeader& sent, Heard heard) {
+  if (packet.rest.empty()) return &kEmptyList;
+  if (packet.rest.size() % sizeof(Version::value) != 0) return &kCutList;
+  if (heard == Heard::version_negotiation) return &kSecondNegotiation;
+  if (heard == Heard::retry) return &kNegotiationAfterRetry;
+  if (heard == Heard::initial) return &kNegotiationAfterInitial;
+  if (packet.dcid != sent.scid) return &kWrongDestination;
+  if (packet.scid != sent.dcid) return &kWrongSource;
+  if (!lists(listed, sent.version)) return nullptr;
+  return is_reserved(sent.version) ? &kReservedListed : &kOriginalListed;
+}
+
+const Discard* reason_to_discard_retry(const std::optional<wire::Packet>& retry,
+                                       const wire::LongHeader& sent, Heard heard) {
+  if (heard == Heard::initial) return &kRetryAfterInitial;
+  if (heard == Heard::retry) return &kSecondRetry;
+  if (!retry) return &kCutRetry;
+  if (retry->version != sent.version) return &kOtherVersion;
+  if (retry->dcid != sent.scid) return &kOtherClient;
+  if (retry->token.empty()) return &kNoToken;
+  if (retry->scid == sent.dcid) return &kSameId;
+  return crypto::verify_retry(*retry, sent.dcid) ? nullptr : &kWrongTag;
+}
+
+Verdict client_follows_negotiation(SeenIn seen_in, const std::vector<Version>& listed,
+                                   std::span<const Version> supported, bool may_give_up,
+                                   const NegotiationReaction& reaction) {
+  const auto is_possible = [&](Version one) { return !is_reserved(one) && lists(supported, one); };
+  const auto single =
+      words("after a VN packet that lists ", listed.back(), " the client ", reaction.words);
+  if (const auto attempted = reaction.attempted) {
+    return kNegotiationFollowed
+        .expect(seen_in, lists(listed, *attempted) && is_possible(*attempted), single,
+                words("expected a supported version of ", listed, ", saw ", *attempted))
+        .in_case("vn-leads-to-wrong-version");
+  }
+  const bool must_go_on = !may_give_up && std::ranges::any_of(listed, is_possible);
+  return kNegotiationFollowed
+      .expect(seen_in, !must_go_on && reaction.has_ended, single,
+              words("expected the client to ", must_go_on ? "attempt one of " : "give up on ",
+                    listed, "; it ", reaction.words))
+      .in_case(must_go_on ? "vn-lists-supported" : "vn-lists-no-supported");
+}
+
+std::vector<Verdict> client_follows_retry(SeenIn seen_in, const wire::Packet& retry,
+                                          const std::optional<InitialFields>& next) {
+  const auto expect = [&](bool holds, const char* otherwise, const auto& scenario) {
+    return kRetryFollowed
+        .expect(seen_in, holds, words("after a Retry the client ", otherwise), scenario)
+        .in_case("client ", otherwise);
+  };
+  const auto other_fields =
+      words("the Initial after a Retry has another token or ID than the Retry gave");
+  constexpr const char* kNoAnswer = "did not send its token";
+  if (!next) {
+    return {expect(false, kNoAnswer,
+                   words("the client did not answer a valid Retry in ", retry.version))};
+  }
+  if (!same_bytes(next->token, retry.token)) return {expect(false, kNoAnswer, other_fields)};
+  return failed_of(
+      {expect(
+           next->version == retry.version, "changed its version",
+           words("the version after a Retry: expected ", retry.version, ", saw ", next->version)),
+       expect(same_bytes(next->dcid, retry.scid.bytes), "did not take its ID and keys from it",
+              other_fields),
+       expect(same_bytes(next->scid, retry.dcid.bytes), "changed its Source ID", other_fields)});
+}
+
+Verdict chosen_version_is_right(SeenIn seen_in, Role sender, Version in_use, Version chosen) {
+  return kInformationRight
+      .expect(seen_in, chosen == in_use,
+              words("the ", sender, "'s Chosen Version: expected ", in_use, ", saw ", chosen),
+              words("Chosen Version: expected ", in_use, ", saw ", chosen))
+      .in_case(sender, "-chosen-version");
+}
+
+Verdict client_list_is_right(SeenIn seen_in, Version in_use, const std::vector<Version>& listed,
+                             const std::vector<Version>& possible) {
+  return kInformationRight
+      .expect(seen_in, lists(listed, in_use) && lists_all(possible, listed),
+              words("the client lists ", listed, " and has ", possible),
+              words("expected ", in_use, " and at most ", possible, ", saw ", listed))
+      .in_case("client-available-versions");
+}
+
+Verdict negotiation_is_allowed(SeenIn seen_in, Bytes datagram, std::span<const Version> accepted,
+                               bool answered) {
+  const auto forbid = [&](const SharedRule& rule, const char* name, const auto&... what) {
+    return rule
+        .expect(seen_in, !answered, words("it drew a VN packet"),
+                words("a VN packet answered ", what...))
+        .in_case(name);
+  };
+  const auto header = wire::parse_long_header(datagram);
+  if (!header) return forbid(kOnlyUnsupported, "no-long-header", "no long header");
+  if (header->version == kNegotiationVersion) return forbid(kOnlyUnsupported, "vn", "a VN packet");
+  if (lists(accepted, header->version)) {
+    return forbid(kOnlyUnsupported, "accepted-version", "the acceptable version ", header->version);
+  }
+  // A scenario asks only about datagrams that drew a VN packet. That one was due counts as a pass.
+  if (datagram.size() >= wire::kMinInitialDatagramSize) {
+    return seen_in == SeenIn::scenario ? kOnlyUnsupported.expect(seen_in, true, words(), words())
+                                       : Verdict();
+  }
+  return forbid(kSmallUnanswered, "small-datagram", "a datagram below 1,200 bytes");
+}
+
+std::vector<Verdict> negotiation_is_right(SeenIn seen_in, const wire::LongHeader& question,
+                                          Bytes dcid, Bytes scid, std::vector<Version> listed,
+                                          const std::vector<Version>& offered) {
+  std::erase_if(listed, is_reserved);
+  return failed_of(
+      {kNegotiationRight
+           .expect(seen_in,
+                   question.scid == ConnectionId{dcid} && question.dcid == ConnectionId{scid},
+                   words("the VN packet's IDs are not the client's, swapped"),
+                   words("the VN packet does not echo the IDs, swapped"))
+           .in_case("vn-ids"),
+       kNegotiationRight
+           .expect(seen_in, lists_all(listed, offered) && lists_all(offered, listed),
+                   words("the VN packet lists ", listed, " and the server offers ", offered),
+                   words("expected ", offered, ", saw ", listed))
+           .in_case("vn-list")});
+}
+
+Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version asked) {
+  return kRetryKeepsVersion
+      .expect(seen_in, retry.version == asked,
+              words("version: expected ", asked, ", saw ", retry.version),
+              words("the Retry's version: expected ", asked, ", saw ", retry.version))
+      .in_case("retry-version-in-", asked);
+}
+
+Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, ConnectionId original_dcid) {
+  return kRetryTagRight
+      .expect(seen_in, crypto::verify_retry(retry, original_dcid).has_value(),
+              words("the Retry Integrity Tag does not verify"),
+              words("the tag of a Retry in ", retry.version, " is wrong"))
+      .in_case("retry-in-", retry.version);
+}
+
+std::vector<Verdict> packet_may_be_sent(const SentFacts& packet) {
+  const bool is_initial = packet.type == PacketType::initial;
+  const auto expect = [&](const Rule& rule, bool holds, const char* how) {
+    return rule
+        .expect(holds, "the ", packet.sender, is_initial ? " sent an " : " sent a ", packet.type,
+                " packet", how)
+        .in_case(packet.sender, " ", packet.type, how);
+  };
+  const bool needs_padding = packet.sender == Role::client || packet.elicits_ack;
+  return failed_of(
+      {expect(kWellFormed, !packet.lacks_fixed_bit, " with the fixed bit clear"),
+       expect(kWellFormed, packet.reserved_bits == 0 && !packet.payload.empty(),
+              " with reserved bits set or no frames"),
+       is_initial
+           ? expect(kInitialsPadded,
+                    !needs_padding || packet.datagram_size >= wire::kMinInitialDatagramSize,
+                    packet.closes ? " with CONNECTION_CLOSE in fewer than 1200 bytes"
+                                  : " in fewer than 1200 bytes")
+           : expect(kFreshNumbers, !packet.reuses_number, " with a number that it had used")});
+}
+
+Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen) {
+  return kZeroRttVersion
+      .expect(seen_in, seen == of_hello,
+              words("the client sent a ", PacketType::zero_rtt, " packet: expected ", of_hello,
+                    ", saw ", seen),
+              words("0-RTT: expected ", of_hello, ", saw ", seen))
+      .in_case("client-0-rtt");
+}
+
+bool is_generic(ErrorCode code) {
+  constexpr ErrorCode kInternalError{0x01};
+  return code == kInternalError || code == ErrorCode::protocol_violation;
+}
+
+Verdict close_code_is_right(SeenIn seen_in, Role role, ErrorCode code,
+                            const std::vector<ErrorCode>& right) {
+  const bool is_right = std::ranges::find(right, code) != right.end();
+  const auto scenario = words("expected ", right.front(), "; the ", role, " closed with ", code);
+  const bool is_tolerable = is_right || is_generic(code);
+  QUICVET_CHECK(
+      kRightCode
+          .expect(seen_in, is_tolerable, words("expected ", right.front(), ", saw ", code),
+                  scenario)
+          .in_case(role, "-owes-", hex_number(static_cast<std::uint64_t>(right.front()))));
+  return kSpecificCode
+      .expect(seen_in, is_right, words("error code: expected ", right.front(), ", saw ", code),
+              scenario)
+      .in_case(role, "-owes-", hex_number(static_cast<std::uint64_t>(right.front())));
+}
+
+}  // namespace quicvet::rules

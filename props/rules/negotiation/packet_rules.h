@@ -1,0 +1,103 @@
+// What the RFCs demand around single packets of a handshake. Each requirement is one function, for
+// the rules of a simulated scenario and for the judges of `quicvet check` alike.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lib/wire/invariants.h"
+#include "lib/wire/packet.h"
+#include "props/rules/rule.h"
+
+namespace quicvet::rules {
+
+// A breach that a scenario shows was released under another id and in other words than the same
+// breach in a single case. Users' known-findings files match on both, so both are kept.
+enum class SeenIn : std::uint8_t { single_case, scenario };
+
+inline Verdict first_of(const std::vector<Verdict>& failed) {
+  return failed.empty() ? Verdict() : failed.front();
+}
+
+// What the client has read from a server, in its current attempt or before.
+enum class Heard : std::uint8_t { nothing, version_negotiation, retry, initial };
+
+// A reason for which a client must discard a VN packet or a Retry.
+struct Discard {
+  std::string_view case_name;
+  Rule rule;
+  std::string_view words;  // "a VN packet that lists nothing"
+  Rule scenario_rule;
+  std::string_view scenario_words;  // "is malformed"
+  bool names_version = false;       // A version completes `words`.
+};
+
+// Null if there is none. `sent` is the header of the client's first flight. A Retry that does not
+// parse is nothing.
+const Discard* reason_to_discard_negotiation(const wire::LongHeader& packet,
+                                             std::span<const Version> listed,
+                                             const wire::LongHeader& sent, Heard heard);
+const Discard* reason_to_discard_retry(const std::optional<wire::Packet>& retry,
+                                       const wire::LongHeader& sent, Heard heard);
+
+// What a client did on a VN packet that it had no reason to discard.
+struct NegotiationReaction {
+  std::optional<Version> attempted;
+  bool has_ended;
+  std::string words;  // Its state.
+};
+// A client without version_information may give up though it supports a listed version.
+Verdict client_follows_negotiation(SeenIn seen_in, const std::vector<Version>& listed,
+                                   std::span<const Version> supported, bool may_give_up,
+                                   const NegotiationReaction& reaction);
+
+struct InitialFields {
+  Version version;
+  Bytes dcid;
+  Bytes scid;
+  Bytes token;
+};
+// `next` is the client's Initial after a valid Retry. Returns what failed.
+std::vector<Verdict> client_follows_retry(SeenIn seen_in, const wire::Packet& retry,
+                                          const std::optional<InitialFields>& next);
+
+// The parts of a client's version_information. `possible` is all that it may list.
+Verdict chosen_version_is_right(SeenIn seen_in, Role sender, Version in_use, Version chosen);
+Verdict client_list_is_right(SeenIn seen_in, Version in_use, const std::vector<Version>& listed,
+                             const std::vector<Version>& possible);
+
+// Whether a server may answer `datagram` with a VN packet, given that it has `answered` so.
+Verdict negotiation_is_allowed(SeenIn seen_in, Bytes datagram, std::span<const Version> accepted,
+                               bool answered);
+// Returns what failed.
+std::vector<Verdict> negotiation_is_right(SeenIn seen_in, const wire::LongHeader& question,
+                                          Bytes dcid, Bytes scid, std::vector<Version> listed,
+                                          const std::vector<Version>& offered);
+Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version asked);
+Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, ConnectionId original_dcid);
+
+// What an observer knows of a protected packet that it has opened.
+struct SentFacts {
+  Role sender;
+  PacketType type;
+  bool lacks_fixed_bit;  // Though its sender may not grease it (RFC 9287 section 3.1).
+  std::uint8_t reserved_bits;
+  Bytes payload;
+  bool elicits_ack;
+  bool closes;
+  std::size_t datagram_size;
+  bool reuses_number;  // That of another packet under the same secret.
+};
+// Returns what failed.
+std::vector<Verdict> packet_may_be_sent(const SentFacts& packet);
+Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen);
+
+// RFC 9000 section 11 allows these in place of any code that has a cause.
+bool is_generic(ErrorCode code);
+// That `code`, with which `role` closed, is one of `right`, which is not empty. A generic code is a
+// note.
+Verdict close_code_is_right(SeenIn seen_in, Role role, ErrorCode code,
+                            const std::vector<ErrorCode>& right);
+
+}  // namespace quicvet::rules
