@@ -2,6 +2,7 @@
 // command knows of one.
 #pragma once
 
+#include <cctype>
 #include <map>
 #include <optional>
 #include <string>
@@ -34,6 +35,14 @@ struct Description {
   rules::Subjects shows = 0;         // Its bit in the catalogue.
 };
 
+// `name` as Description::name can hold it.
+inline std::string folder_name(std::string name) {
+  for (char& letter : name) {
+    if (std::isalnum(static_cast<unsigned char>(letter)) == 0 && letter != '-') letter = '_';
+  }
+  return name.substr(0, 64);
+}
+
 struct StoredInput {
   std::string target;
   std::string path;
@@ -46,6 +55,13 @@ struct Plan {
   std::vector<StoredInput> stored = {};
   std::uint64_t seed = 0;
   Clock::time_point deadline = {};
+  bool only_stored = false;  // For `replay` and `keep`, of a subject that no fuzzer runs.
+};
+
+// A file that is saved beside a finding's input.
+struct Attachment {
+  std::string extension;  // ".pcap" or ".pcapng"
+  Buffer bytes;
 };
 
 // A rule that broke in one case. A crash and a hang break the two rules above.
@@ -54,7 +70,7 @@ struct Incident {
   std::string rule;
   std::string case_name;
   std::string message;
-  Buffer input = {};          // The case, encoded.
+  Buffer input = {};          // The case, encoded. Empty if there is none to replay.
   std::string exchange = {};  // In words.
   std::string log = {};
   std::string kind = "rule";  // As Symptom::kind.
@@ -65,6 +81,7 @@ struct Incident {
   std::string released_id = {};  // If such a breach was released under another id than `rule`.
   std::string stored_as = {};    // The path of a stored input.
   bool in_battery = true;
+  std::vector<Attachment> attachments = {};
 };
 
 struct TargetRun {
@@ -80,6 +97,8 @@ struct Observations {
   // A subject may leave out one that has the rule, case name and known entry of an earlier one.
   std::vector<Incident> incidents;
   std::map<std::string, std::uint64_t> checks;  // How often each id was put to the test.
+  // By id, why a rule has no checks. The empty id stands for all that have no reason of their own.
+  std::map<std::string, std::string> why_skipped = {};
 };
 
 class Subject {

@@ -19,6 +19,7 @@ const Engine& find_engine(std::string_view name) {
 
 CampaignPlan FuzzerOptions::plan(std::vector<Target> targets, Seconds time,
                                  const fs::path& out) const {
+  for (const Target& target : targets) target.require_fuzzer();
   CampaignPlan plan{std::move(targets), find_engine(engine_), time,
                     jobs_.empty() ? available_cores() : parse_number(jobs_, "--jobs", 1, kMostJobs),
                     out};

@@ -4,6 +4,7 @@
 
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/replayer.h"
+#include "fuzz/tool/replaying.h"
 #include "fuzz/tool/targets.h"
 #include "props/rules/text.h"
 
@@ -23,6 +24,16 @@ void check_regression_name(std::string_view name) {
                          " letters, digits, '-', '_' and '.', ",
                          "starting with a letter or a digit, not '", name, "'"));
   }
+}
+
+// The rule that `input` breaks, or nothing.
+std::string rule_broken_by(const Target& target, const fs::path& path, const Buffer& input) {
+  if (target.subject) {
+    const auto findings = replay_on_subject(target, {{target.name, shown(path), input}});
+    return findings.empty() ? "" : findings.front().rule;
+  }
+  const auto failure = replay_alone(target, input, Stacks::named);
+  return failure ? failure->symptom.rule : "";
 }
 
 class KeepVerb : public Verb {
@@ -51,9 +62,8 @@ class KeepVerb : public Verb {
       throw CannotRun(text(shown(path), " holds another input. Choose another --name"));
     }
     try {
-      const auto failure = replay_alone(target, input, Stacks::named);
-      print(failure ? text("It fails at present: ", failure->symptom.rule, "\n")
-                    : "It passes at present\n");
+      const std::string rule = rule_broken_by(target, path, input);
+      print(rule.empty() ? "It passes at present\n" : text("It fails at present: ", rule, "\n"));
     } catch (const CannotRun& failure) {
       tell(text("it could not be replayed: ", failure.what()));
     }

@@ -69,6 +69,7 @@ class MergeVerb : public Verb {
   Exit run() override {
     const Corpus& corpus = targets_.subject.corpus();
     const auto targets = targets_.choose(names_);
+    for (const Target& target : targets) target.require_fuzzer();
     if (!fs::is_directory(fs::path(out_) / "work") &&
         !fs::is_directory(fs::path(out_) / "corpus")) {
       throw CannotRun(

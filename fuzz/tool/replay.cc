@@ -16,8 +16,10 @@ std::vector<fs::path> files_named(const std::vector<std::string>& arguments) {
     }
     const std::size_t known = files.size();
     for (const fs::path& file : files_in(argument)) {
-      // Beside a finding stands its log.
-      if (file.extension() != ".log" || !fs::exists(fs::path(file).replace_extension())) {
+      // Beside a finding stand its log and its capture.
+      const bool may_go_with_one = file.extension() == ".log" || file.extension() == ".pcap" ||
+                                   file.extension() == ".pcapng";
+      if (!may_go_with_one || !fs::exists(fs::path(file).replace_extension())) {
         files.push_back(file);
       }
     }

@@ -1,7 +1,9 @@
 #include "fuzz/tool/replaying.h"
 
 #include <deque>
+#include <set>
 
+#include "fuzz/check/rule_facts.h"
 #include "fuzz/os/memory_file.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/triage.h"
@@ -45,29 +47,77 @@ std::vector<Finding> replay_target(const Target& target, bool offer_to_keep) {
   return findings;
 }
 
+std::vector<Finding> replay_cases(const Target& target, bool offer_to_keep) {
+  std::vector<check::StoredInput> inputs;
+  for (const fs::path& file : target.stored_inputs) {
+    inputs.push_back({target.name, shown(file), read_file(file)});
+  }
+  std::vector<Finding> findings = replay_on_subject(target, std::move(inputs));
+  for (Finding& finding : findings) {
+    finding.reproduce = target.replay_command(finding.input);
+    if (offer_to_keep) finding.keep = target.keep_command(finding.input);
+    if (target.stored_inputs.size() == 1) std::fputs(printable(finding.decoded).c_str(), stderr);
+  }
+  return findings;
+}
+
 Exit replay(const std::vector<Target>& targets, bool offer_to_keep, std::string& words) {
   std::vector<std::vector<std::string>> rows = {{"target", "inputs", "failed"}};
   bool failed = false;
   for (const Target& target : targets) {
-    // An adapter's targets have no seeds, and often no regressions.
-    if (target.stored_inputs.empty() && target.adapter) continue;
+    // A subject's targets have no seeds, and often no regressions.
+    if (target.stored_inputs.empty() && (target.adapter || target.subject)) continue;
     if (target.stored_inputs.empty()) {
       throw CannotRun(text("the corpus of ", target.name, " is missing: ",
                            shown(shipped_corpus() / target.folder), " holds no input"));
     }
-    const Report report{
-        .targets = {{.name = target.name, .findings = replay_target(target, offer_to_keep)}}};
+    const Report report{.targets = {{.name = target.name,
+                                     .findings = (target.subject ? replay_cases : replay_target)(
+                                         target, offer_to_keep)}}};
     for (const Fault& fault : faults_in(report)) words += describe(fault, {}) + "\n";
-    const std::size_t failures = report.targets.front().findings.size();
+    std::set<std::string> failing;
+    for (const Finding& finding : report.targets.front().findings) failing.insert(finding.input);
+    const std::size_t failures =
+        target.subject ? failing.size() : report.targets.front().findings.size();
     rows.push_back({target.name, text(target.stored_inputs.size()), text(failures)});
     failed = failed || failures > 0;
   }
-  if (rows.size() == 1) throw CannotRun("no input has been kept for this adapter");
+  if (rows.size() == 1)
+    throw CannotRun(
+        text("no input has been kept for this ", targets.front().subject ? "subject" : "adapter"));
   words += table(rows, "lrr");
   return failed ? Exit::findings : Exit::clean;
 }
 
 }  // namespace
+
+std::vector<Finding> replay_on_subject(const Target& target,
+                                       std::vector<check::StoredInput> inputs) {
+  const check::Observations seen = target.subject->run(
+      {.known = target.known, .stored = std::move(inputs), .only_stored = true});
+  std::vector<Finding> findings;
+  for (const check::Incident& incident : seen.incidents) {
+    const check::RuleFacts rule = check::facts_of(incident.rule);
+    if (rule.is_note || incident.stored_as.empty() ||
+        target.known.find(rule.id, incident.case_name, incident.message, incident.released_id)) {
+      continue;
+    }
+    findings.push_back({.rule = rule.id,
+                        .message = incident.message,
+                        .input = incident.stored_as,
+                        .section = rule.section,
+                        .kind = incident.kind,
+                        .decoded = incident.exchange,
+                        .case_name = incident.case_name,
+                        .fault = incident.signature.empty() ? rule.id : incident.signature});
+  }
+  // An input that could not be carried out has not passed.
+  for (const check::TargetRun& run : seen.targets) {
+    if (findings.empty() && run.name == target.name && !run.error.empty())
+      throw CannotRun(run.error);
+  }
+  return findings;
+}
 
 Exit replay_stored(const std::vector<Target>& targets, std::string& words) {
   return replay(targets, false, words);

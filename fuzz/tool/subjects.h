@@ -17,7 +17,7 @@ class SubjectKind {
 };
 
 struct ChosenSubject {
-  std::unique_ptr<check::Subject> subject;
+  std::shared_ptr<check::Subject> subject;
   check::KnownFindings known;
   std::string arguments;  // That choose it again, each after a blank.
   Corpus corpus;

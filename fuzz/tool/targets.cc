@@ -30,13 +30,15 @@ std::vector<Target> own_targets(const Corpus& corpus) {
 }  // namespace
 
 Target target_of(const ChosenSubject& chosen, const std::string& name) {
-  return {{.name = name, .max_size = kAdapterInputSize},
-          chosen.folder(name),
-          chosen.stored_inputs(name),
-          chosen.subject->fuzzer_environment(),
-          chosen.known,
-          chosen.arguments,
-          chosen.corpus.argument()};
+  Target target{{.name = name, .max_size = kAdapterInputSize},
+                chosen.folder(name),
+                chosen.stored_inputs(name),
+                chosen.subject->fuzzer_environment(),
+                chosen.known,
+                chosen.arguments,
+                chosen.corpus.argument()};
+  if (!target.adapter) target.subject = chosen.subject;
+  return target;
 }
 
 Usage TargetOptions::added_to(Usage usage) {

@@ -3,6 +3,7 @@
 #include <cctype>
 
 #include "fuzz/check/subjects/adapter/protocol.h"
+#include "fuzz/os/error.h"
 #include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
@@ -22,7 +23,15 @@ std::string plain_name(std::string_view words, std::size_t longest) {
 
 }  // namespace
 
+void Target::require_fuzzer() const {
+  if (!subject) return;
+  throw CannotRun(text("no fuzzer can run ", subject->description().introduction,
+                       ". For generated cases, run: ", own_command(), " check", options,
+                       " --time 10m"));
+}
+
 fs::path Target::program(std::string_view kind) const {
+  require_fuzzer();
   return target_program(text(adapter ? "adapter/" : "", kind), name);
 }
 
@@ -54,8 +63,8 @@ fs::path Target::finding_name(std::string_view label, Bytes input) const {
          text(plain_name(label, 80), "-", content_name(input).substr(0, 12));
 }
 
-void Target::save(Finding& finding, Bytes input, const std::string& log,
-                  const fs::path& out) const {
+void Target::save(Finding& finding, Bytes input, const std::string& log, const fs::path& out,
+                  std::span<const check::Attachment> attachments) const {
   const fs::path path = finding_name(before(finding.rule, " "), input);
   try {
     write_file(out / path, input);
@@ -64,6 +73,10 @@ void Target::save(Finding& finding, Bytes input, const std::string& log,
     finding.keep = keep_command(out / path);
     write_file(out / (finding.input + ".log"), as_bytes(log));
     finding.log = finding.input + ".log";
+    for (const check::Attachment& attachment : attachments) {
+      write_file(out / (finding.input + attachment.extension), attachment.bytes);
+      finding.captures.push_back(finding.input + attachment.extension);
+    }
   } catch (const CannotRun& failure) {
     finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(input));
   }

@@ -1,6 +1,8 @@
 // A fuzz target as a run sees it: its programs, its inputs and what they need around them.
 #pragma once
 
+#include <memory>
+
 #include "fuzz/os/sanitizers.h"
 #include "fuzz/tool/reports/report.h"
 #include "fuzz/tool/support/layout.h"
@@ -19,7 +21,11 @@ struct Target : DeclaredTarget {
   std::string corpus_option = {};
   // One input may take this long.
   Seconds timeout = Seconds(5);
+  // Only if no fuzzer can run it: what does instead.
+  std::shared_ptr<check::Subject> subject = {};
 
+  // Throws CannotRun if `subject` is set.
+  void require_fuzzer() const;
   fs::path program(std::string_view kind) const;
   std::optional<fs::path> dictionary() const;
   // Runs the program of this `kind`. `sanitizer_options` prevail over ours and the user's.
@@ -31,9 +37,10 @@ struct Target : DeclaredTarget {
 
   // Where a finding is saved, relative to the output folder.
   fs::path finding_name(std::string_view label, Bytes input) const;
-  // Saves its input and log below `out`, and says so in `finding`. On a full disk the input goes
-  // into the message.
-  void save(Finding& finding, Bytes input, const std::string& log, const fs::path& out) const;
+  // Saves its input, log and attachments below `out`, and says so in `finding`. On a full disk the
+  // input goes into the message.
+  void save(Finding& finding, Bytes input, const std::string& log, const fs::path& out,
+            std::span<const check::Attachment> attachments = {}) const;
 };
 
 }  // namespace quicvet::tool

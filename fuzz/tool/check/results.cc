@@ -53,6 +53,10 @@ class Results {
       const std::uint64_t count = checks == seen.checks.end() ? 0 : checks->second;
       report.rules.push_back(
           {rule.id, count > 0 ? "pass" : "skipped", count, rule.section, rule.statement});
+      for (const std::string& key : {std::string(), rule.id}) {
+        const auto why = seen.why_skipped.find(key);
+        if (count == 0 && why != seen.why_skipped.end()) report.rules.back().reason = why->second;
+      }
     }
     for (const check::TargetRun& run : seen.targets) {
       report.targets.push_back({.name = run.name,
@@ -141,7 +145,12 @@ class Results {
                     .reason = entry ? known_.entries[*entry].reason : "",
                     .in_battery = incident.in_battery,
                     .released_id = incident.released_id};
-    target_of(chosen_, incident.target).save(finding, incident.input, incident.log, out_);
+    const Target target = target_of(chosen_, incident.target);
+    if (target.subject && incident.input.empty()) {
+      finding.reproduce = text(own_command(), " check", chosen_.arguments);
+    } else {
+      target.save(finding, incident.input, incident.log, out_, incident.attachments);
+    }
     if (!incident.stored_as.empty()) finding.keep.clear();
     if (entry || rule.is_note) {
       finding.reproduce.clear();  // A replay passes over what fails no run.

@@ -88,6 +88,8 @@ std::string html_block(const Block& block) {
   }
   if (!block.input.empty()) html += text("<p>", html_link(block.input, "Input"));
   if (!block.log.empty()) html += text(" &middot; ", html_link(block.log, "Log"));
+  for (const std::string& file : block.captures)
+    html += text(" &middot; ", html_link(file, "Capture"));
   return html + "\n";
 }
 

@@ -29,6 +29,7 @@ void fields(auto& json, Finding& finding) {
   json.field("battery", finding.in_battery);
   json.sparse("case", finding.case_name);
   json.sparse("released_id", finding.released_id);
+  json.sparse("captures", finding.captures);
   json.sparse("stored_as", finding.stored_as);
   json.sparse("fault", finding.fault);
   json.sparse("reason", finding.reason);
@@ -67,6 +68,7 @@ void fields(auto& json, RuleReport& rule) {
   json.field("checks", rule.checks);
   json.field("section", rule.section);
   json.field("statement", rule.statement);
+  json.sparse("reason", rule.reason);
 }
 
 void fields(auto& json, check::KnownFinding& entry) {

@@ -47,7 +47,7 @@ std::string detail_of(const TargetReport& target, const Finding& finding) {
 
 void add_rule(JunitSuite& suite, const Report& report, const RuleReport& rule) {
   if (rule.status == "pass") return suite.add(rule.id, 0, "");
-  std::string detail;
+  std::string detail = rule.reason;
   for (const TargetReport& target : report.targets) {
     for (const auto* list : {&target.findings, &target.known, &target.notes}) {
       for (const Finding& finding : *list) {

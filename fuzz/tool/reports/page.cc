@@ -84,9 +84,10 @@ Section stale_section(const Report& report) {
 }
 
 Section skipped_section(const Report& report) {
-  Section section{.title = "Skipped rules", .rows = {{"Rule", "Statement", "Source"}}};
+  Section section{.title = "Skipped rules", .rows = {{"Rule", "Statement", "Source", "Why"}}};
   for (const RuleReport& rule : report.rules) {
-    if (rule.status == "skipped") section.rows.push_back({rule.id, rule.statement, rule.section});
+    if (rule.status != "skipped") continue;
+    section.rows.push_back({rule.id, rule.statement, rule.section, rule.reason});
   }
   return section;
 }
@@ -135,10 +136,13 @@ std::vector<std::string> introduction_of(const Report& report) {
 
 Block block_of(const Fault& fault) {
   const auto& [target, finding] = fault.sightings.front();
-  return {text(target->name, ": ", finding->rule), describe(fault, {}),
+  return {text(target->name, ": ", finding->rule),
+          describe(fault, {}),
           text(finding->decoded.substr(0, kLongestExchange),
                finding->decoded.size() > kLongestExchange ? "...\n" : ""),
-          finding->input, finding->log};
+          finding->input,
+          finding->log,
+          finding->captures};
 }
 
 std::string markup_text(std::string_view words) {

@@ -12,6 +12,7 @@ struct Block {
   std::string exchange = {};
   std::string input = {};  // files, relative to the output folder
   std::string log = {};
+  std::vector<std::string> captures = {};
 };
 
 struct Section {

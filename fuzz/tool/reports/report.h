@@ -29,7 +29,8 @@ struct Finding {
   std::string fault = {};                   // if not empty, equal for the findings of one fault
   std::string reason = {};                  // why it is known
   bool in_battery = false;
-  std::string released_id = {};  // as check::Incident's
+  std::string released_id = {};            // as check::Incident's
+  std::vector<std::string> captures = {};  // files, relative like `input`
 };
 
 struct CoveragePoint {
@@ -61,6 +62,7 @@ struct RuleReport {
   std::uint64_t checks = 0;
   std::string section = {};
   std::string statement = {};
+  std::string reason = {};  // why it was skipped
 };
 
 // One part of a gate.

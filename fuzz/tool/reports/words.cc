@@ -40,7 +40,8 @@ std::string fuzzing_table(const Report& report) {
 std::string rule_table(const Report& report) {
   std::vector<std::vector<std::string>> rows{{"result", "rule", "checks", "source"}};
   for (const RuleReport& rule : report.rules) {
-    rows.push_back({rule.status, rule.id, text(rule.checks), rule.section});
+    rows.push_back({rule.status, rule.id, text(rule.checks),
+                    rule.reason.empty() ? rule.section : text("(", rule.reason, ")")});
   }
   return table(rows, "llrl") + "\n";
 }
@@ -108,6 +109,7 @@ std::string describe(const Fault& fault, const fs::path& folder) {
                                   : text(with_section(*other), ": ", before(other->message, "\n")));
   }
   for (const std::string& stored : finding.stored_as) words += labelled("kept as", stored);
+  for (const std::string& file : finding.captures) words += labelled("capture", path(file));
   return words + labelled("input", path(finding.input)) + labelled("log", path(finding.log)) +
          labelled("reproduce", finding.reproduce) + labelled("keep", finding.keep);
 }

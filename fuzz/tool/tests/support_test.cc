@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "fuzz/os/command_line.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/process.h"
 #include "fuzz/os/terminal.h"
@@ -22,6 +23,21 @@ TEST(Terminal, AShellReadsAWordBackAsItWas) {
   for (const std::string word : {"plain/path.bin", "two words", "it's", "$HOME;`id`*", ""}) {
     EXPECT_EQ(run_to_end({{"sh", "-c", "printf %s " + shell_word(word)}}, Seconds(60)).out, word);
   }
+}
+
+TEST(CommandLine, SplitsAsAShellWouldAndExpandsNothing) {
+  EXPECT_THAT(split_words(R"( a  'b c'd "e \" \n $X" f\ g '' '|' * )", "--x"),
+              testing::ElementsAre("a", "b cd", R"(e " \n $X)", "f g", "", "|", "*"));
+  EXPECT_THAT(split_words("a \\\n b", "--x"), testing::ElementsAre("a", "b"));
+  for (const char* bad : {"", " ", "''", "a 'b", "a \"b", "a | b", "a >b", "a; b", "a && b"}) {
+    EXPECT_THROW(split_words(bad, "--x"), CannotRun) << bad;
+  }
+}
+
+TEST(CommandLine, FillsInOnlyWhatItKnowsAndOnlyOnce) {
+  EXPECT_THAT(
+      fill_placeholders({"{a}:{b}", "{print {a}}", "{c}", "{a"}, {{"a", "x {b}"}, {"b", "1"}}),
+      testing::ElementsAre("x {b}:1", "{print x {b}}", "{c}", "{a"));
 }
 
 TEST(Options, TimesHaveUnits) {

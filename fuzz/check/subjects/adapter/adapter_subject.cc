@@ -30,12 +30,6 @@ fs::path locate_adapter(const fs::path& shipped, const std::string& word) {
                        word == "quinn" ? ". Configure with -DQUICVET_QUINN=ON to add quinn" : ""));
 }
 
-std::string folder_name(std::string name) {
-  std::ranges::replace_if(
-      name, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-'; }, '_');
-  return name.substr(0, 64);
-}
-
 void attend_until_done(std::list<WorkerProcess>& workers) {
   for (;;) {
     std::vector<Process*> running;
