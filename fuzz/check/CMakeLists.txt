@@ -26,6 +26,7 @@ endif()
 # The command's side.
 quicvet_library(subjects UNGUIDED USES os known_findings SOURCES
   crash.cc rule_facts.cc subjects/adapter/adapter_subject.cc subjects/adapter/worker_process.cc)
+add_subdirectory(subjects/reader)
 
 if(QUICVET_BUILD_TESTS)
   add_test(NAME rule_list COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/rules_verb_test.sh $<TARGET_FILE:quicvet>)

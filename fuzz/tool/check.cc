@@ -26,7 +26,9 @@ class CheckVerb : public RunVerb {
          {"quicvet check --adapter ngtcp2 --time 40",
           "quicvet check --adapter ./mine.so --known known.json",
           "quicvet check --adapter ./mine.so --write-known known.json",
-          "quicvet check --adapter ./mine.so --server ngtcp2"}});
+          "quicvet check --adapter ./mine.so --server ngtcp2",
+          "quicvet check --reader 'tshark -r {capture} -T fields -e "
+          "tls.handshake.extensions_server_name'"}});
   }
 
  private:

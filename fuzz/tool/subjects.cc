@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fuzz/check/subjects/adapter/adapter_subject.h"
+#include "fuzz/check/subjects/reader/reader_subject.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/check/known_file.h"
 #include "fuzz/tool/support/layout.h"
@@ -27,6 +28,25 @@ class AdapterKind : public SubjectKind {
  private:
   std::string adapter_;
   std::string server_;
+};
+
+class ReaderKind : public SubjectKind {
+ public:
+  std::vector<Parameter> parameters() override {
+    return {{"--reader", "COMMAND", "A program that prints the server names in the pcap {capture}",
+             &command_},
+            {"--reader-timeout", "SECONDS", "A run of it that takes longer has hung; 20 by default",
+             &timeout_}};
+  }
+
+  std::unique_ptr<check::Subject> open() const override {
+    return check::open_reader(command_,
+                              parse_time(timeout_.empty() ? "20" : timeout_, "--reader-timeout"));
+  }
+
+ private:
+  std::string command_;
+  std::string timeout_;
 };
 
 // As it was given, after a blank; or nothing.
@@ -84,7 +104,10 @@ std::vector<std::string> ChosenSubject::review_stored_inputs() const {
   return errors;
 }
 
-SubjectOptions::SubjectOptions() { kinds_.push_back(std::make_unique<AdapterKind>()); }
+SubjectOptions::SubjectOptions() {
+  kinds_.push_back(std::make_unique<AdapterKind>());
+  kinds_.push_back(std::make_unique<ReaderKind>());
+}
 
 Usage SubjectOptions::added_to(Usage usage) {
   for (const auto& kind : kinds_) {

@@ -7,6 +7,7 @@
 #include "props/rules/catalogue/crypto.h"
 #include "props/rules/catalogue/keys.h"
 #include "props/rules/catalogue/negotiation.h"
+#include "props/rules/catalogue/reader.h"
 #include "props/rules/catalogue/stacks.h"
 #include "props/rules/catalogue/wire.h"
 
@@ -27,8 +28,9 @@ auto sorted_by_id(const std::array<Entry, Sizes>&... areas) {
 }  // namespace
 
 std::span<const Entry* const> catalogue() {
-  static const auto kAll = sorted_by_id(kWireEntries, kCryptoEntries, kKeysEntries,
-                                        kNegotiationEntries, kStacksEntries, kCaptureEntries);
+  static const auto kAll =
+      sorted_by_id(kWireEntries, kCryptoEntries, kKeysEntries, kNegotiationEntries, kStacksEntries,
+                   kCaptureEntries, kReaderEntries);
   return kAll;
 }
 

@@ -1,1 +1,1 @@
-quicvet_verbs(vectors USES vectors SOURCES vectors.cc)
+quicvet_verbs(vectors USES vectors flights SOURCES vectors.cc)

@@ -1,6 +1,7 @@
 // quicvet vectors
 #include "fuzz/vectors/vectors.h"
 
+#include "fuzz/check/subjects/reader/flight_capture.h"
 #include "fuzz/os/files.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/verb.h"
@@ -8,6 +9,16 @@
 
 namespace quicvet::tool {
 namespace {
+
+// In a folder of their own, since the schema is for every JSON file beside it.
+std::vector<vectors::File> with_readers_files(std::vector<vectors::File> files) {
+  std::vector<check::Flight> flights;
+  for (const auto& stage : check::flight_battery())
+    flights.insert(flights.end(), stage.begin(), stage.end());
+  files.push_back({"readers/flights.pcap", std::string(as_text(check::capture_of(flights)))});
+  files.push_back({"readers/flights.json", check::expected_names_of(flights)});
+  return files;
+}
 
 class VectorsVerb : public Verb {
  public:
@@ -22,7 +33,7 @@ class VectorsVerb : public Verb {
     if (out_.empty()) throw CannotRun("--out needs a folder");
     std::vector<std::vector<std::string>> rows{{"file", "cases"}};
     std::size_t total = 0;
-    for (const vectors::File& file : vectors::all_files()) {
+    for (const vectors::File& file : with_readers_files(vectors::all_files())) {
       const fs::path path = fs::path(out_) / file.name;
       write_file(path, as_bytes(file.content));
       rows.push_back({shown(path), file.cases == 0 ? "" : text(file.cases)});

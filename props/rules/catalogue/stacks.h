@@ -180,10 +180,10 @@ inline constexpr auto kStacksEntries = std::to_array<Entry>({
   {"stack.close-code-specific", kShould, kLibrary | kAdapter, "RFC 9000 section 11",
    "A refusal carries the code that the RFC names.",
    {"negotiation.specific-close-code"}},
-  {"stack.no-crash", kMust, kAdapter, "",
+  {"stack.no-crash", kMust, kAdapter | kReader, "",
    "No input ends the stack's process."},
-  {"stack.no-hang", kMust, kAdapter, "",
-   "No input keeps the stack for 5 seconds."},
+  {"stack.no-hang", kMust, kAdapter | kReader, "",
+   "No input keeps the stack for 5 seconds, or a reader for its --reader-timeout."},
 });
 // clang-format on
 

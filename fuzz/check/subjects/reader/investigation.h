@@ -1,0 +1,51 @@
+// Has a reader read many flights at once, and narrows what goes wrong to its simplest cause.
+#pragma once
+
+#include <functional>
+#include <set>
+
+#include "fuzz/check/subject.h"
+#include "fuzz/check/subjects/reader/reader_program.h"
+
+namespace quicvet::check {
+
+inline constexpr std::string_view kFlightsTarget = "flights";
+inline constexpr std::size_t kFlightsInCapture = 1000;
+
+using ReadFlights = std::function<Reading(std::span<const Flight>)>;
+
+class Investigation {
+ public:
+  // Incidents and checks go to `seen`.
+  Investigation(ReadFlights read, Observations& seen) : read_(std::move(read)), seen_(seen) {}
+
+  // Passes over those that include a flight at fault, so simpler ones should come first.
+  void examine(std::span<const Flight> flights);
+
+  std::span<const Flight> at_fault() const { return at_fault_; }
+  std::uint64_t cases() const { return cases_; }
+  // Why it examines no more, or nothing.
+  const std::string& stopped() const { return stopped_; }
+
+ private:
+  using Flights = std::vector<Flight>;
+
+  bool is_explained(const Flight& flight) const;
+  void examine_capture(Flights flights);
+  void halve(const Flights& flights, const Reading& reading);
+  void judge(const Flights& flights, const Reading& reading);
+  void narrow(Flight flight, Reading reading);
+  void narrow_company(const Flight& flight, Flights others);
+  void count(const Flight& flight);
+  void add_incident(Incident incident, const Flights& flights, const Reading& reading);
+
+  ReadFlights read_;
+  Observations& seen_;
+  Flights at_fault_;
+  std::set<std::string> sound_;  // The names of simple flights that were read rightly.
+  std::uint64_t cases_ = 0;
+  unsigned missed_in_company_ = 0;
+  std::string stopped_;
+};
+
+}  // namespace quicvet::check

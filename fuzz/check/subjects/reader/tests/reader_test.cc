@@ -1,0 +1,111 @@
+// Each variation is on the wire what its name says, and can be a reader's only fault.
+#include <gmock/gmock.h>
+
+#include "fuzz/check/cases/flights/client.h"
+#include "fuzz/check/cases/flights/hello.h"
+#include "fuzz/check/subjects/reader/flight_capture.h"
+#include "fuzz/check/subjects/reader/investigation.h"
+#include "fuzz/check/subjects/reader/tests/switchable_reader.h"
+
+namespace quicvet::check {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+std::vector<Flight> each_alone() {
+  std::vector<Flight> flights;
+  for (const VersionSpec& spec : known_versions()) flights.emplace_back(spec);
+  for (const VariationFacts& facts : all_variations()) {
+    flights.push_back(Flight().with(facts.variation).value());
+  }
+  return flights;
+}
+
+// The cases of the incidents.
+std::vector<std::string> blamed_for(const std::string& mistake,
+                                    const std::vector<Flight>& flights) {
+  static const std::vector<Flight> kUsual = each_alone();
+  static const Buffer kUsualCapture = capture_of(kUsual);
+  const auto read = [&](std::span<const Flight> some) {
+    const std::string names =
+        read_names(std::ranges::equal(some, kUsual) ? kUsualCapture : capture_of(some), mistake);
+    Reading reading;
+    for (const Flight& flight : some) {
+      reading.named.push_back(names.find(server_name_of(flight)) != names.npos);
+    }
+    return reading;
+  };
+  Observations seen;
+  Investigation(read, seen).examine(flights);
+  std::vector<std::string> cases;
+  for (const Incident& incident : seen.incidents) cases.push_back(incident.case_name);
+  return cases;
+}
+
+std::vector<Flight> generated(std::size_t count, std::span<const Flight> avoided = {}) {
+  std::mt19937_64 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::vector<Flight> flights;
+  while (flights.size() < count) flights.push_back(random_flight(random, avoided));
+  return flights;
+}
+
+TEST(Variations, StandInOrderAfterWhatTheyBuildOn) {
+  ASSERT_EQ(all_variations().size(), kVariationCount);
+  for (const VariationFacts& facts : all_variations()) {
+    EXPECT_EQ(&facts_of(facts.variation), &facts) << facts.name;
+    EXPECT_THAT(facts.builds_on, testing::Each(testing::Lt(facts.variation))) << facts.name;
+  }
+}
+
+TEST(Reader, WithoutAMistakeFindsEveryName) {
+  EXPECT_THAT(blamed_for("", each_alone()), IsEmpty());
+  EXPECT_THAT(blamed_for("", generated(100)), IsEmpty());
+}
+
+TEST(Reader, EachVariationAndVersionCanFailAlone) {
+  const std::vector<Flight> flights = each_alone();
+  for (const Flight& flight : std::span(flights).subspan(1)) {
+    EXPECT_THAT(blamed_for(flight.name(), flights), ElementsAre(flight.name()));
+  }
+}
+
+TEST(Reader, CombinationsAreNarrowedToTheOneFault) {
+  for (const char* mistake : {"v2", "two-datagrams", "token", "ipv6"}) {
+    EXPECT_THAT(blamed_for(mistake, generated(40)), ElementsAre(mistake));
+  }
+}
+
+TEST(Flights, AreTheSameByTheirNames) {
+  for (const Flight& flight : generated(200)) EXPECT_EQ(Flight::named(flight.name()), flight);
+  EXPECT_EQ(Flight::named("ipv6 + token+v2+long-token").name(), "v2+long-token+ipv6");
+  EXPECT_THROW(Flight::named("tokens"), std::invalid_argument);
+  EXPECT_THROW(Flight::named("retry+fixed-bit-clear"), std::invalid_argument);
+}
+
+TEST(Flights, GeneratedOnesAvoidKnownFaults) {
+  const std::vector avoided{Flight::named("v2"), Flight::named("two-frames")};
+  for (const Flight& flight : generated(100, avoided)) {
+    EXPECT_FALSE(flight.spec().number == kVersion2 || flight.has(Variation::two_frames));
+  }
+}
+
+TEST(Flights, FitThePathUnlessThatIsTheVariation) {
+  struct : FlightPath {
+    void send(Bytes datagram, const std::string& /*words*/) override {
+      largest = std::max(largest, datagram.size());
+    }
+    Buffer receive(PacketType /*type*/, Buffer likely, const std::string& /*words*/) override {
+      return likely;
+    }
+    std::size_t largest = 0;
+  } path;
+  for (const Flight& flight : generated(200)) {
+    path.largest = 0;
+    send_flight(flight, path);
+    EXPECT_EQ(path.largest, flight.has(Variation::large_datagram) ? 1452 : 1200) << flight.name();
+  }
+}
+
+}  // namespace
+}  // namespace quicvet::check
