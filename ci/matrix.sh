@@ -92,7 +92,8 @@ row_newest() {
   # conda-forge's C++ library, over this system's C library and the packages built for it.
   mkdir -p "$folder/bin"
   for compiler in clang clang++; do
-    printf '#!/usr/bin/env bash\nexec %q --sysroot=/ "$@"\n' "$prefix/bin/$compiler" >"$folder/bin/$compiler"
+    printf '#!/usr/bin/env bash\nexec %q --sysroot=/ --gcc-toolchain=%q "$@"\n' \
+      "$prefix/bin/$compiler" "$prefix" >"$folder/bin/$compiler"
     chmod +x "$folder/bin/$compiler"
   done
   build_against "$prefix" -DCMAKE_C_COMPILER="$folder/bin/clang" -DCMAKE_CXX_COMPILER="$folder/bin/clang++"
@@ -108,7 +109,7 @@ row_openssl-3.0.2() {
 row_libcrypto() {
   local quicvet=$at_hand/bin/quicvet major release name
   # The tests that lean on libcrypto and take seconds.
-  local names=(properties memory self_check vectors capture mutator 'tool\.inspect' 'adapters\.ngtcp2')
+  local names=(properties memory self_check vectors capture 'tool\.inspect' 'adapters\.ngtcp2')
   [[ -x $quicvet ]] || die "there is no build yet: run ci/test.sh"
   for name in "${names[@]}"; do
     ctest --test-dir "$at_hand" -N -R "^$name" | grep 'Test *#' >/dev/null || die "no test is called $name"
