@@ -61,13 +61,27 @@ if(QUICVET_BUILD_SUITE AND QUICVET_ENGINE STREQUAL "libfuzzer")
   endif()
 endif()
 
+# Newer clangs blame us for a deprecated call inside libstdc++ 12's std::stable_sort().
+set(QUICVET_QUIET_FLAGS "" CACHE INTERNAL "")
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 15)
+  include(CheckCXXSourceCompiles)
+  set(CMAKE_REQUIRED_FLAGS "-std=c++20 -Werror=deprecated-declarations")
+  check_cxx_source_compiles("#include <algorithm>
+    int main(int count, char** words) { std::stable_sort(words, words + count); }"
+    QUICVET_SORTS_WITHOUT_WARNING)
+  unset(CMAKE_REQUIRED_FLAGS)
+  if(NOT QUICVET_SORTS_WITHOUT_WARNING)
+    set(QUICVET_QUIET_FLAGS -Wno-deprecated-declarations CACHE INTERNAL "")
+  endif()
+endif()
+
 function(quicvet_set_defaults target)
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON CXX_SCAN_FOR_MODULES OFF)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${quicvet_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
-    -Wno-missing-field-initializers $<$<BOOL:${QUICVET_WERROR}>:-Werror>)
+    -Wno-missing-field-initializers ${QUICVET_QUIET_FLAGS} $<$<BOOL:${QUICVET_WERROR}>:-Werror>)
 endfunction()
 
 function(quicvet_sanitize target)
