@@ -71,7 +71,8 @@ row_fips() {
   tested "$(in_debian dpkg-query -W openssl-provider-fips | tr '\t' ' ')"
 }
 
-# build_against PREFIX [CMAKE OPTION...]: not optimised, so the enumeration stays out.
+# build_against PREFIX [CMAKE OPTION...]: not optimised, so the enumeration stays out. So does
+# AFL++, which is bound to the system's clang.
 build_against() {
   local build=$1/quicvet-build # It goes when the prefix is replaced.
   export CMAKE_PREFIX_PATH=$1 PKG_CONFIG_PATH=$1/lib/pkgconfig LDFLAGS=-Wl,-rpath,$1/lib
@@ -80,14 +81,14 @@ build_against() {
   cmake --build "$build" --parallel "$(nproc)" -- -k 0
   [[ $(ldd "$build/bin/quicvet") == *"=> $1/lib/libcrypto.so"* ]] ||
     die "quicvet does not load the libcrypto of $1"
-  run_tests "$build" -E '^enumeration'
+  run_tests "$build" -E '^(enumeration|tool\.afl)'
 }
 
 row_newest() {
-  local prefix=$folder/prefix compiler
+  local prefix=$folder/prefix packages=(compiler-rt) name compiler
   install_packages build test peers
-  conda_prefix "$prefix" "$(conda_newest clangxx)" compiler-rt "$(conda_newest fmt)" \
-    "$(conda_newest openssl)"
+  for name in clangxx fmt openssl; do packages+=("$(conda_newest "$name")"); done
+  conda_prefix "$prefix" "${packages[@]}"
   tested "$(conda_releases "$prefix" clangxx fmt openssl)"
   # conda-forge's C++ library, over this system's C library and the packages built for it.
   mkdir -p "$folder/bin"
