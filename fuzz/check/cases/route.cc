@@ -24,7 +24,8 @@ Route nearest_route(const Pairing& stacks, const VersionSpec& chosen, unsigned w
     const bool is_compatible = holds(chosen.compatible_with, spec->number);
     if (same_profile && is_compatible && spec->number != route.original) route.partner = spec;
   }
-  route.flags = wanted & (route.partner ? Route::switches | Route::retry : Route::retry);
+  const unsigned possible = route.partner ? Route::switches | Route::retry : Route::retry;
+  route.flags = static_cast<std::uint8_t>(wanted & possible);
   if (route.original != chosen.number) route.flags |= Route::negotiates;
   if (route.original == kReservedVersion) route.flags |= Route::starts_reserved;
   return route;
