@@ -80,7 +80,7 @@ class GateVerb : public RunVerb {
       }
       save_unfinished(out(), report);
       plan.time = std::max<Seconds>(deadline - Clock::now(), time() / 10);
-      run_step("fuzz", report, [&] { run_campaign(plan, report); });
+      if (!plan.targets.empty()) run_step("fuzz", report, [&] { run_campaign(plan, report); });
       for (TargetReport& target : report.targets) {
         std::erase_if(target.known, [](const Finding& one) { return one.reason == kFoundAlready; });
       }

@@ -1,4 +1,4 @@
-// From fuzz input to a scenario. The layout is in docs/negotiation.md, and is stored data.
+// From fuzz input to a scenario. The layout is in docs/reference/inputs.md, and is stored data.
 #pragma once
 
 #include "props/rules/input.h"

@@ -1,6 +1,6 @@
 // The downgrade checks meet only at the end of a sequence that random events seldom make: a VN
 // packet, then an Initial that may switch versions, then parameters that may be wrong or missing.
-// This plays all of them over v1 and v2. docs/negotiation.md gives the layout of the input.
+// This plays all of them over v1 and v2. docs/reference/inputs.md gives the layout of the input.
 #include <gtest/gtest.h>
 
 #include "props/rules/negotiation/negotiation_input.h"

@@ -1,5 +1,5 @@
 // A case is a value that says what to send. Fuzzers and stored inputs hold it as bytes, in the
-// layouts of docs/adapters.md, which must keep their meaning.
+// layouts of docs/reference/inputs.md, which must keep their meaning.
 #pragma once
 
 #include <algorithm>

@@ -132,7 +132,7 @@ std::string name_of(const simulation::Scenario& scenario) {
   return scenario.is_benign() ? "honest-network" : "forging-network";
 }
 
-// docs/negotiation.md has the layout.
+// docs/reference/inputs.md has the layout.
 Buffer NegotiationCase::encode() const {
   constexpr unsigned kAllRows = 0x0f;
   constexpr unsigned kLastOrder = 23;

@@ -1,4 +1,4 @@
-// The input of the protected_packet target. docs/targets.md gives its layout.
+// The input of the protected_packet target. docs/reference/inputs.md gives its layout.
 #pragma once
 
 #include "props/rules/crypto/protection.h"

@@ -1,4 +1,4 @@
-// The input of the version_information target. docs/targets.md gives its layout.
+// The input of the version_information target. docs/reference/inputs.md gives its layout.
 #pragma once
 
 #include "lib/wire/version_information.h"

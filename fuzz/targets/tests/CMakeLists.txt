@@ -1,4 +1,4 @@
-# The targets' replay programs as they would be after "Add a version" in docs/targets.md: a made-up
+# The targets' replay programs as they would be after "Add a version" in docs/contributing.md: a made-up
 # fifth row stands at the end of both tables, and nothing else differs.
 add_library(five_versions OBJECT)
 quicvet_set_defaults(five_versions)

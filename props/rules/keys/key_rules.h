@@ -1,4 +1,4 @@
-// The rules of the `key_update` target. The layout of its input is in docs/negotiation.md.
+// The rules of the `key_update` target. The layout of its input is in docs/reference/inputs.md.
 #pragma once
 
 #include "props/rules/input.h"

@@ -1,5 +1,5 @@
 // One state machine at a time, fed with events that no honest peer would cause, beside a model. The
-// layout of the input is in docs/negotiation.md.
+// layout of the input is in docs/reference/inputs.md.
 #pragma once
 
 #include "props/rules/input.h"
