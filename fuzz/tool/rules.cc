@@ -93,7 +93,7 @@ class RulesVerb : public Verb {
             "List the rules, or explain one",
             {{"ID", "", "A rule's id, as a finding names it", &id_},
              {"--json", "", "Print JSON", &json_},
-             {"--markdown", "", "", &markdown_}},
+             {"--markdown", "", "Print the reference page", &markdown_}},
             {"quicvet rules", "quicvet rules stack.vn-empty-ignored", "quicvet rules --json"}};
   }
 
@@ -120,7 +120,7 @@ class RulesVerb : public Verb {
  private:
   std::string id_;
   bool json_ = false;
-  bool markdown_ = false;  // Internal: the reference page.
+  bool markdown_ = false;
 };
 
 const RegisterVerb<RulesVerb> kRulesVerb;
