@@ -6,7 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/wire/error.h"
 #include "lib/wire/reader.h"
+#include "lib/wire/version_table.h"
 
 namespace quicvet {
 
@@ -48,5 +50,12 @@ struct WalkedFrame {
 // returns nothing at the end, and at a frame that is cut short or of an unknown type, as frames
 // have no length to skip them by.
 std::optional<WalkedFrame> take_frame(wire::Reader& payload);
+
+// What a receiver must close on, from the frame alone (RFC 9000 sections 12.4 and 19): a type that
+// its packet or its sender may not have, a value out of range, or the wrong side of a stream.
+Result<> check_frame(const WalkedFrame& frame, PacketType packet_type, Role sender);
+
+// Whether the ranges of an ACK frame hold `number`.
+bool acknowledges(const WalkedFrame& ack, std::uint64_t number);
 
 }  // namespace quicvet

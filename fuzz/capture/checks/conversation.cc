@@ -6,6 +6,7 @@
 #include "lib/crypto/retry.h"
 #include "lib/wire/frames.h"
 #include "lib/wire/tls.h"
+#include "lib/wire/transport_parameters.h"
 #include "lib/wire/version_negotiation.h"
 #include "props/rules/text.h"
 
@@ -23,19 +24,6 @@ enum Purpose : std::uint64_t {
 
 std::size_t number_space(PacketType type) {
   return type == PacketType::initial ? 0 : type == PacketType::handshake ? 1 : 2;
-}
-
-// ALPN, and transport parameters that hold only version_information.
-Buffer hello_extensions(const VersionSpec& spec) {
-  Buffer extensions = from_hex("001000050003026833").value();
-  auto out = wire::Writer::appending_to(extensions);
-  out.u16(spec.transport_parameters_extension);
-  out.nested(2, [&] {
-    out.u16(0x1108);
-    out.u32(spec.number.value);
-    out.u32(spec.number.value);
-  });
-  return extensions;
 }
 
 }  // namespace
@@ -77,30 +65,53 @@ crypto::KeyMaterial Conversation::keys(Role sender, PacketType type) {
   return updated;
 }
 
-Sent Conversation::send(Role sender, PacketType type, Bytes frames) {
+Sent Conversation::send(Role sender, PacketType type, Bytes frames, const Edit& edit) {
   Party& from = party(sender);
   const bool first_flight = type == PacketType::initial && sender == Role::client;
   Sent sent{path_from(sender), {}, type, {from.next_number.at(number_space(type))++}, from.sends_to,
             to_buffer(frames)};
-  sent.payload.resize(std::max<std::size_t>(frames.size(), first_flight ? 1180 : 3));
-  const wire::PlainHeader header{.type = type,
-                                 .spec = form_.spec,
-                                 .dcid = {from.sends_to},
-                                 .scid = {from.id},
-                                 .token = first_flight ? Bytes(token_) : Bytes(),
-                                 .number = sent.number,
-                                 .number_size = 1,
-                                 .key_phase = from.key_updates % 2 == 1};
-  crypto::PacketKeys packet_keys(keys(sender, type));
+  sent.payload.resize(std::max<std::size_t>(frames.size(), type == PacketType::initial ? 1180 : 3));
+  wire::PlainHeader header{.type = type,
+                           .spec = form_.spec,
+                           .dcid = {from.sends_to},
+                           .scid = {from.id},
+                           .token = first_flight ? Bytes(token_) : Bytes(),
+                           .number = sent.number,
+                           .number_size = 1,
+                           .key_phase = from.key_updates % 2 == 1};
+  crypto::KeyMaterial material = keys(sender, type);
+  if (edit) edit(header, sent.payload, material);
+  crypto::PacketKeys packet_keys(material);
   auto out = wire::Writer::appending_to(sent.datagram);
   crypto::seal(packet_keys, header, sent.payload, out).value();
   if (type == PacketType::initial && sender == Role::server) party(Role::client).sends_to = from.id;
   return sent;
 }
 
+// ALPN, and transport parameters that hold the connection IDs and version_information.
+Buffer Conversation::hello_extensions(Role sender) const {
+  const Version version = form_.spec->number;
+  std::map<std::uint64_t, Buffer> parameters{
+      {wire::kInitialScidParameter, parties_.at(static_cast<std::size_t>(sender)).id},
+      {version_information_id(Profile::rfc9368),
+       to_buffer(wire::StoredVersionList(std::array{version, version}).view().bytes())}};
+  if (sender == Role::server) parameters[wire::kOriginalDcidParameter] = original_dcid_;
+  if (sender == Role::server && key_dcid_ != original_dcid_)
+    parameters[wire::kRetryScidParameter] = key_dcid_;
+  if (form_.edit_parameters) form_.edit_parameters(sender, parameters);
+
+  Buffer extensions = from_hex("001000050003026833").value();
+  auto out = wire::Writer::appending_to(extensions);
+  out.u16(form_.spec->transport_parameters_extension);
+  out.nested(2, [&] {
+    for (const auto& [id, value] : parameters) write(out, wire::TransportParameter{{id}, value});
+  });
+  return extensions;
+}
+
 Buffer Conversation::hello_frame(Role sender, PacketType type) const {
   const Buffer random = made_up(wire::kRandomSize, kRandom);
-  const Buffer extensions = hello_extensions(*form_.spec);
+  const Buffer extensions = hello_extensions(sender);
   const Buffer suites{0x13, 0x01};
   const Buffer no_compression{0};
   Result<Buffer> message = wire::encode(wire::EncryptedExtensions{extensions});
@@ -133,7 +144,7 @@ Sent Conversation::issue_id(Role sender) {
   out.varint(ids_issued_);
   out.varint(0);
   out.prefixed(1, id);
-  out.zeros(16);
+  out.bytes(made_up(16, kSecret - 1));
   Sent sent = send(sender, PacketType::one_rtt, frame);
   party(peer_of(sender)).sends_to = id;
   return sent;
@@ -141,7 +152,7 @@ Sent Conversation::issue_id(Role sender) {
 
 Sent Conversation::retry() {
   key_dcid_ = party(Role::client).sends_to = made_up(12, kNewId + ++ids_issued_);
-  token_ = {'t', 'o', 'k'};
+  token_ = {'t', 'o', 'k', static_cast<std::uint8_t>(ids_issued_)};
   Sent sent{path_from(Role::server), {}, PacketType::retry};
   auto out = wire::Writer::appending_to(sent.datagram);
   crypto::write_retry(*form_.spec, {original_dcid_},

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <functional>
+#include <map>
 #include <string>
 
 #include "fuzz/capture/files/pcap_writer.h"
@@ -27,14 +29,19 @@ class Conversation {
     std::size_t client_id_size = 8;
     std::size_t server_id_size = 8;
     std::uint8_t ip_version = 4;
+    // Each changes a ClientHello's or EncryptedExtensions' transport parameters, by ID.
+    std::function<void(Role, std::map<std::uint64_t, Buffer>&)> edit_parameters = {};
   };
+
+  // Changes a packet before it is sealed.
+  using Edit = std::function<void(wire::PlainHeader&, Buffer& payload, crypto::KeyMaterial&)>;
 
   explicit Conversation(const Form& form);
 
   // ClientHello, ServerHello, EncryptedExtensions, and the client's Handshake packet.
   std::vector<Sent> handshake();
   // With the next packet number, in one byte.
-  Sent send(Role sender, PacketType type, Bytes frames);
+  Sent send(Role sender, PacketType type, Bytes frames, const Edit& edit = {});
   Sent ping(Role sender) { return send(sender, PacketType::one_rtt, Buffer{1}); }
   // The peer sends to the new ID from now on. `sender` has no empty ID.
   Sent issue_id(Role sender);
@@ -49,6 +56,7 @@ class Conversation {
 
   std::string key_log() const;
   Buffer hello_frame(Role sender, PacketType type) const;
+  Buffer secret(Role sender, PacketType type) const;
   const Buffer& original_dcid() const { return original_dcid_; }
 
  private:
@@ -62,7 +70,7 @@ class Conversation {
   Party& party(Role role) { return parties_.at(static_cast<std::size_t>(role)); }
   Path path_from(Role sender) const { return sender == Role::client ? path_ : path_.reversed(); }
   Buffer made_up(std::size_t size, std::uint64_t purpose) const;
-  Buffer secret(Role sender, PacketType type) const;
+  Buffer hello_extensions(Role sender) const;
   crypto::KeyMaterial keys(Role sender, PacketType type);
 
   Form form_;

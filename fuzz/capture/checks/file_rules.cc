@@ -33,8 +33,9 @@ unsigned choice(Bytes input, std::size_t place) {
 Verdict packets_are_consistent(const DissectedDatagram& seen) {
   std::size_t end = 0;
   for (const DissectedPacket& packet : seen.packets) {
-    QUICVET_CHECK(kAccounts.expect_equal("a packet's offset", end, packet.offset));
-    end += packet.size;
+    // Only the end of a datagram in a batch can lie between two packets.
+    QUICVET_CHECK(kAccounts.expect(end == 0 ? packet.offset == 0 : packet.offset >= end, "a packet starts at ", packet.offset));
+    end = packet.offset + packet.size;
     QUICVET_CHECK(kAccounts.expect(packet.size > 0 && end <= seen.datagram.payload.size(),
                                    "a packet ends at ", end));
     const bool has_outcome = packet.number.has_value() != packet.unopened.has_value();
@@ -81,11 +82,13 @@ Followed follow_all(Bytes file, Bytes key_log, const FollowOptions& options) {
   KeyLog secrets;
   if (const auto added = secrets.add(key_log); !added) return {Problem(added.error())};
   Stream stream(source_of(file));
-  followed.totals = follow(stream, secrets, options, [&](const DissectedDatagram& seen) {
+  FollowOptions judging = options;
+  judging.on_breach = [&](const Breach& breach) { followed.breaches.push_back(breach); };
+  followed.totals = Follower(secrets, judging, [&](const DissectedDatagram& seen) {
     followed.datagrams.push_back(seen);
     followed.datagrams.back().datagram.payload =
         followed.payloads.emplace_back(to_buffer(seen.datagram.payload));
-  });
+  }).read(stream);
   return followed;
 }
 

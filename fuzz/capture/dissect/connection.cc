@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "fuzz/support/frames.h"
+#include "fuzz/capture/files/versions.h"
 #include "lib/crypto/provider.h"
 #include "lib/crypto/retry.h"
-#include "lib/wire/transport_parameters.h"
-#include "lib/wire/version_negotiation.h"
+#include "lib/wire/datagram.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {
@@ -15,25 +14,12 @@ namespace {
 
 // The first ID, and those of a few Retry packets: the client follows only one, but which?
 constexpr std::size_t kMaxInitialKeys = 4;
+constexpr std::size_t kMaxInitialsSeen = 16;
 
 // RFC 9000 section 12.3.
 std::size_t space_of(PacketType type) {
   if (type == PacketType::initial) return 0;
   return type == PacketType::handshake ? 1 : 2;
-}
-
-// RFC 9000 section 18.2: after an IPv4 and an IPv6 address and their ports.
-std::optional<Bytes> preferred_address_id(const DissectedHello& hello) {
-  constexpr std::uint64_t kPreferredAddress = 0x0d;
-  const wire::TransportParameters parameters{hello.sender, hello.transport_parameters};
-  wire::Reader reader(parameters.find(kPreferredAddress).value_or(Bytes{}));
-  const auto id = reader.bytes(24) ? reader.prefixed(1) : std::nullopt;
-  return id && id->size() <= kMaxConnectionIdSize ? id : std::nullopt;
-}
-
-void note_if_ignored(const Error& error, DissectedPacket& seen) {
-  if (error.action != Action::drop) return;
-  seen.notes.push_back(text("a client ignores it: ", error.field, " ", error.problem));
 }
 
 }  // namespace
@@ -59,9 +45,9 @@ void Connection::add_initial_keys(End client, ConnectionId id) {
     const auto has_id = [&](const crypto::InitialReader& reader) {
       return reader.key_dcid() == id;
     };
-    if (readers.size() < kMaxInitialKeys && std::ranges::none_of(readers, has_id)) {
-      readers.emplace_back(role, id);
-    }
+    if (std::ranges::any_of(readers, has_id)) continue;
+    if (readers.size() == kMaxInitialKeys) readers.pop_back();
+    readers.emplace(readers.begin() + (readers.empty() ? 0 : 1), role, id);
   }
 }
 
@@ -70,125 +56,208 @@ void Connection::use_secrets(End client, const SessionSecrets& secrets) {
   secrets_ = &secrets;
 }
 
+// Of two ClientHellos in the key log, the later is the one after a Retry.
 bool Connection::has_secrets(const KeyLog& key_log) {
-  if (const auto random = secrets_ == nullptr ? tls_.client_random() : std::nullopt) {
-    const auto found = key_log.sessions().find(*random);
-    if (found != key_log.sessions().end()) secrets_ = &found->second;
+  const std::vector<ClientRandom>& randoms = tls_.client_randoms();
+  for (std::size_t index = randoms_looked_up_; index < randoms.size(); ++index) {
+    const auto found = key_log.sessions().find(randoms[index]);
+    if (found == key_log.sessions().end()) continue;
+    secrets_ = &found->second;
+    randoms_looked_up_ = index + 1;
   }
   return secrets_ != nullptr;
 }
 
 bool Connection::is_next_attempt(End sender, const wire::Packet& packet) const {
-  return turned_away_ && sender == client_end_ && packet.version != config_.original;
+  return client_ && sender == client_end_ && packet.version != config_.original &&
+         packet.dcid == client_->original_dcid() &&
+         std::ranges::count(ids_of(other(sender)), to_buffer(packet.dcid.bytes)) == 0;
 }
 
-std::optional<PacketNumber> Connection::largest_initial(End sender) const {
-  return side(sender).largest[space_of(PacketType::initial)];
+std::optional<PacketNumber> Connection::largest(End sender, PacketType type) const {
+  return side(sender).largest.at(space_of(type));
 }
 
-tl::expected<Opened, Unopened> Connection::open_initial(Side& from, const wire::Packet& packet,
-                                                        MutableBytes scratch) {
-  // The largest number is kept here because it spans the keys from before and after a Retry.
-  const auto largest = from.largest[space_of(packet.type)];
-  for (auto reader = from.initial.rbegin(); reader != from.initial.rend(); ++reader) {
-    const auto opened = crypto::decrypt(reader->keys_for(*packet.spec), packet, largest, scratch);
-    if (opened) return Opened{*opened, 0};
-  }
-  return tl::unexpected(from.initial.empty() ? Unopened::no_key : Unopened::wrong_tag);
+TrafficReader& Connection::reader_of(End sender, PacketType type) {
+  Side& from = side(sender);
+  if (type == PacketType::one_rtt) return from.one_rtt;
+  return type == PacketType::zero_rtt ? from.zero_rtt : from.handshake;
 }
 
 tl::expected<Opened, Unopened> Connection::open(End sender, const wire::Packet& packet,
-                                                const KeyLog& key_log, MutableBytes scratch) {
-  Side& from = side(sender);
-  if (packet.type == PacketType::initial) return open_initial(from, packet, scratch);
+                                                const KeyLog& key_log, MutableBytes scratch,
+                                                DissectedPacket& seen) {
+  // The largest number is kept here because it spans the keys from before and after a Retry.
+  const auto highest = largest(sender, packet.type);
+  if (packet.type == PacketType::initial) {
+    for (crypto::InitialReader& reader : side(sender).initial) {
+      crypto::PacketKeys& keys = reader.keys_for(*packet.spec);
+      auto opened = crypto::decrypt(keys, packet, highest, scratch);
+      if (!opened && highest) opened = crypto::decrypt(keys, packet, std::nullopt, scratch);
+      if (!opened) continue;
+      seen.key_dcid = to_buffer(reader.key_dcid().bytes);
+      return Opened{*opened, 0};
+    }
+    return tl::unexpected(side(sender).initial.empty() ? Unopened::no_key : Unopened::wrong_tag);
+  }
   const auto role = role_of(sender);
   if (!role || !has_secrets(key_log)) return tl::unexpected(Unopened::no_key);
   const Buffer& secret = secrets_->of(packet.type, *role);
-  const bool early = packet.type == PacketType::zero_rtt;
   if (secret.empty()) return tl::unexpected(Unopened::no_key);
+  const auto suite = tls_.suite();
+  if (const auto opened = reader_of(sender, packet.type)
+                              .open(packet, {&secret, versions_, suite}, highest, scratch))
+    return *opened;
+  return tl::unexpected(suite && !crypto::is_available(*suite) ? Unopened::suite_unavailable
+                                                               : Unopened::wrong_tag);
+}
 
-  const bool one_rtt = packet.type == PacketType::one_rtt;
-  TrafficReader& reader = one_rtt ? from.one_rtt : early ? from.zero_rtt : from.handshake;
-  // 0-RTT has the suite of the earlier session.
-  const TrafficReader::Keying keying{&secret, one_rtt ? negotiated_ : packet.spec,
-                                     early ? std::nullopt : tls_.suite()};
-  if (keying.suite && !crypto::is_available(*keying.suite))
-    return tl::unexpected(Unopened::suite_unavailable);
-  const auto opened = reader.open(packet, keying, from.largest.at(space_of(packet.type)), scratch);
-  if (!opened) return tl::unexpected(Unopened::wrong_tag);
-  return *opened;
+std::optional<KeyMistake> Connection::find_mistake(End sender, const wire::Packet& packet,
+                                                   MutableBytes scratch) {
+  if (packet.type != PacketType::initial) {
+    TrafficReader& reader = reader_of(sender, packet.type);
+    return reader.is_worth_searching()
+               ? reader.find_mistake(packet, largest(sender, packet.type), scratch)
+               : std::nullopt;
+  }
+  for (const crypto::InitialReader& reader : side(sender).initial) {
+    const Role role = role_of(sender).value_or(Role::client);
+    if (auto mistake = find_initial_key_mistake(packet, reader.key_dcid(), role, scratch))
+      return mistake;
+  }
+  return std::nullopt;
 }
 
 std::vector<Bytes> Connection::read(End sender, const wire::Packet& packet, const Opened& opened,
-                                    DissectedPacket& seen) {
-  auto& largest = side(sender).largest.at(space_of(packet.type));
-  largest = std::max(largest, std::optional(opened.packet.header.number));
+                                    std::size_t datagram_size, DissectedPacket& seen) {
   seen.number = opened.packet.header.number;
+  seen.reserved_bits = opened.packet.header.reserved_bits;
   seen.payload = to_buffer(opened.packet.payload);
   if (packet.type == PacketType::one_rtt) seen.key_generation = opened.generation;
-  if (const auto authentic = crypto::check_authentic(opened.packet); !authentic) {
-    seen.notes.push_back(text("the receiver must ", authentic.error()));
-  }
-
-  std::vector<Bytes> issued;
-  bool has_crypto = false;
-  wire::Reader frames(seen.payload);
-  while (const auto frame = take_frame(frames)) {
-    has_crypto |= frame->name == "CRYPTO";
-    if (space_of(packet.type) != space_of(PacketType::one_rtt)) continue;
-    if (const auto id = frame->new_connection_id; id && !id->empty()) issued.push_back(*id);
-    if (const auto acked = frame->largest_acknowledged)
-      side(other(sender)).one_rtt.on_acknowledged({*acked});
+  std::vector<WalkedFrame> crypto_frames;
+  std::vector<WalkedFrame> other_frames;
+  wire::Reader payload(seen.payload);
+  while (auto frame = take_frame(payload)) {
+    if (frame->name == "CRYPTO") {
+      crypto_frames.push_back(std::move(*frame));
+    } else if (frame->new_connection_id || frame->largest_acknowledged) {
+      other_frames.push_back(std::move(*frame));
+    }
   }
 
   const Role role = role_of(sender).value_or(Role::client);
-  if (packet.type == PacketType::initial && role == Role::server)
-    read_server_initial(packet, has_crypto, seen);
-  if (packet.type == PacketType::handshake) negotiated_ = packet.spec;  // RFC 9369 section 4.1.
-  if (packet.type == PacketType::initial || packet.type == PacketType::handshake)
-    tls_.add(role, packet, seen);
-  for (const DissectedHello& hello : seen.hellos) {
-    if (const auto id = preferred_address_id(hello)) issued.push_back(*id);
+  seen.ignored = why_ignored(sender, packet, !crypto_frames.empty(), datagram_size, seen);
+  if (!crypto_frames.empty() && packet.type != PacketType::zero_rtt &&
+      (seen.ignored.empty() || packet.type == PacketType::initial)) {
+    tls_.add(role, crypto_frames, packet.spec != nullptr ? *packet.spec : known_versions().front(),
+             seen);
+  }
+  if (!seen.ignored.empty()) return {};
+
+  auto& highest = side(sender).largest.at(space_of(packet.type));
+  highest = std::max(highest, seen.number);
+  if (packet.type == PacketType::handshake && !has_server_hello_) add_version(packet.spec);
+  if (packet.type == PacketType::handshake && role == Role::client) has_initial_keys_ = false;
+  std::vector<Bytes> issued;
+  for (const DissectedHello& hello : seen.hellos) read_parameters(sender, hello, issued);
+  if (space_of(packet.type) != space_of(PacketType::one_rtt)) return issued;
+  for (const WalkedFrame& frame : other_frames) {
+    if (const auto acked = frame.largest_acknowledged)
+      side(other(sender)).one_rtt.on_acknowledged({*acked});
+    if (const auto id = frame.new_connection_id; id && !id->empty()) {
+      issued.push_back(*id);
+      add_reset_token(sender, frame.fields.back().content);
+    }
   }
   return issued;
 }
 
-void Connection::read_server_initial(const wire::Packet& packet, bool has_crypto,
-                                     DissectedPacket& seen) {
-  if (!client_) return;
-  // The real client did not act on the VN packet, or the server would not be answering.
-  if (std::exchange(turned_away_, false)) {
-    const negotiation::Client fresh(config_, client_->original_dcid(), client_->scid());
-    client_ = fresh;
+std::string Connection::why_ignored(End sender, const wire::Packet& packet, bool has_crypto,
+                                    std::size_t datagram_size, DissectedPacket& seen) {
+  // RFC 9369 section 4.1.
+  if (packet.type == PacketType::handshake && has_server_hello_ &&
+      std::ranges::count(versions_, packet.spec) == 0)
+    return "Handshake is not in the negotiated version";
+  if (packet.type == PacketType::zero_rtt && client_ && packet.version != config_.original)
+    return "0-RTT is not in the original version";
+  if (packet.type != PacketType::initial) return "";
+
+  const bool from_server = role_of(sender) == Role::server;
+  if (from_server) {
+    if (has_crypto) add_version(packet.spec);
+    has_server_hello_ |= has_crypto;
+    if (std::string why = read_server_initial(packet, has_crypto, seen); !why.empty()) return why;
+  } else if (datagram_size < wire::kMinInitialDatagramSize) {
+    return "Initial is in a datagram below 1,200 bytes";  // RFC 9000 section 14.1.
+  } else if (client_ && has_server_answered_ && packet.scid != client_->scid() &&
+             packet.token.empty()) {
+    return "Initial has a new SCID";  // RFC 9000 section 7.2.
   }
+  auto& numbers = side(sender).initials_seen;
+  const std::pair key(seen.key_dcid, seen.number.value_or(PacketNumber{}));
+  seen.is_stale = !has_initial_keys_ || std::ranges::count(numbers, key) > 0;
+  if (seen.is_stale)
+    return has_initial_keys_ ? "Initial repeats a packet number"
+                             : "Initial comes after its keys were discarded";
+  if (numbers.size() < kMaxInitialsSeen) numbers.push_back(key);
+  return "";
+}
+
+std::string Connection::read_server_initial(const wire::Packet& packet, bool has_crypto,
+                                            DissectedPacket& seen) {
+  has_server_answered_ = true;
+  if (!client_) return "";
   const auto before = client_->negotiated();
   const auto taken =
       client_->on_initial({packet.version, packet.scid, has_crypto, !packet.token.empty()});
-  if (!taken) return note_if_ignored(taken.error(), seen);
-  if (client_->negotiated() == before) return;
-  negotiated_ = packet.spec;
-  if (packet.version != config_.original) {
+  if (!taken) return text(taken.error().field, " ", taken.error().problem);
+  if (client_->negotiated() != before && packet.version != config_.original) {
     seen.notes.push_back(
         text("the server switches from version ", hex_number(config_.original.value, 8)));
   }
+  return "";
+}
+
+void Connection::add_version(const VersionSpec* spec) {
+  if (std::ranges::count(versions_, spec) == 0) versions_.push_back(spec);
+}
+
+// RFC 9000 section 18.2 and RFC 9287 section 3.
+void Connection::read_parameters(End sender, const DissectedHello& hello,
+                                 std::vector<Bytes>& issued) {
+  const wire::TransportParameters parameters{hello.sender, hello.transport_parameters};
+  greases_fixed_bit |= parameters.find(kGreaseQuicBitParameter).has_value();
+  if (hello.sender == Role::client) return;
+  add_reset_token(sender, parameters.find(0x02).value_or(Bytes{}));
+  // In preferred_address, an ID and its token follow two addresses and their ports.
+  wire::Reader address(parameters.find(0x0d).value_or(Bytes{}));
+  if (const auto id = address.bytes(24) ? address.prefixed(1) : std::nullopt) {
+    issued.push_back(*id);
+    add_reset_token(sender, address.rest());
+  }
+}
+
+void Connection::add_reset_token(End sender, Bytes token) {
+  auto& tokens = side(sender).reset_tokens;
+  if (token.size() != sizeof(tokens.front())) return;
+  if (tokens.size() == kMaxIds) tokens.erase(tokens.begin());
+  std::ranges::copy(token, tokens.emplace_back().begin());
+}
+
+bool Connection::is_stateless_reset(End sender, Bytes datagram) const {
+  return datagram.size() > wire::kMinProtectedSize &&
+         std::ranges::any_of(side(sender).reset_tokens, [&](Bytes token) {
+           return same_bytes(token, datagram.last(token.size()));
+         });
 }
 
 void Connection::read_retry(const wire::Packet& packet, DissectedPacket& seen) {
-  if (!client_ || !client_end_) return;
+  if (!client_ || !client_end_ || !has_retry_tag(*packet.spec)) return;
   const bool valid = crypto::verify_retry(packet, client_->original_dcid()).has_value();
   seen.retry_tag_is_valid = valid;
-  const auto taken =
-      client_->on_retry({packet.version, packet.dcid, packet.scid, packet.token, valid});
-  if (!taken) note_if_ignored(taken.error(), seen);
-  if (valid) add_initial_keys(*client_end_, packet.scid);
-}
-
-void Connection::read_version_negotiation(const wire::Packet& packet, DissectedPacket& seen) {
-  const auto negotiation = wire::parse_version_negotiation(packet.bytes);
-  if (!client_ || !negotiation) return;
-  const auto taken = client_->on_version_negotiation(*negotiation);
-  if (!taken) note_if_ignored(taken.error(), seen);
-  turned_away_ |= taken || taken.error().action == Action::abandon;
+  // A client that follows another shows that with its next Initial.
+  if (valid && side(*client_end_).initial.size() < kMaxInitialKeys)
+    add_initial_keys(*client_end_, packet.scid);
 }
 
 std::optional<Buffer> Connection::add_id(End end, Bytes id) {

@@ -1,4 +1,5 @@
-// One connection as an observer knows it.
+// One connection as an observer knows it. A packet that its receiver would ignore changes nothing
+// that later packets depend on.
 #pragma once
 
 #include <array>
@@ -17,7 +18,7 @@ constexpr End other(End end) { return end == End::first ? End::second : End::fir
 
 class Connection {
  public:
-  // Each end's newest IDs that are remembered.
+  // Each end's newest IDs, and Stateless Reset tokens, that are remembered.
   static constexpr std::size_t kMaxIds = 64;
 
   Connection(std::uint64_t serial, std::uint64_t frame) : number(serial), first_frame(frame) {}
@@ -27,6 +28,7 @@ class Connection {
   std::optional<Role> role_of(End end) const;
   // `packet` is the first that the client sent in this attempt.
   void start(End client, const wire::Packet& packet);
+  Version original_version() const { return config_.original; }
   // Initial keys may derive from `id` from now on (RFC 9001 section 5.2).
   void add_initial_keys(End client, ConnectionId id);
   void use_secrets(End client, const SessionSecrets& secrets);
@@ -34,21 +36,29 @@ class Connection {
 
   // A client that a VN packet turned away may keep its IDs for the next attempt.
   bool is_next_attempt(End sender, const wire::Packet& packet) const;
+  bool has_server_answered() const { return has_server_answered_; }
 
-  // Fails with no_key or wrong_tag, and then nothing is learned.
+  // Fails with the reason. Of `seen`, it sets only key_dcid.
   tl::expected<Opened, Unopened> open(End sender, const wire::Packet& packet, const KeyLog& key_log,
-                                      MutableBytes scratch);
+                                      MutableBytes scratch, DissectedPacket& seen);
+  // For the searches that follow when that has failed. Not for an Initial.
+  TrafficReader& reader_of(End sender, PacketType type);
+  std::optional<PacketNumber> largest(End sender, PacketType type) const;
+  std::optional<KeyMistake> find_mistake(End sender, const wire::Packet& packet, MutableBytes scratch);
+
   // Fills in `seen` and learns from the frames. Returns the IDs that they issue.
   std::vector<Bytes> read(End sender, const wire::Packet& packet, const Opened& opened,
-                          DissectedPacket& seen);
+                          std::size_t datagram_size, DissectedPacket& seen);
   void read_retry(const wire::Packet& packet, DissectedPacket& seen);
-  void read_version_negotiation(const wire::Packet& packet, DissectedPacket& seen);
 
   // The IDs by which `end` receives, oldest first.
   const std::vector<Buffer>& ids_of(End end) const { return side(end).ids; }
   // Returns the ID that this one pushed out, if any.
   std::optional<Buffer> add_id(End end, Bytes id);
-  std::optional<PacketNumber> largest_initial(End sender) const;
+  // RFC 9000 section 10.3.1.
+  bool is_stateless_reset(End sender, Bytes datagram) const;
+  // Of the last batch that only the tags could split.
+  std::size_t& segment_size(End sender) { return side(sender).segment_size; }
 
   const std::uint64_t number;
   const std::uint64_t first_frame;
@@ -57,28 +67,37 @@ class Connection {
  private:
   struct Side {
     std::vector<Buffer> ids;
+    std::vector<std::array<std::uint8_t, 16>> reset_tokens;
     std::vector<crypto::InitialReader> initial;
+    std::vector<std::pair<Buffer, PacketNumber>> initials_seen;  // By the ID of their keys.
     TrafficReader zero_rtt;
     TrafficReader handshake;
     TrafficReader one_rtt;
     std::array<std::optional<PacketNumber>, 3> largest;  // By number space.
+    std::size_t segment_size = 0;
   };
 
   Side& side(End end) { return sides_.at(static_cast<std::size_t>(end)); }
   const Side& side(End end) const { return sides_.at(static_cast<std::size_t>(end)); }
-  tl::expected<Opened, Unopened> open_initial(Side& from, const wire::Packet& packet,
-                                              MutableBytes scratch);
-  void read_server_initial(const wire::Packet& packet, bool has_crypto, DissectedPacket& seen);
+  std::string why_ignored(End sender, const wire::Packet& packet, bool has_crypto, std::size_t datagram_size, DissectedPacket& seen);
+  std::string read_server_initial(const wire::Packet& packet, bool has_crypto, DissectedPacket& seen);
+  void add_version(const VersionSpec* spec);
+  void add_reset_token(End sender, Bytes token);
+  void read_parameters(End sender, const DissectedHello& hello, std::vector<Bytes>& issued);
 
   std::array<Side, 2> sides_;
   std::optional<End> client_end_;
   const SessionSecrets* secrets_ = nullptr;
-  const VersionSpec* negotiated_ = nullptr;
+  std::size_t randoms_looked_up_ = 0;
+  // The negotiated version is one of these: those of a ServerHello, or else of Handshake packets.
+  std::vector<const VersionSpec*> versions_;
+  bool has_server_hello_ = false;
+  bool has_server_answered_ = false;
+  bool has_initial_keys_ = true;  // RFC 9001 section 4.9.1.
   HandshakeReader tls_;
-  // A client that supports every version, shown what the real one received.
+  // A client that supports every version, shown the Initials that the real one received.
   negotiation::ClientConfig config_;
   std::optional<negotiation::Client> client_;
-  bool turned_away_ = false;
 };
 
 }  // namespace quicvet::capture

@@ -17,6 +17,13 @@ struct Candidate {
   bool from_known_id = false;
 };
 
+// A shorter ID matches other traffic too often to be evidence by itself.
+inline constexpr std::size_t kTellingIdSize = 4;
+
+inline bool is_telling(const Candidate& candidate) {
+  return candidate.on_path || candidate.dcid_size >= kTellingIdSize;
+}
+
 class ConnectionTable {
  public:
   // Past `capacity`, a new connection replaces the one that has been silent longest.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fuzz/capture/files/versions.h"
 #include "fuzz/support/frames.h"
 #include "props/rules/text.h"
 
@@ -35,7 +36,7 @@ Names names_of(Skip reason) {
 }
 
 std::string version_words(Version version) {
-  const VersionSpec* spec = find_version(version);
+  const VersionSpec* spec = find_version(version, readable_versions());
   const std::string_view name = spec != nullptr        ? spec->name
                                 : is_reserved(version) ? "reserved"
                                                        : "";
@@ -75,8 +76,10 @@ std::string frame_words(Bytes payload) {
 }
 
 std::string describe_packet(const DissectedPacket& packet) {
+  if (packet.special == Special::stateless_reset) return "  Stateless Reset\n";
+  const std::string_view unknown = packet.special == Special::scone ? "SCONE" : "Long header";
   std::string lines =
-      text("  ", packet.type == PacketType::unknown ? "Long header" : text(packet.type));
+      text("  ", packet.type == PacketType::unknown ? text(unknown) : text(packet.type));
   const auto detail = [&](const auto&... parts) { lines += text("\n    ", parts...); };
   if (packet.version > kNegotiationVersion)
     lines += text(" ", version_words(packet.version.value_or(Version{})));
@@ -91,13 +94,19 @@ std::string describe_packet(const DissectedPacket& packet) {
   if (packet.type == PacketType::version_negotiation)
     detail("supported: ", version_words(packet.supported));
   if (packet.type == PacketType::retry && !packet.unopened) {
-    detail("integrity tag ", !packet.retry_tag_is_valid   ? "not checked: the first DCID is unknown"
+    const VersionSpec* spec = find_version(packet.version.value_or(Version{}), readable_versions());
+    const bool has_tag = spec == nullptr || has_retry_tag(*spec);
+    detail("integrity tag ", !packet.retry_tag_is_valid   ? has_tag ? "not checked: the first DCID is unknown" : "absent in this version"
                              : *packet.retry_tag_is_valid ? "valid"
                                                           : "wrong");
   }
   for (const DissectedHello& hello : packet.hellos) {
     detail(hello.sender == Role::client ? "ClientHello" : "EncryptedExtensions", " complete",
            hello.version_information.empty() ? ", without version_information" : "");
+    if (hello.server_name) detail("server name: ", hello.server_name);
+    std::string protocols;
+    for (const std::string& name : hello.protocols) protocols += (protocols.empty() ? "" : ", ") + name;
+    if (!protocols.empty()) detail("ALPN: ", protocols);
     for (const DissectedVersionInformation& information : hello.version_information) {
       detail("version_information ", hex_number(version_information_id(information.profile)),
              ": chosen ", version_words(information.chosen), "; available ",
@@ -110,10 +119,11 @@ std::string describe_packet(const DissectedPacket& packet) {
 
 }  // namespace
 
-std::string_view json_name(PacketType type) {
+std::string_view json_name(const DissectedPacket& packet) {
+  if (packet.special != Special::none) return packet.special == Special::scone ? "scone" : "stateless_reset";
   constexpr std::array<std::string_view, 7> kNames{
       "initial", "0rtt", "handshake", "retry", "version_negotiation", "1rtt", "unknown"};
-  return kNames.at(static_cast<std::size_t>(type));
+  return kNames.at(static_cast<std::size_t>(packet.type));
 }
 std::string_view json_name(Unopened reason) { return names_of(reason).json; }
 std::string_view json_name(Skip reason) { return names_of(reason).json; }

@@ -6,7 +6,7 @@
 namespace quicvet::capture {
 
 // As in JSON: "initial", "0rtt", "no_key", "not_udp" and so on.
-std::string_view json_name(PacketType type);
+std::string_view json_name(const DissectedPacket& packet);
 std::string_view json_name(Unopened reason);
 std::string_view json_name(Skip reason);
 

@@ -7,6 +7,7 @@
 
 #include "fuzz/capture/files/udp.h"
 #include "lib/wire/packet_number.h"
+#include "lib/wire/tls.h"
 #include "lib/wire/version_information.h"
 #include "lib/wire/version_table.h"
 
@@ -22,6 +23,22 @@ enum class Unopened : std::uint8_t {
   suite_unavailable
 };
 
+// What is told apart though it has the type `unknown`.
+enum class Special : std::uint8_t { none, scone, stateless_reset };
+
+inline constexpr std::uint64_t kGreaseQuicBitParameter = 0x2ab2;  // RFC 9287.
+
+// Keys that are not the right ones, and open a packet.
+struct KeyMistake {
+  std::string words;  // "the labels of v1"
+  bool is_in_key_update = false;
+};
+
+struct TlsMessage {
+  wire::MessageType type;
+  Buffer body;
+};
+
 struct DissectedVersionInformation {
   Profile profile = Profile::rfc9368;
   Version chosen;
@@ -32,15 +49,18 @@ struct DissectedVersionInformation {
 // A ClientHello or EncryptedExtensions message.
 struct DissectedHello {
   Role sender = Role::client;
-  Buffer message;
   Buffer transport_parameters;
   std::vector<DissectedVersionInformation> version_information;
+  // In printable ASCII, with \xNN for other bytes.
+  std::optional<std::string> server_name;
+  std::vector<std::string> protocols;
 };
 
 struct DissectedPacket {
   std::size_t offset = 0;  // In its datagram.
   std::size_t size = 0;
   PacketType type = PacketType::unknown;
+  Special special = Special::none;
   std::optional<Version> version;
   // A short header does not say where its ID ends: that is known if the packet opens, or if the
   // capture shows the ID being issued.
@@ -56,8 +76,20 @@ struct DissectedPacket {
   std::optional<PacketNumber> number;
   std::optional<Unopened> unopened;
   std::optional<std::uint64_t> key_generation;  // Of 1-RTT keys: the key updates so far.
+  std::optional<KeyMistake> key_mistake;
+
+  // Of a packet that opened.
+  Buffer key_dcid;  // What an Initial's keys come from.
+  std::uint8_t reserved_bits = 0;
   Buffer payload;
-  std::vector<DissectedHello> hellos;  // Those that this packet completes.
+  std::string ignored;    // Why its receiver would pass over it, if so.
+  bool is_stale = false;  // It is ignored only for being a repeat, or late.
+  // Those that it completes.
+  std::vector<TlsMessage> messages;
+  std::vector<DissectedHello> hellos;
+  bool crypto_differs = false;  // From earlier data at the same offset.
+  bool replaces_hello = false;  // With another ClientHello than that before a Retry.
+
   std::vector<std::string> notes;
 };
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "fuzz/capture/dissect/batch.h"
 #include "fuzz/capture/files/datagram_file.h"
+#include "fuzz/capture/files/versions.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/datagram.h"
 #include "lib/wire/invariants.h"
@@ -13,59 +15,11 @@
 namespace quicvet::capture {
 namespace {
 
-// A shorter ID matches other traffic too often to be evidence by itself.
-constexpr std::size_t kTellingIdSize = 4;
-
-bool is_telling(const Candidate& candidate) {
-  return candidate.on_path || candidate.dcid_size >= kTellingIdSize;
-}
-
-bool is_filler(Bytes bytes) {
-  return std::ranges::all_of(bytes, [&](std::uint8_t byte) { return byte == bytes[0]; });
-}
-
-// With segmentation offload, a capture shows a run of equal datagrams as one. Each then starts
-// with the ID of the short header at `offset`. Returns the size of the first.
-std::size_t segment_size(Bytes payload, std::size_t offset) {
-  const std::size_t compared = payload.size() > kEthernetMtu ? 3 : kTellingIdSize;
-  const auto starts_alike = [&](std::size_t at) {
-    return payload.size() - at > wire::kMinProtectedSize &&
-           payload[at + 1] == payload[offset + 1] && !wire::is_long_header(payload[at]) &&
-           same_bytes(payload.subspan(at + 1, compared), payload.subspan(offset + 1, compared));
-  };
-  const std::size_t smallest =
-      std::max(wire::kMinInitialDatagramSize, offset + wire::kMinProtectedSize + 1);
-  for (std::size_t size = smallest; size <= kEthernetMtu && size < payload.size(); ++size) {
-    std::size_t at = size;
-    while (at < payload.size() && starts_alike(at)) at += size;
-    if (at >= payload.size()) return size;
-  }
-  return payload.size();
-}
-
-// The short header read with each size that its ID may have.
-std::vector<wire::Packet> ways_to_read(Bytes bytes, const Candidate* candidate,
-                                       std::optional<ConnectionId> coalesced_id) {
-  std::optional<std::size_t> size = candidate != nullptr ? candidate->dcid_size : std::nullopt;
-  if (!size && coalesced_id) size = coalesced_id->size();
-  if (!size && candidate != nullptr) {
-    const auto& ids = candidate->connection->ids_of(other(candidate->sender));
-    if (!ids.empty()) size = ids.back().size();
-  }
-  std::vector<wire::Packet> ways;
-  for (std::size_t tried = size.value_or(0); tried <= size.value_or(kMaxConnectionIdSize);
-       ++tried) {
-    if (const auto packet = wire::parse_packet(bytes, {.short_dcid_size = tried}))
-      ways.push_back(*packet);
-  }
-  return ways;
-}
-
 // As much as can be read of a long header of a known version that does not parse.
 std::optional<wire::Packet> salvage(Bytes bytes) {
   wire::Reader reader(bytes);
   wire::Packet packet{.first_byte = reader.u8().value_or(0), .version = {reader.u32().value_or(0)}};
-  packet.spec = find_version(packet.version);
+  packet.spec = find_version(packet.version, readable_versions());
   if (packet.spec == nullptr) return std::nullopt;
   for (const PacketType type :
        {PacketType::initial, PacketType::zero_rtt, PacketType::handshake, PacketType::retry}) {
@@ -73,6 +27,18 @@ std::optional<wire::Packet> salvage(Bytes bytes) {
       packet.type = type;
   }
   return packet;
+}
+
+// Where the next datagram of a batch starts, after bytes that are no packet: at a long header with
+// the version and the ID of the first.
+std::size_t next_long_header(Bytes payload, std::size_t offset) {
+  const auto first = wire::parse_long_header(payload);
+  if (!first) return payload.size();
+  const Bytes start = payload.subspan(1, 5 + first->dcid.size());
+  const Bytes rest = payload.subspan(std::min(offset + 2, payload.size()));
+  const auto found = std::search(rest.begin(), rest.end(), start.begin(), start.end());
+  return found == rest.end() ? payload.size()
+                             : payload.size() - static_cast<std::size_t>(rest.end() - found) - 1;
 }
 
 }  // namespace
@@ -92,56 +58,82 @@ bool Dissector::examine(DissectedDatagram& seen, Pass pass) {
   std::vector<DissectedPacket> earlier = std::exchange(seen.packets, {});
   auto next_earlier = earlier.begin();
   bool settled = true;
-  // Returns whether to go on to the next packet.
-  const auto take = [&](std::size_t offset, std::size_t size, const auto& examine_packet) {
-    while (next_earlier != earlier.end() && next_earlier->offset < offset) ++next_earlier;
-    if (next_earlier != earlier.end() && next_earlier->offset == offset) {
-      seen.packets.push_back(std::move(*next_earlier++));
-    } else if (DissectedPacket packet{offset, size}; examine_packet(packet)) {
-      seen.packets.push_back(std::move(packet));
-    } else {
-      settled = false;
+  for (ShortPlace place; place.offset < payload.size();) {
+    if (place.offset > 0) place.offset += filler_size(payload.subspan(place.offset));
+    if (place.offset == payload.size()) break;
+    while (next_earlier != earlier.end() && next_earlier->offset < place.offset) ++next_earlier;
+    const bool is_known = next_earlier != earlier.end() && next_earlier->offset == place.offset;
+    DissectedPacket packet = is_known ? std::move(*next_earlier++) : DissectedPacket{place.offset};
+    const bool is_packet = is_known || examine_at(place, packet);
+    const auto header = wire::parse_long_header(payload.subspan(place.offset));
+    settled &= is_packet;
+    if (!is_packet && place.offset == 0 && pass != Pass::early) break;
+    // A long header that waits for its keys does not keep the packets after it waiting.
+    if (!is_packet && (pass != Pass::early || !header || packet.size == 0)) {
+      if (pass == Pass::early) break;
+      place.offset = next_long_header(payload, place.offset);
+      continue;
     }
-    return settled || pass == Pass::early;
-  };
-
-  wire::DatagramReader reader(payload, {}, wire::OtherIds::keep);
-  std::optional<ConnectionId> coalesced_id;
-  std::size_t offset = 0;
-  while (offset < payload.size() && wire::is_long_header(payload[offset])) {
-    const auto packet = reader.next();
-    const Bytes rest = payload.subspan(offset);
-    if (!packet || (packet->type == PacketType::retry && datagram_.cut())) {
-      const Error error = reader.error().value_or(drop("Retry", "is cut short").value());
-      take(offset, rest.size(),
-           [&](DissectedPacket& into) { return examine_broken(rest, error, into); });
-      return settled;
-    }
-    if (!take(offset, packet->bytes.size(),
-              [&](DissectedPacket& into) { return examine_long(*packet, into); })) {
-      return false;
-    }
-    offset += packet->bytes.size();
-    coalesced_id = packet->dcid;
+    place.offset += packet.size;
+    place.previous_size = header ? 0 : packet.size;
+    if (header) place.coalesced_id = header->dcid;
+    if (is_packet) seen.packets.push_back(std::move(packet));
   }
-
-  if (offset > 0 && is_filler(payload.subspan(offset))) return settled;
-  const std::size_t segment = segment_size(payload, offset);
-  for (std::size_t end = segment; offset < payload.size(); offset = end, end += segment) {
-    const Bytes bytes = payload.first(std::min(end, payload.size())).subspan(offset);
-    if (!take(offset, bytes.size(),
-              [&](DissectedPacket& into) { return examine_short(bytes, coalesced_id, into); })) {
-      break;
-    }
+  if (seen.packets.size() > 1 && seen.packets[0].special == Special::scone) {
+    seen.packets[0].connection = seen.packets[1].connection;
+    seen.packets[0].sender = seen.packets[1].sender;
   }
   return settled;
 }
 
+bool Dissector::examine_at(const ShortPlace& place, DissectedPacket& seen) {
+  const Bytes rest = datagram_.payload.subspan(place.offset);
+  if (!wire::is_long_header(rest[0])) return examine_short(place, seen);
+  auto packet = wire::parse_packet(rest, {.versions = readable_versions()});
+  const auto header = wire::parse_long_header(rest);
+  if (header && is_scone(header->version)) {
+    seen = {place.offset,
+            rest.size() - header->rest.size(),
+            PacketType::unknown,
+            Special::scone,
+            header->version,
+            to_buffer(header->dcid.bytes),
+            to_buffer(header->scid.bytes)};
+    return true;
+  }
+  // RFC 9000 section 10.3: a reset may have any first byte.
+  if ((!packet || packet->type == PacketType::unknown) &&
+      examine_reset(table_.find(datagram_, Bytes{}), seen))
+    return true;
+  // RFC 9000 section 12.2: these cannot follow another packet.
+  if (packet && place.offset > 0 && !wire::is_protected(packet->type)) return false;
+  if (packet && packet->type == PacketType::retry && datagram_.cut())
+    packet = drop("Retry", "is cut short");
+  // A client must ignore one whose list is malformed, which is worth showing.
+  if (!packet && place.offset == 0 && header && header->version == kNegotiationVersion &&
+      !table_.find(datagram_, header->dcid, header->scid).empty() && !datagram_.cut()) {
+    packet = wire::Packet{.type = PacketType::version_negotiation,
+                          .first_byte = rest[0],
+                          .dcid = header->dcid,
+                          .scid = header->scid,
+                          .body = header->rest,
+                          .bytes = rest};
+  }
+  if (!packet) return examine_broken(rest, packet.error(), seen);
+  seen.size = packet->bytes.size();
+  return examine_long(*packet, seen);
+}
+
 bool Dissector::is_quic(const std::vector<Candidate>& candidates,
                         const DissectedPacket& seen) const {
-  // Other protocols can share a path (RFC 9443), so a long header needs an ID as well.
-  const auto shares_an_id = [](const Candidate& candidate) {
-    return is_telling(candidate) && (candidate.dcid_size || candidate.from_known_id);
+  // Other protocols can share a path (RFC 9443), and RTP's zeros read as empty IDs. It lacks the
+  // fixed bit, though.
+  const bool has_fixed_bit = (datagram_.payload[0] & wire::kFixedBit) != 0;
+  const bool has_scid = seen.scid && !seen.scid->empty();
+  const auto shares_an_id = [&](const Candidate& candidate) {
+    if (!is_telling(candidate)) return false;
+    return candidate.dcid_size > 0U || (candidate.from_known_id && has_scid) ||
+           (has_fixed_bit && (candidate.dcid_size || candidate.from_known_id));
   };
   return pass_ == Pass::last_and_surely_quic || seen.offset > 0 ||
          std::ranges::any_of(candidates, shares_an_id) ||
@@ -163,7 +155,9 @@ bool Dissector::examine_long(const wire::Packet& packet, DissectedPacket& seen) 
       if (try_to_open(candidate, packet, seen)) return true;
     }
   }
-  if (pass_ == Pass::early || !is_quic(candidates, seen)) return false;
+  // No keys can come for an unknown version, and the attempt that follows must not overtake it.
+  const bool may_open = packet.type != PacketType::unknown;
+  if ((pass_ == Pass::early && may_open) || !is_quic(candidates, seen)) return false;
 
   const Candidate owner = adopt(packet, candidates);
   if (packet.type == PacketType::unknown) {
@@ -179,6 +173,7 @@ bool Dissector::examine_long(const wire::Packet& packet, DissectedPacket& seen) 
     return true;
   }
   seen.unopened = seen.unopened.value_or(Unopened::no_key);
+  if (wire::is_protected(packet.type)) find_long_mistake(owner, packet, seen);
   assign(owner, packet, seen);
   return true;
 }
@@ -190,64 +185,21 @@ bool Dissector::examine_unprotected(const wire::Packet& packet,
     return is_telling(candidate) && candidate.connection->role_of(candidate.sender) != Role::client;
   });
   // On a reused path, the connection that it answers may still be waiting for its last pass.
-  const bool matches = owner != candidates.end() && owner->dcid_size;
+  const bool matches = owner != candidates.end() && owner->dcid_size &&
+                       (packet.dcid.size() > 0 || is_quic(candidates, seen));
   if (pass_ == Pass::early ? !matches : !is_quic(candidates, seen)) return false;
 
   const bool retry = packet.type == PacketType::retry;
   if (!retry)
     seen.supported = wire::VersionList::from(packet.body).value_or(wire::VersionList()).to_vector();
-  if (retry && original_dcid_)
+  if (retry && original_dcid_ && has_retry_tag(*packet.spec))
     seen.retry_tag_is_valid = crypto::verify_retry(packet, {*original_dcid_}).has_value();
   if (owner != candidates.end()) {
     if (retry) owner->connection->read_retry(packet, seen);
-    if (!retry) owner->connection->read_version_negotiation(packet, seen);
     seen.connection = owner->connection->number;
     if (matches) assign(*owner, packet, seen);
   }
   seen.sender = Role::server;
-  return true;
-}
-
-bool Dissector::examine_short(Bytes bytes, std::optional<ConnectionId> coalesced_id,
-                              DissectedPacket& seen) {
-  seen.type = PacketType::one_rtt;
-  const bool cut = datagram_.cut() && seen.offset + seen.size == datagram_.payload.size();
-  const auto candidates = table_.find(datagram_, bytes.subspan(1));
-  for (const Candidate& candidate : candidates) {
-    if (cut || !candidate.connection->has_secrets(key_log_)) continue;
-    for (const wire::Packet& packet : ways_to_read(bytes, &candidate, coalesced_id)) {
-      if (try_to_open(candidate, packet, seen)) return true;
-    }
-  }
-  if (pass_ == Pass::early) return false;
-
-  const auto found = std::ranges::find_if(candidates, is_telling);
-  const Candidate* owner = found == candidates.end() ? nullptr : &*found;
-  if (!cut && search_.is_worth_searching(datagram_.path) &&
-      open_by_search(ways_to_read(bytes, owner, coalesced_id), owner, seen)) {
-    return true;
-  }
-
-  const bool issued = owner != nullptr && owner->dcid_size;
-  if (coalesced_id) {
-    // RFC 9000 section 12.2: the packets of a datagram share their ID.
-    const std::size_t compared = std::min(coalesced_id->size(), bytes.size() - 1);
-    if (!issued && !same_bytes(bytes.subspan(1, compared), coalesced_id->bytes.first(compared)))
-      return false;
-  } else if (!issued && pass_ != Pass::last_and_surely_quic) {
-    if (owner == nullptr ||
-        ((bytes[0] & wire::kFixedBit) == 0 && !owner->connection->greases_fixed_bit))
-      return false;
-  }
-  const std::size_t dcid_size = issued ? *owner->dcid_size : 0;
-  if (!cut && bytes.size() <= dcid_size + wire::kMinProtectedSize) {
-    if (coalesced_id || dcid_size == 0) return false;
-    seen.unopened = Unopened::malformed;
-    seen.notes.emplace_back("the packet is too short for a sample");
-  }
-  seen.unopened = cut ? Unopened::cut : seen.unopened.value_or(Unopened::no_key);
-  if (issued) seen.dcid = to_buffer(bytes.subspan(1, dcid_size));
-  if (owner != nullptr) assign(*owner, {.type = PacketType::one_rtt, .first_byte = bytes[0]}, seen);
   return true;
 }
 
@@ -265,10 +217,12 @@ bool Dissector::examine_broken(Bytes bytes, const Error& error, DissectedPacket&
     candidates = table_.find(datagram_, Bytes{});
   }
   if (!is_quic(candidates, seen)) return false;
+  seen.size = bytes.size();
   seen.type = packet->type;
   seen.version = packet->version;
   seen.unopened = datagram_.cut() ? Unopened::cut : Unopened::malformed;
-  if (!datagram_.cut()) seen.notes.push_back(text(error.field, " ", error.problem));
+  if (!datagram_.cut())
+    seen.notes.push_back(text("the receiver must drop it: ", error.field, " ", error.problem));
   if (seen.dcid) {
     assign(adopt(*packet, candidates), *packet, seen);
   } else {

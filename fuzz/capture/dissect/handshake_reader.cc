@@ -1,110 +1,154 @@
 #include "fuzz/capture/dissect/handshake_reader.h"
 
 #include <algorithm>
+#include <utility>
 
-#include "lib/wire/tls_checks.h"
+#include "fuzz/capture/files/versions.h"
+#include "fuzz/support/as_text.h"
 #include "lib/wire/transport_parameters.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {
 namespace {
 
-template <typename T>
-bool note_failure(const Result<T>& result, DissectedPacket& seen) {
-  if (!result) seen.notes.push_back(text("the receiver must ", result.error()));
-  return !result;
+// Two for the ends, and the rest for Retry packets and forgeries.
+constexpr std::size_t kMaxInitialStreams = 6;
+constexpr std::size_t kMaxHellos = 8;
+
+// As ASCII that cannot pass for a separator or for another line of output.
+std::string name_as_text(Bytes name) {
+  std::string words;
+  for (const std::uint8_t byte : name) {
+    const bool is_plain = byte > ' ' && byte < 0x7f && byte != '\\' && byte != ',';
+    words += is_plain ? std::string(1, static_cast<char>(byte)) : "\\x" + to_hex({&byte, 1});
+  }
+  return words;
+}
+
+// RFC 6066 section 3 and RFC 7301 section 3.1.
+void add_names(Bytes extensions, DissectedHello& hello) {
+  const auto list_in = [&](std::uint16_t type) {
+    wire::Reader extension(wire::find_extension(extensions, type).value_or(Bytes{}));
+    return wire::Reader(extension.prefixed(2).value_or(Bytes{}));
+  };
+  wire::Reader names = list_in(0);
+  while (const auto type = names.u8()) {
+    const auto name = names.prefixed(2);
+    if (name && type == 0 && !hello.server_name) hello.server_name = name_as_text(*name);
+  }
+  wire::Reader protocols = list_in(wire::kAlpnExtension);
+  while (const auto name = protocols.prefixed(1)) hello.protocols.push_back(name_as_text(*name));
 }
 
 // An observer shows what was sent even where an endpoint would refuse it.
-void add_version_information(Profile profile, Bytes value, DissectedHello& hello,
-                             DissectedPacket& seen) {
-  note_failure(wire::parse_version_information(value, hello.sender, profile), seen);
-  if (const auto any = wire::parse_version_information(value, hello.sender, Profile::draft04)) {
-    hello.version_information.push_back(
-        {profile, any->chosen, any->available.to_vector(), to_buffer(value)});
-  }
-}
-
-void add_hello(Role sender, const wire::HandshakeMessage& message, Bytes extensions,
-               const VersionSpec& spec, DissectedPacket& seen) {
+DissectedHello hello_with(Role sender, Bytes extensions, const VersionSpec& spec) {
   auto found = wire::find_extension(extensions, spec.transport_parameters_extension);
   // ngtcp2 0.12 sends draft-29 parameters under the final number.
   for (const VersionSpec& row : known_versions()) {
     if (!found) found = wire::find_extension(extensions, row.transport_parameters_extension);
   }
-  const Bytes list = found.value_or(Bytes{});
-  DissectedHello hello{sender, wire::encode(message).value(), to_buffer(list)};
+  const Bytes list = found && has_varint_parameters(spec) ? *found : Bytes{};
+  DissectedHello hello{sender, to_buffer(list)};
+  add_names(extensions, hello);
   wire::Reader reader(list);
   while (const auto parameter = wire::parse_transport_parameter(reader)) {
     for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
       if (parameter->id.value != version_information_id(profile)) continue;
-      add_version_information(profile, parameter->value, hello, seen);
+      if (const auto any = wire::parse_version_information(parameter->value, sender, Profile::draft04)) {
+        hello.version_information.push_back(
+            {profile, any->chosen, any->available.to_vector(), to_buffer(parameter->value)});
+      }
     }
   }
-  seen.hellos.push_back(std::move(hello));
+  return hello;
 }
 
 }  // namespace
 
-void HandshakeReader::add(Role sender, const wire::Packet& packet, DissectedPacket& seen) {
-  const bool initial = packet.type == PacketType::initial;
-  if (!initial && (sender == Role::client || has_encrypted_extensions_)) return;
-  Messages& initial_messages = sender == Role::client ? client_initial_ : server_initial_;
-  Messages& messages = initial ? initial_messages : server_handshake_;
-
-  const auto added = messages.stream.add_payload(seen.payload);
-  // The capacity is ours, and no fault of the sender's.
-  if (added || added.error().code != ErrorCode::crypto_buffer_exceeded) {
-    note_failure(added, seen);
-  } else if (initial) {
-    seen.notes.push_back(text("CRYPTO data past ", kStreamCapacity, " bytes is not read"));
+void HandshakeReader::add(Role sender, std::span<const WalkedFrame> frames, const VersionSpec& spec,
+                          DissectedPacket& seen) {
+  const Buffer key_dcid = sender == Role::client ? seen.key_dcid : Buffer();
+  const auto find = [&](bool has_ignored_data) -> Messages* {
+    for (Messages& one : streams_) {
+      if (one.sender == sender && one.level == seen.type && one.key_dcid == key_dcid &&
+          one.has_ignored_data == has_ignored_data)
+        return &one;
+    }
+    return nullptr;
+  };
+  const bool is_ignored = !seen.ignored.empty();
+  if (find(is_ignored) == nullptr) {
+    if (seen.type == PacketType::initial && streams_.size() >= kMaxInitialStreams) return;
+    Messages fresh = is_ignored && find(false) != nullptr ? *find(false) : Messages{sender, seen.type, key_dcid};
+    fresh.has_ignored_data = is_ignored;
+    streams_.push_back(std::move(fresh));
   }
-  // Some clients write a new ClientHello after a Retry.
-  if (Messages fresh; !added && initial && fresh.stream.add_payload(seen.payload)) {
-    messages = std::move(fresh);
+  if (!is_ignored) add_to(*find(false), frames, spec, seen);
+  if (Messages* lenient = find(true); lenient != nullptr && (is_ignored || sender == Role::client))
+    add_to(*lenient, frames, spec, seen);
+}
+
+void HandshakeReader::add_to(Messages& messages, std::span<const WalkedFrame> frames,
+                             const VersionSpec& spec, DissectedPacket& seen) {
+  const bool initial = messages.level == PacketType::initial;
+  for (const WalkedFrame& frame : frames) {
+    const Bytes data = frame.fields[2].content;
+    const std::uint64_t offset = frame.fields[1].number;
+    if (offset + data.size() <= messages.base) continue;
+    const std::uint64_t start = std::max(offset, messages.base);
+    const auto added = messages.stream.add(start - messages.base, data.subspan(start - offset));
+    if (added) {
+      messages.end = std::max(messages.end, offset + data.size() - messages.base);
+    } else if (added.error().code != ErrorCode::crypto_buffer_exceeded) {
+      seen.crypto_differs |= messages.has_ignored_data == !seen.ignored.empty();
+    } else if (initial && seen.notes.empty()) {
+      seen.notes.push_back(text("CRYPTO data past ", kStreamCapacity, " bytes is not read"));
+    }
   }
 
-  wire::Reader reader(messages.stream.contiguous().subspan(messages.consumed));
-  const auto expected = !initial                 ? wire::MessageType::encrypted_extensions
-                        : sender == Role::client ? wire::MessageType::client_hello
-                                                 : wire::MessageType::server_hello;
+  const Bytes whole = messages.stream.contiguous();
+  const bool is_first_flight = initial && messages.sender == Role::client;
+  constexpr std::size_t kBeforeRandom = 6;  // The type, the length and the legacy version.
+  if (ClientRandom random; is_first_flight && whole.size() >= kBeforeRandom + random.size()) {
+    std::ranges::copy(whole.subspan(kBeforeRandom, random.size()), random.begin());
+    if (std::ranges::count(randoms_, random) == 0) randoms_.push_back(random);
+  }
+  wire::Reader reader(whole.subspan(messages.consumed));
   while (const auto message = wire::next_message(reader)) {
-    if (message->type == expected) read(*message, *packet.spec, seen);
+    const bool is_shown = is_first_flight ? is_new_client_hello(messages, message->body, seen) : !messages.has_ignored_data;
+    if (is_shown) read(messages.sender, *message, spec, seen);
+    messages.consumed = whole.size() - reader.rest().size();
   }
-  messages.consumed = messages.stream.contiguous().size() - reader.rest().size();
-  if (has_encrypted_extensions_) server_handshake_ = {};
+  if (!initial && messages.consumed == messages.end) {
+    messages = {.sender = messages.sender, .level = messages.level, .base = messages.base + messages.end};
+  }
 }
 
-void HandshakeReader::read(const wire::HandshakeMessage& message, const VersionSpec& spec,
+bool HandshakeReader::is_new_client_hello(const Messages& messages, Bytes body, DissectedPacket& seen) {
+  const std::size_t hash = std::hash<std::string_view>{}(as_text(body));
+  const bool is_new = std::ranges::count(hello_hashes_, hash) == 0 && hello_hashes_.size() < kMaxHellos;
+  if (is_new) hello_hashes_.push_back(hash);
+  if (messages.consumed == 0 && !messages.has_ignored_data)
+    seen.replaces_hello = std::exchange(has_accepted_hello_, true) && is_new;
+  return is_new;
+}
+
+void HandshakeReader::read(Role sender, const wire::HandshakeMessage& message, const VersionSpec& spec,
                            DissectedPacket& seen) {
-  if (message.type == wire::MessageType::client_hello) {
-    const auto hello = wire::parse_client_hello(message.body);
-    if (note_failure(hello, seen)) return;
-    note_failure(wire::check_client_hello(*hello, spec), seen);
-    add_hello(Role::client, message, hello->extensions, spec, seen);
-  } else if (message.type == wire::MessageType::server_hello) {
+  using wire::MessageType;
+  seen.messages.push_back({message.type, to_buffer(message.body)});
+  const bool initial = seen.type == PacketType::initial;
+  if (initial && sender == Role::client && message.type == MessageType::client_hello) {
+    if (const auto hello = wire::parse_client_hello(message.body))
+      seen.hellos.push_back(hello_with(sender, hello->extensions, spec));
+  } else if (initial && sender == Role::server && message.type == MessageType::server_hello) {
     const auto hello = wire::parse_server_hello(message.body);
-    if (note_failure(hello, seen)) return;
-    note_failure(wire::check_server_hello(*hello), seen);
-    if (hello->is_hello_retry_request()) seen.notes.emplace_back("HelloRetryRequest");
-    suite_ = crypto::find_suite(hello->cipher_suite);
-  } else {
-    has_encrypted_extensions_ = true;
-    const auto extensions = wire::parse_encrypted_extensions(message.body);
-    if (note_failure(extensions, seen)) return;
-    add_hello(Role::server, message, extensions->extensions, spec, seen);
+    if (hello && hello->is_hello_retry_request()) seen.notes.emplace_back("HelloRetryRequest");
+    if (hello) suite_ = crypto::find_suite(hello->cipher_suite);
+  } else if (seen.type == PacketType::handshake && sender == Role::server && message.type == MessageType::encrypted_extensions) {
+    if (const auto extensions = wire::parse_encrypted_extensions(message.body))
+      seen.hellos.push_back(hello_with(sender, extensions->extensions, spec));
   }
-}
-
-std::optional<ClientRandom> HandshakeReader::client_random() const {
-  wire::Reader reader(client_initial_.stream.contiguous());
-  constexpr std::size_t kTypeLengthAndVersion = 6;
-  if (!reader.bytes(kTypeLengthAndVersion)) return std::nullopt;
-  const auto bytes = reader.bytes(wire::kRandomSize);
-  if (!bytes) return std::nullopt;
-  ClientRandom random;
-  std::ranges::copy(*bytes, random.begin());
-  return random;
 }
 
 }  // namespace quicvet::capture

@@ -2,11 +2,10 @@
 #pragma once
 
 #include "fuzz/capture/dissect/dissected.h"
+#include "fuzz/support/frames.h"
 #include "fuzz/support/key_log.h"
 #include "lib/crypto/suite.h"
 #include "lib/wire/crypto_stream.h"
-#include "lib/wire/packet.h"
-#include "lib/wire/tls.h"
 
 namespace quicvet::capture {
 
@@ -15,26 +14,34 @@ class HandshakeReader {
   // Of each CRYPTO stream that is read. The largest hellos in use have about 2 KB.
   static constexpr std::size_t kStreamCapacity = 16384;
 
-  // Takes the payload in `seen`, of an Initial or Handshake packet, and adds the hellos that it
-  // completes and notes on what is wrong with them.
-  void add(Role sender, const wire::Packet& packet, DissectedPacket& seen);
+  // Takes a packet's CRYPTO frames, and adds to `seen` the messages that they complete. A packet
+  // that its receiver ignores can add a message, but neither spoils nor hides another.
+  void add(Role sender, std::span<const WalkedFrame> frames, const VersionSpec& spec, DissectedPacket& seen);
 
-  // Known from the first bytes of a ClientHello, before the rest has come.
-  std::optional<ClientRandom> client_random() const;
+  // Each is known from the first bytes of a ClientHello, before the rest has come. Oldest first.
+  const std::vector<ClientRandom>& client_randoms() const { return randoms_; }
   std::optional<crypto::Suite> suite() const { return suite_; }
 
  private:
   struct Messages {
+    Role sender;
+    PacketType level;
+    Buffer key_dcid;  // A client starts its Initial stream again after a Retry.
+    bool has_ignored_data = false;
     wire::CryptoStream stream{kStreamCapacity};
+    std::uint64_t base = 0;  // Where `stream` starts: what is read of later levels is let go.
     std::size_t consumed = 0;
+    std::size_t end = 0;
   };
 
-  void read(const wire::HandshakeMessage& message, const VersionSpec& spec, DissectedPacket& seen);
+  void add_to(Messages& messages, std::span<const WalkedFrame> frames, const VersionSpec& spec, DissectedPacket& seen);
+  bool is_new_client_hello(const Messages& messages, Bytes body, DissectedPacket& seen);
+  void read(Role sender, const wire::HandshakeMessage& message, const VersionSpec& spec, DissectedPacket& seen);
 
-  Messages client_initial_;
-  Messages server_initial_;
-  Messages server_handshake_;
-  bool has_encrypted_extensions_ = false;
+  std::vector<Messages> streams_;
+  std::vector<ClientRandom> randoms_;
+  std::vector<std::size_t> hello_hashes_;
+  bool has_accepted_hello_ = false;
   std::optional<crypto::Suite> suite_;
 };
 

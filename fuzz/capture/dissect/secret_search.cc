@@ -44,7 +44,7 @@ std::optional<SecretSearch::Found> SecretSearch::search(const Path& path,
       budget_ -= cost;
       TrafficReader reader;
       for (const wire::Packet& packet : ways) {
-        if (!reader.open(packet, {&secret, packet.spec}, std::nullopt, scratch)) continue;
+        if (!reader.open(packet, {&secret}, std::nullopt, scratch)) continue;
         paths_[path].searches = 0;
         return Found{&secrets, sender, &packet};
       }

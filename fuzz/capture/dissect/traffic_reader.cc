@@ -13,105 +13,129 @@ constexpr std::uint64_t kGenerationReach = 8;
 constexpr std::uint64_t kWindowReach = 16;
 constexpr std::uint64_t kLastGenerationSearched = 256;
 
-// Versions with the same labels have the same traffic keys.
-bool is_first_with_its_labels(const VersionSpec& spec) {
-  return &*std::ranges::find(known_versions(), spec.label_prefix, &VersionSpec::label_prefix) ==
-         &spec;
+// With the loss bits extension, header protection leaves out a short header's two reserved bits.
+constexpr std::uint8_t kLossBits = 0x18;
+
+std::optional<crypto::OpenedPacket> open_payload(crypto::Aead& aead, const wire::Packet& packet,
+                                                 const crypto::OpenedPacket& unmasked,
+                                                 MutableBytes scratch) {
+  if (const auto opened = crypto::decrypt_payload(aead, packet, unmasked, scratch)) return *opened;
+  const auto difference = static_cast<std::uint8_t>((scratch[0] ^ packet.first_byte) & kLossBits);
+  if (packet.type != PacketType::one_rtt || difference == 0) return std::nullopt;
+  scratch[0] ^= difference;
+  auto opened = crypto::decrypt_payload(aead, packet, unmasked, scratch);
+  scratch[0] ^= difference;
+  if (!opened) return std::nullopt;
+  opened->header.reserved_bits = (packet.first_byte & kLossBits) >> 3;
+  return *opened;
 }
 
-std::optional<Opened> open_in_any_window(crypto::Aead& aead, const wire::Packet& packet,
-                                         crypto::OpenedPacket unmasked, MutableBytes scratch) {
-  const std::uint64_t window = std::uint64_t{1} << (8 * unmasked.header.number_size);
-  const std::uint64_t nearest = unmasked.header.number.value;
-  const std::uint64_t first = nearest - window * std::min(nearest / window, kWindowReach);
-  const std::uint64_t last = std::min(nearest + window * kWindowReach, kMaxPacketNumber.value);
-  for (std::uint64_t number = first; number <= last; number += window) {
-    unmasked.header.number = {number};
-    if (const auto opened = crypto::decrypt_payload(aead, packet, unmasked, scratch)) {
-      return Opened{*opened, 0};
+}  // namespace
+
+crypto::Aead& TrafficReader::Guess::aead(std::uint64_t generation) {
+  if (const auto found = aeads.find(generation); found != aeads.end()) return found->second;
+  while (secrets.size() <= generation)
+    secrets.push_back(crypto::next_secret(*spec, suite, secrets.back()));
+  if (aeads.size() == 4) aeads.clear();
+  return aeads.emplace(generation, crypto::derive_keys(*spec, suite, secrets[generation]))
+      .first->second;
+}
+
+// Versions with the same labels have the same traffic keys.
+void TrafficReader::add_guesses(const VersionSpec& spec) {
+  const auto alike = [&](const Guess& guess) {
+    return guess.spec->label_prefix == spec.label_prefix;
+  };
+  if (std::ranges::any_of(guesses_, alike)) return;
+  const std::optional proven = proven_ ? std::optional(guesses_.front().suite) : std::nullopt;
+  for (const crypto::Suite suite : crypto::kSuites) {
+    if (crypto::secret_size(suite) != secret_->size() || !crypto::is_available(suite) ||
+        proven.value_or(suite) != suite)
+      continue;
+    guesses_.push_back({&spec, suite, std::nullopt, {crypto::Secret::from(*secret_).value()}});
+  }
+}
+
+std::optional<Opened> TrafficReader::open_as(Guess& guess, const wire::Packet& packet,
+                                             std::optional<PacketNumber> largest,
+                                             std::uint64_t reach, MutableBytes scratch) {
+  if (!guess.mask)
+    guess.mask.emplace(crypto::derive_keys(*guess.spec, guess.suite, guess.secrets[0]));
+  auto unmasked = crypto::unmask_header(*guess.mask, packet, largest, scratch);
+  if (!unmasked) return std::nullopt;
+  const std::uint64_t window = std::uint64_t{1} << (8 * unmasked->header.number_size);
+  const std::uint64_t nearest = unmasked->header.number.value;
+  const std::uint64_t windows = reach > 1 ? kWindowReach : 0;
+  const std::uint64_t last = std::min(nearest + window * windows, kMaxPacketNumber.value);
+
+  for (std::uint64_t generation = generation_ - std::min(generation_, reach);
+       generation <= generation_ + reach; ++generation) {
+    if (generation % 2 != unmasked->header.key_phase) continue;
+    for (std::uint64_t number = nearest - window * std::min(nearest / window, windows);
+         number <= last; number += window) {
+      unmasked->header.number = {number};
+      if (const auto opened = open_payload(guess.aead(generation), packet, *unmasked, scratch)) {
+        generation_ = std::max(generation_, generation);
+        failures_in_a_row_ = 0;
+        return Opened{*opened, generation};
+      }
     }
   }
   return std::nullopt;
 }
 
-}  // namespace
-
-void TrafficReader::make_guesses(PacketType type) {
-  guesses_.clear();
-  proven_ = false;
-  secret_ = crypto::Secret::from(*keying_.secret).value();
-  for (const VersionSpec& spec : known_versions()) {
-    if (keying_.spec != nullptr ? keying_.spec != &spec : !is_first_with_its_labels(spec)) continue;
-    for (const crypto::Suite suite : crypto::kSuites) {
-      if (keying_.suite.value_or(suite) != suite || !crypto::is_available(suite)) continue;
-      if (crypto::secret_size(suite) != secret_.bytes().size()) continue;
-      Guess& guess = guesses_.emplace_back(Guess{&spec, suite});
-      if (type == PacketType::one_rtt) {
-        guess.one_rtt_keys.emplace(spec, suite, secret_);
-      } else {
-        guess.long_keys.emplace(crypto::derive_keys(spec, suite, secret_));
-      }
-    }
-  }
-}
-
 std::optional<Opened> TrafficReader::open(const wire::Packet& packet, const Keying& keying,
                                           std::optional<PacketNumber> largest,
                                           MutableBytes scratch) {
+  if (secret_ != keying.secret) *this = {};
+  secret_ = keying.secret;
   const bool one_rtt = packet.type == PacketType::one_rtt;
-  const bool outdated = proven_ ? !one_rtt && keying.spec != keying_.spec : keying != keying_;
-  if (outdated || guesses_.empty()) {
-    keying_ = keying;
-    make_guesses(packet.type);
+  if (!one_rtt) {
+    add_guesses(*packet.spec);
+  } else if (!proven_) {
+    for (const VersionSpec* spec : keying.versions) add_guesses(*spec);
+    for (const VersionSpec& spec : keying.versions.empty() ? known_versions() : VersionTable())
+      add_guesses(spec);
   }
+  if (!proven_)
+    std::stable_partition(guesses_.begin(), guesses_.end(),
+                          [&](const Guess& guess) { return guess.suite == keying.suite; });
   for (Guess& guess : guesses_) {
-    if (one_rtt && largest) guess.one_rtt_keys->on_zero_rtt_packet(*largest);
-    const Result<Opened> opened = one_rtt
-                                      ? guess.one_rtt_keys->decrypt(packet, scratch)
-                                      : crypto::decrypt(*guess.long_keys, packet, largest, scratch)
-                                            .map([](const crypto::OpenedPacket& plain) {
-                                              return Opened{plain, 0};
-                                            });
+    if (!one_rtt && guess.spec->label_prefix != packet.spec->label_prefix) continue;
+    const auto opened = open_as(guess, packet, largest, one_rtt ? 1 : 0, scratch);
     if (!opened) continue;
-    std::swap(guess, guesses_.front());
-    guesses_.erase(guesses_.begin() + 1, guesses_.end());
+    if (!proven_) {
+      std::swap(guess, guesses_.front());
+      guesses_.erase(guesses_.begin() + 1, guesses_.end());
+    }
     proven_ = true;
-    failures_in_a_row_ = 0;
-    generation_ = opened->generation;
-    return *opened;
+    return opened;
   }
-  // The search costs hundreds of attempts, so a run of failures gets it ever more rarely.
-  if (!one_rtt || guesses_.size() != 1) return std::nullopt;
-  if (++failures_in_a_row_ > 8 && !std::has_single_bit(failures_in_a_row_)) return std::nullopt;
-  auto opened = open_after_gap(packet, largest, scratch);
-  if (!opened && acknowledged_ > largest) opened = open_after_gap(packet, acknowledged_, scratch);
-  if (opened) {
-    failures_in_a_row_ = 0;
-    generation_ = opened->generation;
-  }
-  return opened;
+  return std::nullopt;
 }
 
-// An endpoint never misses two key updates or a whole window of packet numbers; a capture can.
+bool TrafficReader::is_worth_searching() {
+  return !guesses_.empty() &&
+         (++failures_in_a_row_ <= 8 || std::has_single_bit(failures_in_a_row_));
+}
+
 std::optional<Opened> TrafficReader::open_after_gap(const wire::Packet& packet,
                                                     std::optional<PacketNumber> largest,
                                                     MutableBytes scratch) {
-  const VersionSpec& spec = *guesses_.front().spec;
-  const crypto::Suite suite = guesses_.front().suite;
-  crypto::HeaderMask mask(crypto::derive_keys(spec, suite, secret_));
-  const auto unmasked = crypto::unmask_header(mask, packet, largest, scratch);
-  if (!unmasked || generation_ > kLastGenerationSearched) return std::nullopt;
+  if (generation_ > kLastGenerationSearched) return std::nullopt;
+  const auto opened = open_as(guesses_.front(), packet, largest, kGenerationReach, scratch);
+  if (opened || acknowledged_ <= largest) return opened;
+  return open_as(guesses_.front(), packet, acknowledged_, kGenerationReach, scratch);
+}
 
-  crypto::Secret secret = secret_;
-  for (std::uint64_t generation = 0; generation <= generation_ + kGenerationReach; ++generation) {
-    if (generation % 2 == unmasked->header.key_phase &&
-        generation + kGenerationReach >= generation_) {
-      crypto::Aead aead(crypto::derive_keys(spec, suite, secret));
-      if (const auto opened = open_in_any_window(aead, packet, *unmasked, scratch)) {
-        return Opened{opened->packet, generation};
-      }
-    }
-    secret = crypto::next_secret(spec, suite, secret);
+std::optional<KeyMistake> TrafficReader::find_mistake(const wire::Packet& packet,
+                                                      std::optional<PacketNumber> largest,
+                                                      MutableBytes scratch) const {
+  if (generation_ > kLastGenerationSearched) return std::nullopt;
+  for (const Guess& guess : guesses_) {
+    if (packet.spec != nullptr && guess.spec->label_prefix != packet.spec->label_prefix) continue;
+    const RightKeys right{*guess.spec, guess.suite, guess.secrets[0], generation_, largest};
+    if (auto mistake = find_traffic_key_mistake(packet, right, scratch)) return mistake;
   }
   return std::nullopt;
 }

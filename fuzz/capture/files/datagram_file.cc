@@ -5,6 +5,7 @@
 
 #include "fuzz/capture/files/hex_text.h"
 #include "fuzz/capture/files/pcap_reader.h"
+#include "fuzz/capture/files/versions.h"
 #include "fuzz/support/as_text.h"
 #include "fuzz/support/text_file.h"
 #include "lib/wire/datagram.h"
@@ -41,7 +42,7 @@ constexpr auto kOtherFormats = std::to_array<OtherFormat>({
 // Reserved versions, and those of the IETF drafts, Google, Meta and the RFCs to come.
 bool is_in_use(Version version) {
   const std::uint32_t high = version.value >> 16;
-  return is_reserved(version) || find_version(version) != nullptr ||
+  return is_reserved(version) || find_version(version, readable_versions()) != nullptr ||
          (version.value > 0 && version.value < 16) || version.value >> 8 == 0xff0000 ||
          high == 0x5130 || high == 0x5430 || high == 0xface;
 }
@@ -49,7 +50,7 @@ bool is_in_use(Version version) {
 bool has_known_version(Bytes payload) {
   wire::Reader reader(payload);
   return wire::is_long_header(reader.u8().value_or(0)) &&
-         find_version({reader.u32().value_or(0)}) != nullptr;
+         find_version({reader.u32().value_or(0)}, readable_versions()) != nullptr;
 }
 
 // A file that the user names is held to less than a datagram among other traffic.
@@ -75,8 +76,14 @@ Parsed<FileSummary> read_capture(Stream& file, const DatagramSink& sink) {
       return udp.read(record.frame, ip);
     });
     if (datagram) return sink.on_datagram(*datagram);
-    ++summary.skipped[datagram.error()];
-    if (datagram.error() == Skip::unknown_link) unknown_links.insert(record.link_type);
+    const Skipped& skipped = datagram.error();
+    ++summary.skipped[skipped.reason];
+    if (skipped.reason == Skip::unknown_link) {
+      unknown_links.insert(record.link_type);
+    } else if (!skipped.what.empty()) {
+      const std::uint32_t number = skipped.number.value_or(0);
+      ++summary.not_understood[text(skipped.what, number > 255 ? hex_number(number, 4) : text(number))];
+    }
   };
   const auto end = read_records(file, {on_record, sink.on_secrets});
   if (!end) return Problem(end.error());
@@ -125,10 +132,14 @@ Parsed<FileSummary> read_hex(std::string_view content, const DatagramSink& sink)
 bool looks_like_quic(Bytes payload, std::size_t size) {
   const bool padded = size >= wire::kMinInitialDatagramSize;
   if (has_known_version(payload))
-    return padded || size > payload.size() || wire::parse_packet(payload);
+    return padded || size > payload.size() || wire::parse_packet(payload, {.versions = readable_versions()});
   const auto header = wire::parse_long_header(payload);
   if (!header) return false;
   if (header->version != kNegotiationVersion) {
+    // Without the fixed bit it may be RTP (RFC 9443), so it must be a client's first in all else.
+    const bool is_first = padded && header->dcid.size() >= 8 && header->dcid.size() <= kMaxConnectionIdSize &&
+                          header->scid.size() <= kMaxConnectionIdSize;
+    if ((payload[0] & wire::kFixedBit) == 0 && !is_first) return false;
     return is_reserved(header->version) || (is_in_use(header->version) && padded);
   }
   const auto packet = wire::parse_version_negotiation(payload);

@@ -14,6 +14,7 @@ struct FileSummary {
   FileKind kind = FileKind::capture;
   std::uint64_t frames = 0;
   std::map<Skip, std::uint64_t> skipped;
+  std::map<std::string, std::uint64_t> not_understood;  // Frames that could hide QUIC, by name.
   std::vector<std::string> warnings;
 };
 

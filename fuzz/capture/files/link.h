@@ -1,6 +1,9 @@
 // From a link-layer frame to the IP packet in it.
 #pragma once
 
+#include <string_view>
+#include <optional>
+
 #include "lib/wire/bytes.h"
 #include "lib/wire/error.h"
 
@@ -32,10 +35,38 @@ enum class Skip : std::uint8_t {
   fragment,     // An IP fragment that does not complete its packet.
 };
 
-template <typename T>
-using Unwrapped = tl::expected<T, Skip>;
+struct Skipped {
+  // NOLINTNEXTLINE(google-explicit-constructor): most failures are a reason alone.
+  Skipped(Skip why, std::string_view words = {}, std::optional<std::uint32_t> code = {})
+      : reason(why), what(words), number(code) {}
 
-// The result runs to the end of the frame, so it can have a trailer.
+  Skip reason;
+  // Names what was not understood and could hold QUIC: "IP protocol ", 50. Static text.
+  std::string_view what;
+  std::optional<std::uint32_t> number;
+};
+
+template <typename T>
+using Unwrapped = tl::expected<T, Skipped>;
+
+// Those that tunnels name too.
+enum EtherType : std::uint32_t {
+  kIpv4 = 0x0800,
+  kBridgedEthernet = 0x6558,
+  kIpv6 = 0x86dd,
+  kPpp = 0x880b,
+  kMpls = 0x8847,
+  kErspan = 0x88be,
+  kServiceHeader = 0x894f,
+};
+
+// Up to four bytes in network byte order, or zero where `bytes` is too short.
+std::uint32_t number_at(Bytes bytes, std::size_t offset, std::size_t width);
+// Of the Next Protocol field of RFC 8300 and VXLAN-GPE.
+std::uint32_t type_of_next_protocol(std::uint32_t protocol);
+
+// Each result runs to the end of the frame, so it can have a trailer.
 Unwrapped<Bytes> ip_packet_in(std::uint16_t link_type, Bytes frame);
+Unwrapped<Bytes> ip_packet_of_type(std::uint32_t ether_type, Bytes payload);
 
 }  // namespace quicvet::capture

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lib/wire/reader.h"
+#include "fuzz/capture/files/tunnel.h"
 #include "props/rules/text.h"
 
 namespace quicvet::capture {
@@ -14,9 +14,7 @@ using IpPayload = UdpReader::IpPayload;
 
 enum IpProtocol : std::uint8_t {
   kHopByHop = 0,
-  kIpv4InIp = 4,
   kUdp = 17,
-  kIpv6InIp = 41,
   kRouting = 43,
   kFragmentHeader = 44,
   kAuthentication = 51,
@@ -27,7 +25,7 @@ constexpr std::size_t kMaxIpPayload = 65535;
 constexpr std::size_t kUdpHeaderSize = 8;
 
 std::uint16_t u16_at(Bytes bytes, std::size_t offset) {
-  return static_cast<std::uint16_t>(wire::big_endian(bytes.subspan(offset, 2)));
+  return static_cast<std::uint16_t>(number_at(bytes, offset, 2));
 }
 
 Address address_of(std::uint8_t ip_version, Bytes ip) {
@@ -81,7 +79,7 @@ Unwrapped<IpPayload> after_extension_header(IpPayload payload) {
     size = 8;
     payload.offset = u16_at(header, 2) & 0xfff8U;
     payload.more_fragments = (header[3] & 1) != 0;
-    payload.id = static_cast<std::uint32_t>(wire::big_endian(header.subspan(4, 4)));
+    payload.id = number_at(header, 4, 4);
   }
   if (header.size() < size) return tl::unexpected(Skip::bad_headers);
   payload.protocol = header[0];
@@ -117,15 +115,24 @@ Unwrapped<Datagram> UdpReader::read(std::uint64_t frame, Bytes ip_packet) {
       continue;
     }
     switch (ip->protocol) {
-      case kUdp: return parse_udp(frame, *ip);
-      case kIpv4InIp:
-      case kIpv6InIp: ip = parse_ip(ip->content); break;
+      case kUdp: {
+        auto datagram = parse_udp(frame, *ip);
+        if (!datagram) return datagram;
+        const Path& path = datagram->path;
+        const auto inner = ip_packet_in_udp(path.source.port, path.destination.port, datagram->payload, datagram->size);
+        if (!inner) {
+          datagram->unread_tunnel = inner.error().what;
+          return datagram;
+        }
+        ip = parse_ip(*inner);
+        break;
+      }
       case kHopByHop:
       case kRouting:
       case kFragmentHeader:
       case kAuthentication:
       case kDestinationOptions: ip = after_extension_header(*ip); break;
-      default: return tl::unexpected(Skip::not_udp);
+      default: ip = ip_packet_in_protocol(ip->protocol, ip->content).and_then(parse_ip);
     }
   }
   return tl::unexpected(ip.error());

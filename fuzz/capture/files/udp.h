@@ -38,6 +38,7 @@ struct Datagram {
   Path path;
   Bytes payload;
   std::size_t size = 0;  // On the wire: more than the payload's if the snap length cut it.
+  std::string_view unread_tunnel = {};  // The name of one whose port it goes to.
 
   bool cut() const { return size > payload.size(); }
 };

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 
-#include "fuzz/capture/checks/conversation.h"
-#include "fuzz/capture/checks/rules.h"
-#include "fuzz/capture/dissect/describe.h"
+#include "fuzz/capture/tests/traffic.h"
 #include "fuzz/support/as_text.h"
 
 namespace quicvet::capture {
@@ -12,43 +10,6 @@ namespace {
 
 using testing::HasSubstr;
 using testing::Not;
-using Traffic = std::vector<Sent>;
-
-constexpr Role kClient = Role::client;
-constexpr Role kServer = Role::server;
-
-Traffic& operator+=(Traffic& traffic, const Traffic& more) {
-  traffic.insert(traffic.end(), more.begin(), more.end());
-  return traffic;
-}
-
-Sent hello_of(Conversation& talk) {
-  return talk.send(kClient, PacketType::initial, talk.hello_frame(kClient, PacketType::initial));
-}
-
-// Each packet as CONNECTION, c or s for its sender, and its number or why it has none.
-std::string outline(const Followed& followed) {
-  std::string all;
-  for (const DissectedDatagram& seen : followed.datagrams) {
-    for (const DissectedPacket& packet : seen.packets) {
-      all += text(all.empty() ? "" : " ", packet.connection, text(packet.sender).substr(0, 1), ":");
-      all += packet.number
-                 ? text(packet.number->value)
-                 : text(packet.unopened ? json_name(*packet.unopened) : json_name(packet.type));
-    }
-  }
-  return all;
-}
-
-Followed follow_traffic(const Traffic& traffic, const std::string& key_log = "",
-                        const FollowOptions& options = {}) {
-  return follow_all(capture_of(traffic), as_bytes(key_log), options);
-}
-
-std::string outline(const Traffic& traffic, const std::string& key_log = "",
-                    const FollowOptions& options = {}) {
-  return outline(follow_traffic(traffic, key_log, options));
-}
 
 TEST(Follow, SaysWhyAPacketStaysClosed) {
   Conversation talk({});
@@ -181,8 +142,7 @@ TEST(Follow, ForgedPacketsThatTheClientIgnoredChangeNothing) {
                  {bad_retry, Conversation({}).retry(), talk.version_negotiation(kVersion2)});
   const Followed followed = follow_traffic(traffic, talk.key_log());
   EXPECT_EQ(outline(followed), "1c:0 1s:retry 1s:retry 1s:version_negotiation 1s:0 1s:0 1c:0");
-  EXPECT_THAT(followed.description(),
-              HasSubstr("a client ignores it: Retry Integrity Tag is wrong"));
+  EXPECT_THAT(followed.description(), HasSubstr("a client ignores it: a Retry with a wrong tag"));
 }
 
 TEST(Follow, AnAttemptAfterVersionNegotiationMayKeepItsIds) {

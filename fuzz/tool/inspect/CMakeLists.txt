@@ -1,10 +1,10 @@
 find_package(ZLIB REQUIRED)
 
 quicvet_verbs(inspect USES capture capture_writer target_inputs LINK ZLIB::ZLIB
-  SOURCES capture_input.cc import.cc inspect.cc json_report.cc seeds.cc)
+  SOURCES capture_input.cc import.cc input_file.cc inspect.cc json_report.cc seeds.cc)
 
 if(QUICVET_BUILD_TESTS)
-  foreach(name import inspect)
+  foreach(name import inspect unusual)
     add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/${name}_test.sh $<TARGET_FILE:quicvet>)
   endforeach()
 endif()

@@ -1,4 +1,4 @@
-// What `inspect` and `import` share: the options for reading a capture, and the reading.
+// What `inspect`, `import` and `check` share: the options for reading a capture, and the reading.
 #pragma once
 
 #include "fuzz/capture/dissect/follow.h"
@@ -12,9 +12,14 @@ class CaptureInput {
   std::vector<Parameter> with(std::vector<Parameter> own);
 
   // Reads `path` ("-" is standard input), gzipped or not, and tells the user the warnings. Throws
-  // CannotRun, before any report, for a file or key log that cannot be used.
+  // CannotRun, before any report, for a file or key log that cannot be used. Ctrl-C ends the
+  // reading, and no more.
   capture::Totals follow(const std::string& path,
                          const std::function<void(const capture::DissectedDatagram&)>& report);
+
+  // Called now and then while a pipe keeps us waiting, after the reports that are due.
+  std::function<void()> on_wait;
+  std::function<void(const capture::Breach&)> on_breach;
 
  private:
   capture::FollowOptions options() const;
@@ -22,7 +27,7 @@ class CaptureInput {
 
   std::string key_log_path_;
   std::string original_dcid_;
-  std::string max_connections_ = std::to_string(capture::FollowOptions().max_connections);
+  std::string max_connections_;
   bool raw_datagram_ = false;
   std::optional<KeyLog> key_log_;
 };

@@ -34,17 +34,23 @@ std::optional<ChosenSubject> shipped_adapter_for(const std::string& target, cons
 class InspectVerb : public Verb {
  public:
   Usage usage() override {
-    return targets_.added_to(
-        {"inspect",
-         "Show the QUIC packets in a capture or a datagram, or what a fuzz input means",
-         input_.with(
-             {{"FILE", "", "pcap, pcapng, a raw datagram or one in hex; - is standard input",
-               &path_, true},
-              {"--target", "TARGET", "Read FILE as an input of this fuzz target", &target_},
-              {"--json", "", "Print JSON", &json_}}),
-         {"quicvet inspect traffic.pcapng --keylog keys.log", "quicvet inspect datagram.bin --json",
-          "quicvet inspect --target negotiation FINDING",
-          "quicvet inspect --target handshake FINDING --adapter ./mine.so"}});
+    Usage usage{
+        "inspect",
+        "Show the QUIC packets in a capture or a datagram, or what a fuzz input means",
+        input_.with({{"FILE", "", "pcap, pcapng, a raw datagram or one in hex; - is standard input",
+                      &path_, true},
+                     {"--target", "TARGET", "Read FILE as an input of this fuzz target", &target_},
+                     {"--json", "", "Print JSON", &json_}}),
+        {"quicvet inspect traffic.pcapng --keylog keys.log", "quicvet inspect datagram.bin --json",
+         "quicvet inspect --target negotiation FINDING",
+         "quicvet inspect --target handshake FINDING --adapter ./mine.so"}};
+    // Of the subjects, only an adapter has inputs to explain.
+    for (Parameter& parameter : targets_.added_to({}).parameters) {
+      for (const char* name : {"--adapter", "--server", "--known", "--corpus", "--timeout"}) {
+        if (parameter.name == name) usage.parameters.push_back(parameter);
+      }
+    }
+    return usage;
   }
 
   Exit run() override {
@@ -54,9 +60,11 @@ class InspectVerb : public Verb {
       explain_input(target_for(std::move(chosen)));
     } else if (json_) {
       JsonReport report;
+      input_.on_wait = [&] { report.flush(); };
       report.finish(
           input_.follow(path_, [&](const capture::DissectedDatagram& seen) { report.add(seen); }));
     } else {
+      input_.on_wait = flush_results;
       const auto show = [](const capture::DissectedDatagram& seen) {
         print(capture::describe(seen));
       };

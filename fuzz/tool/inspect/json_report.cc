@@ -51,7 +51,7 @@ std::string json_packet(std::uint64_t frame, const capture::DissectedPacket& pac
   const auto member = [&](std::string_view name, const std::string& value) {
     json.append(", \"").append(name).append("\": ").append(value);
   };
-  member("type", json_word(capture::json_name(packet.type)));
+  member("type", json_word(capture::json_name(packet)));
   member("version", json_of(packet.version));
   member("dcid", json_of(packet.dcid));
   member("scid", json_of(packet.scid));
@@ -65,6 +65,11 @@ std::string json_packet(std::uint64_t frame, const capture::DissectedPacket& pac
   if (packet.type == PacketType::retry) member("tag_is_valid", json_of(packet.retry_tag_is_valid));
   if (packet.type == PacketType::version_negotiation)
     member("supported", json_list(packet.supported));
+  if (!packet.hellos.empty()) {
+    const capture::DissectedHello& hello = packet.hellos.back();
+    if (hello.server_name) member("server_name", json_of(hello.server_name));
+    member("alpn", json_list(hello.protocols));
+  }
   if (!packet.notes.empty()) member("notes", json_list(packet.notes));
   return json + "}";
 }
@@ -84,10 +89,16 @@ void JsonReport::add(const capture::DissectedDatagram& seen) {
   for (const capture::DissectedPacket& packet : seen.packets) {
     put(std::exchange(started_, true) ? "," : kOpening);
     put("\n  ");
+    is_in_line_ = true;
     put(json_packet(seen.datagram.frame, packet));
     for (const capture::DissectedHello& hello : packet.hellos)
       add_version_information(seen.datagram.frame, hello);
   }
+}
+
+void JsonReport::flush() {
+  if (std::exchange(is_in_line_, false)) put("\n");
+  flush_results();
 }
 
 void JsonReport::add_version_information(std::uint64_t frame,

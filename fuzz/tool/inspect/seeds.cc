@@ -18,7 +18,7 @@ constexpr std::size_t kCaptureSeedSize = 6000;
 }  // namespace
 
 std::string label_of(const capture::DissectedDatagram& seen) {
-  return text(seen.datagram.frame, "-", capture::json_name(seen.packets.front().type));
+  return text(seen.datagram.frame, "-", capture::json_name(seen.packets.front()));
 }
 
 void SeedMaker::add(const capture::DissectedDatagram& seen) {
@@ -27,6 +27,7 @@ void SeedMaker::add(const capture::DissectedDatagram& seen) {
   add_payload(seen, label);
   add_to_capture(seen.datagram);
   for (const capture::DissectedPacket& packet : seen.packets) {
+    if (packet.version && find_version(*packet.version) == nullptr) continue;
     if (packet.type == PacketType::initial && packet.number) add_initial(seen, packet, label);
     for (const capture::DissectedHello& hello : packet.hellos)
       add_hello(hello, text(seen.datagram.frame, "-", hello.sender));
