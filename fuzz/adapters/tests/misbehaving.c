@@ -69,11 +69,26 @@ static const quicvet_adapter* get_wrapped(void) {
   return get();
 }
 
+static void log_nothing(void* log, const char* label, quicvet_bytes secret) {
+  (void)log;
+  (void)label;
+  (void)secret;
+}
+
+static quicvet_endpoint* create_secretive(const quicvet_config* config) {
+  quicvet_config changed = *config;
+  changed.log_secret = log_nothing;
+  return get_wrapped()->create(&changed);
+}
+
 const quicvet_adapter* quicvet_get_adapter(void) {
   static quicvet_adapter adapter;
-  if (does("stuck")) {
+  if (getenv("WRAPPED")) {
     adapter = *get_wrapped();
-    adapter.update_keys = decline;
+    if (does("stuck")) adapter.update_keys = decline;
+    if (does("static")) adapter.update_keys = NULL;
+    if (does("secretive")) adapter.create = create_secretive;
+    adapter.versions.size = 1; /* For a smaller battery. */
     return &adapter;
   }
   adapter = *get_template();

@@ -37,6 +37,10 @@ if [[ -f $3/adapter/shipped/ngtcp2.so ]]; then
   export WRAPPED=$3/adapter/shipped/ngtcp2.so
   MISBEHAVE=stuck exits 2 quicvet fuzz key_update --adapter ./odd.so --time 0.1
   warned 'update_keys returned 0 every time'
+  MISBEHAVE=static exits 2 quicvet fuzz key_update --adapter ./odd.so --time 0.1
+  warned 'declares QUICVET_GUARDS_KEY_UPDATE'
+  MISBEHAVE=secretive exits 2 quicvet fuzz handshake --adapter ./odd.so --time 0.1
+  warned 'declares QUICVET_RESUMES'
   unset WRAPPED
 fi
 

@@ -14,6 +14,7 @@ struct Request {
 
 // In the order in which they were first made: a general request comes before its variants.
 std::vector<Request> requests;
+bool has_resumed = false;
 
 bool count_request(bool granted, const std::string& refusal) {
   auto found = std::ranges::find(requests, refusal, &Request::refusal);
@@ -33,6 +34,7 @@ void count_creation(const quicvet_config& config, bool granted) {
   if (is_reserved({config.original_version})) {
     count_request(granted, every + " with a reserved version, despite QUICVET_STARTS_RESERVED");
   }
+  has_resumed = has_resumed || config.resume != nullptr;
   if (config.resume) count_request(granted, every + " that resumes, despite QUICVET_RESUMES");
 }
 
@@ -70,6 +72,21 @@ AdapterPair with_refusals_counted(const AdapterPair& adapters) {
 std::string constant_refusal() {
   const auto found = std::ranges::find(requests, false, &Request::was_granted);
   return found == requests.end() ? "" : found->refusal;
+}
+
+std::string unused_trait(const AdapterPair& adapters, std::string_view target) {
+  const Capabilities& client = adapters.stacks().client;
+  if (target == "key_update" && client.guards_key_update && !adapters.client->update_keys) {
+    return "it declares QUICVET_GUARDS_KEY_UPDATE, and has no update_keys";
+  }
+  // Another stack's server owes it no ticket.
+  const bool has_own_server = std::string_view(adapters.client->name) == adapters.server->name;
+  if (target == "handshake" && client.resumes && has_own_server && !has_resumed) {
+    return "it declares QUICVET_RESUMES, and its server sent no ticket, or logged no secret to "
+           "read "
+           "one with";
+  }
+  return {};
 }
 
 }  // namespace quicvet::check

@@ -12,4 +12,7 @@ AdapterPair with_refusals_counted(const AdapterPair& adapters);
 // What has been asked for and refused each time, in words; or nothing.
 std::string constant_refusal();
 
+// A trait that `target` is there to judge, and has had no means to; or nothing.
+std::string unused_trait(const AdapterPair& adapters, std::string_view target);
+
 }  // namespace quicvet::check

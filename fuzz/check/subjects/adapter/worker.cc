@@ -48,11 +48,12 @@ void describe(const AdapterPair& adapters, Records& records) {
 }
 
 // Why the cases so far have left something that the adapter declares unjudged; or nothing.
-std::string idleness(const Target& target) {
+std::string idleness(const AdapterPair& adapters, const Target& target) {
   const bool has_judged =
       std::ranges::any_of(stack_rules(), [](const Rule* rule) { return rule->checks() > 0; });
   if (has_judged && !target.makes_handshakes) return {};
-  const std::string refusal = constant_refusal();
+  std::string refusal = constant_refusal();
+  if (refusal.empty()) refusal = unused_trait(adapters, target.name);
   if (has_judged) return refusal.empty() ? "" : "part of it judged nothing: " + refusal;
   return "it judged nothing: " + (refusal.empty() ? "no case reached a rule" : refusal);
 }
@@ -64,9 +65,10 @@ void sample_battery(const AdapterPair& adapters, const Target& target, Records& 
   const Battery battery = target.battery(adapters.stacks());
   for (std::size_t count = 1; count <= battery.size(); ++count) {
     target.run(adapters, battery[count * kPrime % battery.size()]);
-    if (count >= kSample && idleness(target).empty()) return;
+    if (count >= kSample && idleness(adapters, target).empty()) return;
   }
-  if (const std::string cause = idleness(target); !cause.empty()) records.print("idle", cause);
+  if (const std::string cause = idleness(adapters, target); !cause.empty())
+    records.print("idle", cause);
 }
 
 Progress& attach_progress(const std::string& segment) {
@@ -132,7 +134,8 @@ void run_cases(const AdapterPair& adapters, const Target& target,
     breakages.print(progress.next, input, trial, is_stored);
   }
   if (first > stored.size()) return;
-  if (const std::string cause = idleness(target); !cause.empty()) records.print("idle", cause);
+  if (const std::string cause = idleness(adapters, target); !cause.empty())
+    records.print("idle", cause);
 }
 
 }  // namespace
