@@ -45,8 +45,8 @@ def pattern_of(line, command):
     if command == "echo $?":
         return line
     # Not a digit in a name or a section: v2, ngtcp2, RFC 9000 section 17.2.
-    tokens = re.split(r"(\.\.\.|\s+|(?:RFC|sections?) [\d.]+|\b[0-9a-f]{12,}\b|(?<![\w.-])\d[\d,.]*\b)",
-                      line.strip())
+    tokens = re.split(r"(\.\.\.|\s+|(?:RFC|sections?) [\d.]+|\b[0-9a-f]{12,}\b"
+                      r"|(?<![\w.-])\d[\d,.]*\b)", line.strip())
     return r"\s*" + "".join(
         re.escape(token) if index % 2 == 0 or token[0] in "Rs"
         else ".*" if token == "..." else r"\s+" if token.isspace() else r"[\da-f,.]+"
@@ -57,7 +57,8 @@ def run_page(page, environment):
     steps = steps_of(page)
     script = PRELUDE + "".join(
         f"finds={'yes' if any(line.startswith('Finding') for line in shown) else 'no'}\n"
-        f"(exit $status); {command}\nstatus=$?; echo \"{MARK}$status\"\n" for command, shown in steps)
+        f"(exit $status); {command}\nstatus=$?; echo \"{MARK}$status\"\n"
+        for command, shown in steps)
     with tempfile.TemporaryDirectory() as folder:
         for name in ("docs", "fuzz"):
             (Path(folder) / name).symlink_to(ROOT / name)
@@ -75,7 +76,7 @@ def run_page(page, environment):
         missing = [line for line in shown
                    if not any(re.fullmatch(pattern_of(line, command), some) for some in lines)]
         if missing or int(status) > (2 if shown else 0):
-            yield f"$ {command}\nexited with {status}, and lacks {missing[:1]} in:\n{printed[-3000:]}"
+            yield f"$ {command}\nexited {status}, and lacks {missing[:1]} in:\n{printed[-3000:]}"
             return
 
 
@@ -112,7 +113,7 @@ def main(build, *chosen):
     with tempfile.TemporaryDirectory() as home:
         subprocess.run(["cmake", "--install", build, "--prefix", f"{home}/.local"], check=True,
                        stdout=subprocess.DEVNULL)
-        environment = {**os.environ, "HOME": home, "PATH": f"{home}/.local/bin:{os.environ['PATH']}"}
+        environment = dict(os.environ, HOME=home, PATH=f"{home}/.local/bin:{os.environ['PATH']}")
 
         def help_of(*verb):
             return subprocess.check_output(["quicvet", *verb, "--help"], env=environment, text=True)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
@@ -102,12 +103,19 @@ std::string describe(const Fault& fault, const fs::path& folder) {
            finding.reproduced ? "\n" : " [did not reproduce]\n");
   for (const std::string_view line : lines_of(finding.message)) words += text("  ", line, "\n");
   if (finding.case_name != finding.rule) words += labelled("case", finding.case_name);
+  // The other cases of its rule take one line, and each other rule one.
+  std::vector<std::string> cases{finding.case_name};
+  std::set<std::string> rules{finding.rule};
   for (const auto& [target, other] : std::span(fault.sightings).subspan(1)) {
-    words += labelled("also", other->rule == finding.rule
-                                  ? text(other->case_name, other->case_name.empty() ? "" : ": ",
-                                         path(other->input))
-                                  : text(with_section(*other), ": ", before(other->message, "\n")));
+    if (rules.insert(other->rule).second) {
+      words += labelled("also", text(with_section(*other), ": ", before(other->message, "\n")));
+    } else if (other->case_name.empty()) {
+      words += labelled("also", path(other->input));
+    } else if (other->rule == finding.rule && std::ranges::count(cases, other->case_name) == 0) {
+      cases.push_back(other->case_name);
+    }
   }
+  words += labelled("also in", comma_separated({cases.begin() + 1, cases.end()}));
   for (const std::string& stored : finding.stored_as) words += labelled("kept as", stored);
   for (const std::string& file : finding.captures) words += labelled("capture", path(file));
   return words + labelled("input", path(finding.input)) + labelled("log", path(finding.log)) +
