@@ -24,7 +24,7 @@ Flight Flight::named(std::string_view name) {
     }
   }
   if (const auto whole = flight.completed()) return *whole;
-  throw std::invalid_argument(text("the variations of ", flight.name(), " exclude each other"));
+  throw std::invalid_argument(text("the variations of ", flight.name(), " do not go together"));
 }
 
 std::string Flight::name() const {
@@ -64,9 +64,9 @@ std::optional<Flight> Flight::completed() const {
       return std::nullopt;
     }
   }
-  if (!next.has(Variation::two_datagrams) && !fits_one_datagram(next)) {
-    next.add(Variation::two_datagrams);
-  }
+  const std::size_t datagrams = datagram_count_of(next);
+  if (datagrams > 1 && !next.has(Variation::two_datagrams)) next.add(Variation::two_datagrams);
+  if (datagrams == 0) return std::nullopt;
   return next;
 }
 
@@ -76,7 +76,7 @@ std::vector<Flight> Flight::simpler() const {
   for (const Variation variation : variations()) {
     Flight less = *this;
     less.set_.reset(static_cast<std::size_t>(variation));
-    if (less.has(Variation::two_datagrams) || fits_one_datagram(less)) flights.push_back(less);
+    if (less.completed() == less) flights.push_back(less);
   }
   return flights;
 }
@@ -124,6 +124,10 @@ std::vector<std::vector<Flight>> flight_battery() {
       const auto pair = alone[second].with(static_cast<Variation>(first));
       if (pair && names.insert(pair->name()).second) pairs.push_back(*pair);
     }
+  }
+  // A reader that counts bytes takes these for whole while the part with the name is still due.
+  for (const char* repeat : {"datagram-repeated", "retry-midway"}) {
+    pairs.push_back(Flight::named(text("datagrams-interleaved+many-suites+", repeat)));
   }
   return {plain, alone, in_other_versions, pairs};
 }

@@ -50,7 +50,7 @@ class Flight {
 };
 
 // The battery, in the order in which it runs: the plain flight of each version, each variation in
-// the first version, each in the others, and every pair in the first.
+// the first version, each in the others, and every pair and two triples in the first.
 std::vector<std::vector<Flight>> flight_battery();
 
 // Any version, and about three to ten variations, but nothing that includes one of `avoided`.

@@ -149,6 +149,10 @@ class HelloWriter {
       out_.prefixed(1, as_bytes(text("other-", other)));
     }
     out_.prefixed(1, as_bytes("h3"));
+    // Over a draft of QUIC, HTTP/3 has that draft's number.
+    if (const std::string_view name = flight_.spec().name; name.starts_with("draft-")) {
+      out_.prefixed(1, as_bytes(text("h3", name.substr(name.find('-')))));
+    }
   }
 
   // RFC 9000 section 18.2

@@ -12,6 +12,9 @@
 namespace quicvet::check {
 namespace {
 
+// The initial congestion window, in datagrams of 1,200 bytes (RFC 9002 section 7.2).
+constexpr std::size_t kMostParts = 10;
+
 // Some bytes of the ClientHello.
 struct HelloRange {
   std::size_t start;
@@ -31,8 +34,9 @@ class HelloCutter {
     std::set<std::size_t> cuts;
     if (has(header_across_datagrams)) cuts.insert(1);
     if (has(name_across_datagrams)) cuts.insert(name_.end - kNameEndSize / 2 - 2);
-    const std::size_t tail = has(datagrams_interleaved) ? 6 : 0;
-    for (std::size_t count = has(two_datagrams) && cuts.empty() ? 2 : 1;; ++count) {
+    const std::size_t tail =
+        has(datagrams_interleaved) ? hello_.size() - whole_at(hello_.size() - 6) : 0;
+    for (std::size_t count = 1 + hello_.size() / 1200; count <= kMostParts; ++count) {
       std::vector<DatagramPayloads> all;
       for (HelloRange part : cut({0, hello_.size() - tail}, count, cuts)) {
         if (has(datagrams_overlap)) part.start -= std::min<std::size_t>(part.start, 8);
@@ -43,6 +47,7 @@ class HelloCutter {
         return all;
       }
     }
+    return {};
   }
 
  private:
@@ -50,13 +55,17 @@ class HelloCutter {
 
   bool has(Variation variation) const { return flight_.has(variation); }
 
-  // At `cuts`, and into `count` like pieces. Those leave the name and the message's header whole:
-  // cuts there are variations of their own.
+  // A cut near `at` that leaves the name and the message's header whole: cuts there are variations
+  // of their own.
+  std::size_t whole_at(std::size_t at) const {
+    return at > name_.start && at < name_.end ? name_.start : std::max<std::size_t>(at, 4);
+  }
+
+  // At `cuts`, and into about `count` like pieces.
   std::vector<HelloRange> cut(HelloRange whole, std::size_t count,
                               std::set<std::size_t> cuts = {}) const {
     for (std::size_t piece = 1; piece < count; ++piece) {
-      const std::size_t at = whole.start + (whole.end - whole.start) * piece / count;
-      cuts.insert(at > name_.start && at < name_.end ? name_.start : std::max<std::size_t>(at, 4));
+      cuts.insert(whole_at(whole.start + (whole.end - whole.start) * piece / count));
     }
     std::vector<HelloRange> pieces{whole};
     for (const std::size_t at : cuts) {
@@ -143,8 +152,8 @@ std::vector<DatagramPayloads> lay_out(const Flight& flight, std::string_view ser
   return HelloCutter(flight, server_name).datagrams();
 }
 
-bool fits_one_datagram(const Flight& flight) {
-  return lay_out(flight, server_name_of(flight)).size() == 1;
+std::size_t datagram_count_of(const Flight& flight) {
+  return lay_out(flight, server_name_of(flight)).size();
 }
 
 std::size_t token_size_of(const Flight& flight) {

@@ -17,7 +17,7 @@ capture::Path path_of(const Flight& flight) {
     capture::Address made{4, {198, net, bytes[2 * host], bytes[2 * host + 1]}, std::uint16_t(port)};
     if (!flight.has(Variation::ipv6)) return made;
     capture::Address wide = capture::example_address(6, 1, made.port);
-    std::copy_n(made.ip.begin() + 1, 3, wide.ip.begin() + 5);
+    std::copy_n(made.ip.begin() + 1, 3, wide.ip.end() - 3);
     return wide;
   };
   const unsigned server_port = flight.has(Variation::low_client_port) ? 60443

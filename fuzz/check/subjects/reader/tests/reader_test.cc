@@ -83,6 +83,12 @@ TEST(Flights, AreTheSameByTheirNames) {
   EXPECT_THROW(Flight::named("retry+fixed-bit-clear"), std::invalid_argument);
 }
 
+TEST(Flights, ThatNoDatagramsHoldAreRefused) {
+  EXPECT_THROW(Flight::named("one-byte-frames+wide-frame-fields+frame-repeated+frames-overlap+"
+                             "padding-between+long-name+long-token+hello-of-8-kb"),
+               std::invalid_argument);
+}
+
 TEST(Flights, GeneratedOnesAvoidKnownFaults) {
   const std::vector avoided{Flight::named("v2"), Flight::named("two-frames")};
   for (const Flight& flight : generated(100, avoided)) {
