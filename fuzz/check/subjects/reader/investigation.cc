@@ -48,28 +48,35 @@ void Investigation::examine(std::span<const Flight> flights) {
   examine_capture(batch);
 }
 
+// Missed names wait, since they might explain away a flight on which the reader crashes.
 void Investigation::examine_capture(Flights flights) {
-  std::erase_if(flights, [&](const Flight& flight) { return is_explained(flight); });
-  if (flights.empty() || !stopped_.empty() || interrupted()) return;
-  const Reading reading = read_(flights);
-  if (interrupted()) return;
-  if (reading.end == End::normal || flights.size() == 1) return judge(flights, reading);
-  halve(flights, reading);
+  std::vector<Capture> ended_well;
+  find_bad_ends(std::move(flights), ended_well);
+  for (const Capture& capture : ended_well) judge(capture.flights, capture.reading);
 }
 
-void Investigation::halve(const Flights& flights, const Reading& reading) {
-  const std::size_t earlier = seen_.incidents.size();
+bool Investigation::find_bad_ends(Flights flights, std::vector<Capture>& ended_well) {
+  std::erase_if(flights, [&](const Flight& flight) { return is_explained(flight); });
+  if (flights.empty() || !stopped_.empty() || interrupted()) return false;
+  const Reading reading = read_(flights);
+  if (interrupted()) return false;
+  if (reading.end == End::normal) {
+    ended_well.push_back({flights, reading});
+    return false;
+  }
+  if (flights.size() == 1) {
+    judge(flights, reading);
+    return true;
+  }
   const auto middle = flights.begin() + std::ssize(flights) / 2;
-  examine_capture({flights.begin(), middle});
-  examine_capture({middle, flights.end()});
-  const bool is_narrowed =
-      std::ranges::any_of(std::span(seen_.incidents).subspan(earlier),
-                          [](const Incident& incident) { return incident.kind != "rule"; });
+  const bool is_in_first = find_bad_ends({flights.begin(), middle}, ended_well);
+  if (find_bad_ends({middle, flights.end()}, ended_well) || is_in_first) return true;
   // A time-out that neither half shows was a slow reader.
-  if (is_narrowed || reading.end == End::hung || interrupted()) return;
+  if (reading.end == End::hung || interrupted()) return false;
   add_incident(ending_of(reading, "among-others",
                          text("on ", flights.size(), " connections, and on neither half of them")),
                flights, reading);
+  return true;
 }
 
 void Investigation::count(const Flight& flight) {

@@ -29,10 +29,15 @@ class Investigation {
 
  private:
   using Flights = std::vector<Flight>;
+  struct Capture {
+    Flights flights;
+    Reading reading;
+  };
 
   bool is_explained(const Flight& flight) const;
   void examine_capture(Flights flights);
-  void halve(const Flights& flights, const Reading& reading);
+  // Halves a capture until each crash or hang has its flight. False if there is none.
+  bool find_bad_ends(Flights flights, std::vector<Capture>& ended_well);
   void judge(const Flights& flights, const Reading& reading);
   void narrow(Flight flight, Reading reading);
   void narrow_company(const Flight& flight, Flights others);

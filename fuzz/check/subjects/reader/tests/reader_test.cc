@@ -76,6 +76,45 @@ TEST(Reader, CombinationsAreNarrowedToTheOneFault) {
   }
 }
 
+// "RULE CASE" for each incident of a reader that misses `two-frames`, and ends as `end_of` says.
+std::vector<std::string> with_ends(
+    const std::function<Reading::End(std::span<const Flight>)>& end_of) {
+  const auto read = [&](std::span<const Flight> some) {
+    Reading reading{.named = {}, .end = end_of(some)};
+    for (const Flight& flight : some) {
+      reading.named.push_back(!flight.has(Variation::two_frames) &&
+                              !flight.has(Variation::wrong_tag));
+    }
+    return reading;
+  };
+  Observations seen;
+  Investigation(read, seen).examine(each_alone());
+  std::vector<std::string> found;
+  for (const Incident& incident : seen.incidents)
+    found.push_back(incident.rule + " " + incident.case_name);
+  return found;
+}
+
+TEST(Reader, AMissedNameHidesNoCrash) {
+  const auto end_of = [](std::span<const Flight> some) {
+    const auto crashes = [](const Flight& flight) { return flight.has(Variation::empty_frame); };
+    return std::ranges::any_of(some, crashes) ? Reading::End::crashed : Reading::End::normal;
+  };
+  EXPECT_THAT(with_ends(end_of),
+              ElementsAre("stack.no-crash empty-frame", "reader.frames two-frames"));
+}
+
+TEST(Reader, OnManyConnectionsACrashIsAFindingAndSlownessIsNone) {
+  const auto past_fifty = [](Reading::End end) {
+    return [end](std::span<const Flight> some) {
+      return some.size() > 50 ? end : Reading::End::normal;
+    };
+  };
+  EXPECT_THAT(with_ends(past_fifty(Reading::End::crashed)),
+              ElementsAre("stack.no-crash among-others", "reader.frames two-frames"));
+  EXPECT_THAT(with_ends(past_fifty(Reading::End::hung)), ElementsAre("reader.frames two-frames"));
+}
+
 TEST(Flights, AreTheSameByTheirNames) {
   for (const Flight& flight : generated(200)) EXPECT_EQ(Flight::named(flight.name()), flight);
   EXPECT_EQ(Flight::named("ipv6 + token+v2+long-token").name(), "v2+long-token+ipv6");
