@@ -1,14 +1,16 @@
 # Each of these uses only those above it. The first three know nothing of adapters.
-quicvet_library(check_cases USES simulation SOURCES
-  cases/capabilities.cc cases/datagrams.cc cases/handshake.cc cases/handshake_battery.cc
-  cases/key_update.cc cases/negotiation.cc cases/packet.cc cases/parameters.cc cases/route.cc)
+quicvet_library(check_cases USES rule crypto SOURCES
+  cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
+  cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc
+  cases/parameters.cc cases/route.cc)
 quicvet_library(judges USES check_cases packet_rules support SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc
   judges/reactions.cc judges/resumption.cc judges/sent.cc judges/server_answers.cc
   judges/unauthenticated.cc)
-quicvet_library(ends USES judges negotiation_rules SOURCES
-  subjects/ends/edited.cc subjects/ends/forged.cc subjects/ends/handshake.cc
-  subjects/ends/identity.cc subjects/ends/injected.cc subjects/ends/key_update.cc
+quicvet_library(identity UNGUIDED USES crypto SOURCES subjects/ends/identity.cc)
+quicvet_library(ends USES judges identity simulation negotiation_rules SOURCES
+  cases/negotiation.cc subjects/ends/edited.cc subjects/ends/forged.cc subjects/ends/handshake.cc
+  subjects/ends/injected.cc subjects/ends/key_update.cc
   subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/resumption.cc)
 quicvet_library(adapter_targets USES ends LINK quicvet_adapter_interface ${CMAKE_DL_LIBS} SOURCES
   subjects/adapter/adapter.cc subjects/adapter/endpoint.cc subjects/adapter/functions.cc
@@ -19,6 +21,9 @@ quicvet_library(adapter_environment UNGUIDED USES adapter_targets known_findings
 quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES
   subjects/adapter/fuzz_target.cc)
 
+quicvet_library(peer USES judges SOURCES
+  subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
+
 if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
   return()
 endif()
@@ -27,6 +32,7 @@ endif()
 quicvet_library(subjects UNGUIDED USES os known_findings SOURCES
   crash.cc rule_facts.cc subjects/adapter/adapter_subject.cc subjects/adapter/worker_process.cc)
 add_subdirectory(subjects/reader)
+add_subdirectory(subjects/running)
 
 if(QUICVET_BUILD_TESTS)
   add_test(NAME rule_list COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/rules_verb_test.sh $<TARGET_FILE:quicvet>)

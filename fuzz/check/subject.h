@@ -33,6 +33,7 @@ struct Description {
   Stack server;
   std::vector<std::string> targets;  // The groups of cases that it can carry out.
   rules::Subjects shows = 0;         // Its bit in the catalogue.
+  std::string details = {};          // More about it, each line after a newline.
 };
 
 // `name` as Description::name can hold it.

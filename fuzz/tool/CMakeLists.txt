@@ -40,7 +40,7 @@ function(quicvet_verbs name)
   target_link_libraries(quicvet PRIVATE verbs_${name})
 endfunction()
 
-quicvet_verbs(running USES campaign reader SOURCES
+quicvet_verbs(running USES campaign reader running SOURCES
   check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc rules.cc
   check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
 # These only start programs and write reports: optimising them costs more than running them.

@@ -4,6 +4,7 @@
 
 #include "fuzz/check/subjects/adapter/adapter_subject.h"
 #include "fuzz/check/subjects/reader/reader_subject.h"
+#include "fuzz/check/subjects/running/running_subject.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/check/known_file.h"
 #include "fuzz/tool/support/layout.h"
@@ -47,6 +48,47 @@ class ReaderKind : public SubjectKind {
  private:
   std::string command_;
   std::string timeout_;
+};
+
+class ServerKind : public SubjectKind {
+ public:
+  std::vector<Parameter> parameters() override {
+    return {{"--connect", "HOST:PORT", "A running QUIC server on this machine", &options_.address},
+            {"--alpn", "NAME,...", "What to offer it; h3 and a few others by default",
+             &options_.protocols},
+            {"--sni", "NAME", "The server name to ask it for; localhost by default",
+             &options_.server_name},
+            {"--remote", "",
+             text("Allow another host, one that you may test: the battery alone, at ",
+                  check::kRemoteDatagramsASecond, " datagrams a second"),
+             &options_.is_remote}};
+  }
+
+  std::unique_ptr<check::Subject> open() const override { return check::open_server(options_); }
+
+ private:
+  check::ServerOptions options_;
+};
+
+class ClientKind : public SubjectKind {
+ public:
+  std::vector<Parameter> parameters() override {
+    return {{"--client", "COMMAND",
+             "A QUIC client, with {host} {port} {url} {cert} {dir} filled in", &command_},
+            {"--parallel", "N", "How many of it run at once; up to 16 by default", &parallel_}};
+  }
+
+  std::unique_ptr<check::Subject> open() const override {
+    constexpr unsigned kMostAtOnce = 64;
+    return check::open_client(command_, parallel_.empty()
+                                            ? 0
+                                            : static_cast<unsigned>(parse_number(
+                                                  parallel_, "--parallel", 1, kMostAtOnce)));
+  }
+
+ private:
+  std::string command_;
+  std::string parallel_;
 };
 
 // As it was given, after a blank; or nothing.
@@ -105,6 +147,8 @@ std::vector<std::string> ChosenSubject::review_stored_inputs() const {
 }
 
 SubjectOptions::SubjectOptions() {
+  kinds_.push_back(std::make_unique<ServerKind>());
+  kinds_.push_back(std::make_unique<ClientKind>());
   kinds_.push_back(std::make_unique<AdapterKind>());
   kinds_.push_back(std::make_unique<ReaderKind>());
 }
@@ -143,7 +187,7 @@ std::optional<ChosenSubject> SubjectOptions::open() const {
     arguments += " --known " + shell_word(known_);
   }
   ChosenSubject result{chosen->open(), std::move(known), arguments, corpus_};
-  warn_of_unknown_rules(known_, result.known, result.description().shows);
+  warn_of_unknown_rules(known_, result.known, ~rules::kLibrary);  // One file may serve all.
   return result;
 }
 

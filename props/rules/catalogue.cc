@@ -8,6 +8,7 @@
 #include "props/rules/catalogue/keys.h"
 #include "props/rules/catalogue/negotiation.h"
 #include "props/rules/catalogue/reader.h"
+#include "props/rules/catalogue/running.h"
 #include "props/rules/catalogue/stacks.h"
 #include "props/rules/catalogue/wire.h"
 
@@ -30,7 +31,7 @@ auto sorted_by_id(const std::array<Entry, Sizes>&... areas) {
 std::span<const Entry* const> catalogue() {
   static const auto kAll =
       sorted_by_id(kWireEntries, kCryptoEntries, kKeysEntries, kNegotiationEntries, kStacksEntries,
-                   kCaptureEntries, kReaderEntries);
+                   kRunningEntries, kCaptureEntries, kReaderEntries);
   return kAll;
 }
 

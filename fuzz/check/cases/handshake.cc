@@ -147,6 +147,18 @@ std::optional<Disturbance> disturbance_numbered(std::size_t number,
 
 }  // namespace
 
+std::string describe(const ParameterEdit& edit) {
+  return text(edit.empty_id ? "an empty Source ID and " : "", "parameter ",
+              hex_number(edit.parameter.id),
+              edit.removes ? " left out" : text(" set to ", edit.parameter.value));
+}
+
+Buffer edited_list(Bytes list, const ParameterEdit& edit) {
+  const bool keeps = edit.appends && !edit.removes;
+  const Buffer kept = keeps ? to_buffer(list) : without_parameter(list, edit.parameter.id);
+  return edit.removes ? kept : joined(kept, encode_parameter(edit.parameter));
+}
+
 std::optional<HandshakeCase> HandshakeCase::decode(const Pairing& stacks, Bytes input) {
   Layout layout(input);
   std::size_t number = 0;

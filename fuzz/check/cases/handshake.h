@@ -88,6 +88,9 @@ struct ParameterEdit {
   bool reverses = false;  // and in each the second half comes first.
   Parameter parameter = {kReservedParameter, {}};
 };
+std::string describe(const ParameterEdit& edit);
+Buffer edited_list(Bytes list, const ParameterEdit& edit);
+
 struct EditedClientParameters : ParameterEdit {};
 struct EditedServerParameters : ParameterEdit {};
 

@@ -37,7 +37,8 @@ Buffer seal(const PlaintextPacket& packet, std::size_t least_size) {
                                  .number_size = packet.number_size,
                                  .key_phase = packet.generation % 2 == 1,
                                  .reserved_bits = packet.reserved_bits,
-                                 .length_width = 2};
+                                 .token_length_width = packet.token_length_width,
+                                 .length_width = packet.length_width};
   const std::size_t overhead =
       written([&](wire::Writer& writer) { write_header(writer, header, 0); }).size() +
       wire::kTagSize;

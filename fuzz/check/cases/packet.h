@@ -23,6 +23,8 @@ struct PlaintextPacket {
   std::uint8_t number_size = wire::kMaxPacketNumberSize;
   std::uint8_t reserved_bits = 0;
   Buffer payload = {};
+  std::uint8_t length_width = 2;
+  std::uint8_t token_length_width = 0;
 };
 
 crypto::KeyMaterial keys_of(const PlaintextPacket& packet);

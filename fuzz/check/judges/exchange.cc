@@ -23,6 +23,7 @@ std::string to_text(const EndState& state) {
       return state.has_completed() ? text("completed in ", state.version) : "is still waiting";
     case EndState::closed: return text("closed with ", ErrorCode{state.code});
     case EndState::closed_by_peer: return text("was closed with ", ErrorCode{state.code});
+    case EndState::silent: return "stopped answering";
     default: return "gave up";
   }
 }
@@ -40,10 +41,26 @@ void Exchange::add_delivered(Role receiver, Bytes datagram) {
   }
 }
 
-const Datagram& Exchange::add_sent(Role sender, Bytes datagram,
-                                   std::span<const TrafficSecret> secrets) {
+Datagram& Exchange::add_unread(Role sender, Bytes datagram) {
   Datagram& sent = datagrams_.emplace_back(Datagram{sender, false, to_buffer(datagram)});
   sent.words = text(sender, " sends ", datagram.size(), " bytes:");
+  return sent;
+}
+
+const SentPacket& Exchange::add_opened(Datagram& datagram, SentPacket packet) {
+  const Frames& frames = packet.frames;
+  datagram.words += text(
+      " [", packet.type, packet.type == PacketType::one_rtt ? "" : text(" ", packet.spec->number),
+      " #", packet.number, packet.generation ? text(" update ", packet.generation) : "",
+      frames.acknowledged.empty() ? "" : text(" ACK to #", frames.acknowledged[0].second),
+      frames.crypto.empty() ? "" : " CRYPTO",
+      frames.close_code ? text(" CONNECTION_CLOSE ", ErrorCode{*frames.close_code}) : "", "]");
+  return *datagram.opened.emplace_back(&packets_.emplace_back(std::move(packet)));
+}
+
+const Datagram& Exchange::add_sent(Role sender, Bytes datagram,
+                                   std::span<const TrafficSecret> secrets) {
+  Datagram& sent = add_unread(sender, datagram);
   // A short header is read as having no ID, until addressed() finds the one that it has.
   wire::DatagramReader reader(datagram, {}, wire::OtherIds::keep);
   while (auto packet = reader.next()) {

@@ -14,7 +14,7 @@
 namespace quicvet::check {
 
 struct EndState {
-  enum Kind : std::uint8_t { open, closed, closed_by_peer, gave_up };
+  enum Kind : std::uint8_t { open, closed, closed_by_peer, gave_up, silent };
 
   bool is_open() const { return kind == open; }
   bool has_completed() const { return version.value != 0; }
@@ -64,6 +64,11 @@ class Exchange {
   // `secrets` are those that the sender has logged by now.
   const Datagram& add_sent(Role sender, Bytes datagram, std::span<const TrafficSecret> secrets);
   void add_delivered(Role receiver, Bytes datagram);
+  // In place of add_sent(), for one of the two ends: it knows which keys apply, and when.
+  Datagram& add_unread(Role sender, Bytes datagram);
+  std::optional<SentPacket> open(const PlaintextPacket& candidate,
+                                 const wire::Packet& packet) const;
+  const SentPacket& add_opened(Datagram& datagram, SentPacket packet);
   void set_state(Role role, const EndState& state) { side(role).state = state; }
 
   const EndState& state(Role role) const { return sides_.at(static_cast<std::size_t>(role)).state; }
@@ -96,8 +101,6 @@ class Exchange {
   std::optional<wire::Packet> addressed(Role sender, const wire::Packet& packet);
   std::vector<PlaintextPacket> candidates(Role sender, const wire::Packet& packet,
                                           std::span<const TrafficSecret> secrets);
-  std::optional<SentPacket> open(const PlaintextPacket& candidate,
-                                 const wire::Packet& packet) const;
   void read(Datagram& datagram, const wire::Packet& packet, std::span<const TrafficSecret> secrets);
   void learn(const SentPacket& packet);
 

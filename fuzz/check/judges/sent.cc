@@ -66,7 +66,9 @@ bool repeats_connection_ids(const Exchange& exchange, const wire::TransportParam
                             const SentPacket& carrier) {
   if (parameters.initial_scid != ConnectionId{carrier.scid}) return false;
   if (parameters.sender == Role::client) return true;
-  const SentPacket& hello = *exchange.last_crypto(Role::client, PacketType::initial);
+  // The first with the last keys: a hello may be repeated in the version of a switch.
+  const Buffer& keys = exchange.last_crypto(Role::client, PacketType::initial)->secret;
+  const SentPacket& hello = *std::ranges::find(exchange.packets(), keys, &SentPacket::secret);
   const SentPacket& first = *std::ranges::find(exchange.packets(), hello.spec, &SentPacket::spec);
   const bool retried = hello.secret != first.secret;
   return parameters.original_dcid == ConnectionId{first.secret} &&
@@ -76,14 +78,9 @@ bool repeats_connection_ids(const Exchange& exchange, const wire::TransportParam
 
 }  // namespace
 
-void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
-  const Datagram& datagram = exchange.datagrams().back();
+void judge_datagram(Trial& trial, const Exchange& exchange, const Datagram& datagram,
+                    bool may_grease) {
   const Role sender = datagram.end;
-  trial.say(datagram.words);
-  // The fixed bit may be greased once the peer is known to allow that (RFC 9287 section 3.1).
-  const bool may_grease = resumes || std::ranges::any_of(exchange.datagrams(), [&](auto& earlier) {
-                            return earlier.is_delivered && earlier.end == sender;
-                          });
   for (const SentPacket* packet : datagram.opened) {
     judge_sent_packet(trial, exchange, *packet, datagram.bytes.size(), may_grease);
   }
@@ -99,6 +96,17 @@ void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
                   .expect(datagram.starts_with_packet, "the ", sender,
                           " sent a datagram that starts with no packet")
                   .in_case(sender, "-datagram"));
+}
+
+void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
+  const Datagram& datagram = exchange.datagrams().back();
+  const Role sender = datagram.end;
+  trial.say(datagram.words);
+  // The fixed bit may be greased once the peer is known to allow that (RFC 9287 section 3.1).
+  const bool may_grease = resumes || std::ranges::any_of(exchange.datagrams(), [&](auto& earlier) {
+                            return earlier.is_delivered && earlier.end == sender;
+                          });
+  judge_datagram(trial, exchange, datagram, may_grease);
 }
 
 void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing& stacks,

@@ -39,15 +39,6 @@ std::vector<Version> listed_in(Bytes packet) {
   return parsed ? parsed->supported.to_vector() : std::vector<Version>();
 }
 
-bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
-                   const char* reaction) {
-  const EndState& client = exchange.state(Role::client);
-  return trial.check(arrival.discard->rule
-                         .expect(client.is_open() && !reaction, "on ", arrival.words,
-                                 " the client ", reaction ? reaction : to_text(client))
-                         .in_case(arrival.discard->case_name));
-}
-
 void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival& arrival,
                           const wire::Packet& retry) {
   const SentPacket& after = *exchange.last_crypto(Role::client, PacketType::initial);
@@ -107,6 +98,15 @@ Arrival retry_arrives(const Exchange& exchange, Buffer packet) {
   arrival.words = discard ? text(discard->words, discard->names_version ? text(retry->version) : "")
                           : "a Retry";
   return arrival;
+}
+
+bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
+                   const char* reaction) {
+  const EndState& client = exchange.state(Role::client);
+  return trial.check(arrival.discard->rule
+                         .expect(client.is_open() && !reaction, "on ", arrival.words,
+                                 " the client ", reaction ? reaction : to_text(client))
+                         .in_case(arrival.discard->case_name));
 }
 
 bool judge_after_negotiation(Trial& trial, const Exchange& exchange, const Arrival& arrival,

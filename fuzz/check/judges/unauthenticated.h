@@ -25,6 +25,10 @@ struct Arrival {
 Arrival negotiation_arrives(const Exchange& exchange, Buffer packet);
 Arrival retry_arrives(const Exchange& exchange, Buffer packet);
 
+// Of a packet that it was to discard. `reaction` is what it did instead, if that does not show in
+// its state.
+bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
+                   const char* reaction);
 // For when the client has had time to answer, and to retransmit once. Both return whether it was
 // to discard the packet, and did.
 bool judge_after_negotiation(Trial& trial, const Exchange& exchange, const Arrival& arrival,

@@ -1,6 +1,7 @@
 #include "fuzz/tool/check/results.h"
 
 #include <algorithm>
+#include <set>
 
 #include "fuzz/check/crash.h"
 #include "fuzz/check/rule_facts.h"
@@ -36,6 +37,21 @@ void add_leaks(const ChosenSubject& chosen, std::vector<Incident>& incidents) {
   }
 }
 
+// Only adapters had rules under released ids. A subject may name rules that it cannot show.
+std::set<std::string_view> ids_to_report(const check::Description& subject,
+                                         const check::Observations& seen) {
+  std::set<std::string_view> ids;
+  for (const std::string_view id : rules::valid_ids(subject.shows)) {
+    const rules::Entry* const entry = rules::find_entry(id);
+    if (subject.shows == rules::kAdapter || (entry && (entry->subjects & subject.shows) != 0))
+      ids.insert(id);
+  }
+  for (const auto& [id, reason] : seen.why_skipped) {
+    if (!id.empty()) ids.insert(id);
+  }
+  return ids;
+}
+
 class Results {
  public:
   Results(const ChosenSubject& chosen, const check::Observations& seen, const fs::path& out,
@@ -47,7 +63,7 @@ class Results {
                                    std::string(known_.entries[*entry].reason));
       }
     }
-    for (const std::string_view id : rules::valid_ids(chosen.description().shows)) {
+    for (const std::string_view id : ids_to_report(chosen.description(), seen)) {
       const check::RuleFacts rule = check::facts_of(id);
       const auto checks = seen.checks.find(rule.id);
       const std::uint64_t count = checks == seen.checks.end() ? 0 : checks->second;
@@ -181,7 +197,8 @@ void introduce(const ChosenSubject& chosen, Report& report) {
 check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
                                    Clock::time_point deadline, const fs::path& out,
                                    Report& report) {
-  tell(text("checking ", chosen.description().introduction, ", --seed ", seed));
+  tell(text("checking ", chosen.description().introduction, ", --seed ", seed,
+            chosen.description().details));
   check::Plan plan{.known = chosen.known, .seed = seed, .deadline = deadline};
   for (const std::string& target : chosen.description().targets) {
     for (const fs::path& path : chosen.stored_inputs(target)) {
@@ -213,7 +230,12 @@ void find_stale_entries(const check::KnownFindings& known, Report& report) {
     }
   }
   for (std::size_t index = 0; index < occurred.size(); ++index) {
-    if (!occurred[index]) report.stale.push_back(known.entries[index]);
+    // One file may serve several subjects, and this one may be unable to show the rule.
+    const std::string& id = known.entries[index].rule;
+    const auto row = std::ranges::find(report.rules, id, &RuleReport::id);
+    const bool is_beyond =
+        row == report.rules.end() ? !rules::entries_answering_to(id).empty() : !row->reason.empty();
+    if (!occurred[index] && !is_beyond) report.stale.push_back(known.entries[index]);
   }
 }
 

@@ -19,7 +19,8 @@ inline constexpr auto kNegotiationEntries = std::to_array<Entry>({
    "right code."},
   {"client.credentials", kMust, kLibrary, "RFC 9369 section 5",
    "The client presents a ticket or token only in the version that issued it."},
-  {"client.packet-versions", kMust, kLibrary | kAdapter | kCapture, "RFC 9369 section 4.1",
+  {"client.packet-versions", kMust, kLibrary | kAdapter | kClient | kCapture,
+   "RFC 9369 section 4.1",
    "A client's Initials have its own version or the server's, and its Handshake packets the "
    "negotiated one. It sends no VN packet and no Retry."},
   {"negotiation.agreement", kMust, kLibrary | kAdapter, "RFC 9368 section 4",
@@ -27,7 +28,8 @@ inline constexpr auto kNegotiationEntries = std::to_array<Entry>({
   {"negotiation.no-downgrade", kMust, kLibrary | kAdapter, "RFC 9368 section 4",
    "With a server whose three sets of versions are equal, a handshake fails or ends in the "
    "version that it would have had untouched."},
-  {"negotiation.literal-reading", kShould, kLibrary | kAdapter | kCapture, "RFC 9368 section 4",
+  {"negotiation.literal-reading", kShould, kLibrary | kAdapter | kClient | kCapture,
+   "RFC 9368 section 4",
    "A client does not complete after a VN packet if the server lists its Original Version."},
   {"negotiation.deployed-not-lost", kMust, kLibrary | kAdapter, "RFC 9368 sections 4 and 5",
    "After a VN packet, a client completes only if it attempted no less than the best Fully "
@@ -60,7 +62,8 @@ inline constexpr auto kNegotiationEntries = std::to_array<Entry>({
   {"server.credentials", kMust, kLibrary, "RFC 9369 section 5",
    "The server honours a ticket or token only in the version that issued it, and issues in the "
    "negotiated one."},
-  {"server.packet-versions", kMust, kLibrary | kAdapter | kCapture, "RFC 9369 section 4.1",
+  {"server.packet-versions", kMust, kLibrary | kAdapter | kServer | kCapture,
+   "RFC 9369 section 4.1",
    "A server sends all CRYPTO data in one version that the client offered, and earlier Initials "
    "in the original one."},
 });

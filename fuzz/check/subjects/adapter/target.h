@@ -1,7 +1,7 @@
 // The groups of cases for an adapter. `quicvet check` and the fuzzers run the same ones.
 #pragma once
 
-#include "fuzz/check/cases/encoding.h"
+#include "fuzz/check/cases/mutation.h"
 #include "fuzz/check/judges/trial.h"
 #include "fuzz/check/subjects/adapter/endpoint.h"
 
@@ -27,8 +27,5 @@ std::span<const Target> all_targets();
 const Target* find_target(std::string_view name);
 // The linked rules that an adapter can be seen to break. Several may have one id.
 std::vector<const Rule*> stack_rules();
-
-// Case `index` of a target: the battery's, and past its end a mutation that `seed` decides.
-Buffer case_at(const Battery& battery, std::uint64_t seed, std::uint64_t index);
 
 }  // namespace quicvet::check

@@ -11,12 +11,6 @@ namespace {
 
 constexpr std::size_t kChunk = 900;
 
-std::string describe(const ParameterEdit& edit) {
-  return text(edit.empty_id ? "an empty Source ID and " : "", "parameter ",
-              hex_number(edit.parameter.id),
-              edit.removes ? " left out" : text(" set to ", edit.parameter.value));
-}
-
 struct EditedMessage : EditedList {
   Buffer message = {};
 };
@@ -33,9 +27,7 @@ std::optional<EditedMessage> edit_message(const ParameterEdit& edit, Bytes strea
     edited.genuine = joined(without_parameter(*sent, wire::kInitialScidParameter),
                             encode_parameter({wire::kInitialScidParameter, {}}));
   }
-  const bool keeps = edit.appends && !edit.removes;
-  edited.list = keeps ? edited.genuine : without_parameter(edited.genuine, edit.parameter.id);
-  if (!edit.removes) edited.list = joined(edited.list, encode_parameter(edit.parameter));
+  edited.list = edited_list(edited.genuine, edit);
 
   const Bytes body = wire::Reader(stream.subspan(1)).prefixed(3).value_or(Bytes());
   edited.message = written([&](wire::Writer& writer) {

@@ -37,7 +37,7 @@ Buffer make_certificate() {
   constexpr long kYear = 365L * 24 * 3600;
   const Owned<X509, X509_free> made(X509_new());
   const Owned<X509_EXTENSION, X509_EXTENSION_free> host(
-      X509V3_EXT_conf_nid(nullptr, nullptr, NID_subject_alt_name, "DNS:localhost"));
+      X509V3_EXT_conf_nid(nullptr, nullptr, NID_subject_alt_name, "DNS:localhost,IP:127.0.0.1"));
   const Owned<X509_NAME, X509_NAME_free> name(X509_NAME_new());
   require_openssl(made && host && name, "X509_new");
   X509* const x509 = made.get();
@@ -87,6 +87,18 @@ Bytes private_key() {
     return to_der(i2d_PKCS8_PRIV_KEY_INFO, info.get());
   }();
   return der;
+}
+
+std::string certificate_pem() {
+  constexpr std::size_t kBytesALine = 48;
+  std::string lines = "-----BEGIN CERTIFICATE-----\n";
+  for (wire::Reader der(certificate()); !der.empty();) {
+    const Bytes part = der.bytes(std::min(kBytesALine, der.rest().size())).value();
+    std::array<std::uint8_t, kBytesALine / 3 * 4 + 1> line{};
+    const int size = EVP_EncodeBlock(line.data(), part.data(), static_cast<int>(part.size()));
+    lines.append(line.begin(), line.begin() + size) += '\n';
+  }
+  return lines + "-----END CERTIFICATE-----\n";
 }
 
 Buffer certificate_verify(crypto::Suite suite, Bytes transcript) {

@@ -2,14 +2,18 @@
 // handshake secrets. That lets it edit what TLS authenticates, as a faulty peer would send it.
 #pragma once
 
+#include <string>
+
 #include "lib/crypto/suite.h"
 #include "lib/wire/bytes.h"
 
 namespace quicvet::check {
 
-// Self-signed for "localhost", with a P-256 key that is made once a process. Both are DER.
+// Self-signed for localhost and 127.0.0.1, with a P-256 key that is made once a process. Both are
+// DER.
 Bytes certificate();
 Bytes private_key();
+std::string certificate_pem();
 
 // Whole messages, for a handshake whose messages so far are `transcript` (RFC 8446 section 4.4).
 Buffer certificate_verify(crypto::Suite suite, Bytes transcript);

@@ -1,0 +1,104 @@
+// The cases that only running servers and clients are given. Their layouts are in
+// docs/running-stacks.md, and must keep their meaning.
+#pragma once
+
+#include "fuzz/check/cases/manner.h"
+#include "fuzz/check/cases/route.h"
+
+namespace quicvet::check {
+
+// Frames in a genuine packet, after a PING.
+struct FramesCase {
+  void lay_out(Layout& layout, const Pairing& stacks);
+
+  Route route;
+  PacketType level = PacketType::one_rtt;
+  Buffer frames = {};
+};
+
+// A handshake in which one thing that is left to the sender is unusual.
+struct DeliveryCase {
+  enum class Variation : std::uint8_t {
+    own_id_size,
+    first_id_size,
+    number_size,
+    first_number,
+    number_step,
+    length_width,
+    token_length_width,
+    frame_field_width,
+    small_frames,
+    small_packets,
+    reversed_frames,
+    reversed_packets,
+    repeated_frames,
+    overlapping_frames,
+    padding_between_frames,
+    coalesced_levels,
+    coalesced_pieces,
+    reversed_datagrams,
+    repeated_datagrams,
+    datagram_size,
+  };
+
+  void lay_out(Layout& layout, const Pairing& stacks);
+  std::string name() const;
+  // Every amount gives a legal one.
+  Manner manner() const;
+
+  Route route;
+  Variation variation = Variation::own_id_size;
+  std::uint16_t amount = 0;
+};
+
+// A connection with one fault, or one rare feature, that takes more than a packet to set up.
+struct ConnectionCase {
+  enum class Kind : std::uint8_t {
+    large_hello,  // `variation` sets the size.
+    hello_retry,
+    both_extensions,  // For transport parameters: that of the RFC, and that of the drafts.
+    no_extension,
+    no_alpn,
+    unknown_alpn,
+    session_id,
+    tls_1_2,
+    tls_key_update,
+    late_certificate_request,
+    early_data_size,  // A ticket has the max_early_data_size `variation` * 0x100.
+    old_level_crypto,
+    zero_rtt_crypto,
+    changed_source_id,      // Odd: in a Handshake packet, else in an Initial.
+    forgery_at_next_level,  // Odd: a 1-RTT packet before a Handshake packet, else one level down.
+    damaged_token,          // `variation` picks the byte.
+    small_first_datagram,
+    silent_client,
+  };
+
+  void lay_out(Layout& layout, const Pairing& stacks);
+  std::string name() const;
+
+  Route route;
+  Kind kind = Kind::large_hello;
+  std::uint8_t variation = 0;
+};
+
+template <typename Case>
+Case decode_case(const Pairing& stacks, Bytes input) {
+  Case decoded;
+  Layout layout(input);
+  decoded.lay_out(layout, stacks);
+  return decoded;
+}
+
+template <typename Case>
+Buffer encode_case(Case one, const Pairing& stacks) {
+  Layout layout;
+  one.lay_out(layout, stacks);
+  return layout.bytes();
+}
+
+std::vector<FramesCase> frames_battery(const Route& route);
+std::vector<DeliveryCase> delivery_battery(const Route& route);
+std::vector<ConnectionCase> connection_battery(const Route& route);
+
+}  // namespace quicvet::check

@@ -1,0 +1,64 @@
+// TLS as QUIC sees it (RFC 9001 section 4.1): handshake messages in, messages and secrets out.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "fuzz/check/judges/exchange.h"
+
+namespace quicvet::check {
+
+class Tls {
+ public:
+  virtual ~Tls() = default;
+
+  // One whole message of the other end.
+  virtual void read(PacketType level, Bytes message) = 0;
+
+  // For the caller to take. A client's hello is here from the start.
+  std::vector<std::pair<PacketType, Buffer>> written;
+  std::vector<TrafficSecret> secrets;
+  crypto::Suite suite = crypto::kInitialSuite;
+  bool is_complete = false;
+  std::string error;  // Why the handshake cannot go on.
+  std::string protocol;
+  Buffer ticket;  // For TlsSetup::ticket, once the server has sent one.
+};
+
+struct TlsExtension {
+  std::uint16_t type;
+  Buffer data;
+};
+
+struct TlsSetup {
+  Role role = Role::client;
+  // A client sends all of these, and a server those that the client has sent.
+  std::vector<TlsExtension> extensions = {};
+  std::vector<std::string> protocols = {};  // With none in common, a server selects none.
+  std::optional<crypto::Suite> suite = {};  // Else any that libcrypto has.
+  // The only group of a server, or the only one for which a client sends a key share.
+  std::optional<std::uint16_t> group = {};
+
+  // Of a client, which takes any certificate.
+  std::string server_name = {};
+  Buffer ticket = {};  // It needs the `suite` of its connection.
+  bool has_session_id = false;
+  bool is_version_1_2 = false;
+
+  // Of a server. With 64 bytes here it issues a ticket, and resumes with early data.
+  Buffer ticket_key = {};
+  std::uint32_t max_early_data_size = UINT32_MAX;
+};
+
+inline constexpr std::size_t kLongestProtocol = 31;  // That GnuTLS takes.
+
+// RFC 8446 section 4.2.7.
+inline constexpr std::array<std::uint16_t, 4> kTlsGroups{0x001d, 0x0017, 0x0018, 0x0019};
+inline constexpr std::uint16_t kFiniteFieldGroup = 0x0100;
+
+// From GnuTLS. A server has the certificate of subjects/ends/identity.h.
+std::unique_ptr<Tls> make_tls(TlsSetup setup);
+
+Buffer random_bytes(std::size_t size);
+
+}  // namespace quicvet::check

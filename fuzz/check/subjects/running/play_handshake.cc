@@ -1,0 +1,124 @@
+// Whole handshakes: undisturbed, sent in unusual ways, and with edited transport parameters.
+#include "fuzz/check/judges/reactions.h"
+#include "fuzz/check/judges/sent.h"
+#include "fuzz/check/judges/server_answers.h"
+#include "fuzz/check/subjects/running/play.h"
+
+namespace quicvet::check {
+namespace {
+
+// quicvet knows no more of its settings than it sends itself.
+void judge_own_parameters(Session& session) {
+  const Role role = session.subject;
+  const Capabilities& stack = session.survey.stack;
+  const PacketType level = role == Role::client ? PacketType::initial : PacketType::handshake;
+  const Buffer message = session.exchange().crypto_stream(role, level);
+  const auto list =
+      extension_of(message, session.peer().attempt.in_use->transport_parameters_extension);
+  EndConfig config{.role = role};
+  if (const auto sent = wire::parse_transport_parameters(list.value_or(Bytes()), role)) {
+    const auto read = sent->version_information(stack.profile.value_or(Profile::rfc9368));
+    if (const auto found = read.value_or(std::nullopt))
+      config.versions = found->available.to_vector();
+  }
+  std::erase_if(config.versions, is_reserved);
+  config.fully_deployed = config.versions;
+  judge_sent_parameters(session.of_sent, session.exchange(), {stack, stack}, config,
+                        session.route.has(Route::negotiates));
+}
+
+void judge_server_handshake(Session& session) {
+  const Peer& peer = session.peer();
+  if (!peer.first_retry.empty()) {
+    judge_retry(session.of_sent, peer.first_retry,
+                {.version = peer.attempt.original->number,
+                 .dcid = {peer.attempt.first_id},
+                 .scid = {peer.attempt.own_id}});
+  }
+  judge_own_parameters(session);
+  std::vector<Version> offered{session.route.chosen->number};
+  if (session.route.partner) offered.push_back(session.route.partner->number);
+  judge_sent_handshake(session.of_sent, peer.exchange, Role::server, offered);
+}
+
+}  // namespace
+
+bool expect_finish(Session& session, const Rule& rule, std::string_view after) {
+  // A client may leave as soon as it has connected.
+  const auto has_completed = [&] {
+    return session.state().has_completed() && !session.state().close_code();
+  };
+  try {
+    if (session.finish()) session.answers_ping(PacketType::one_rtt);
+  } catch (const Inconclusive&) {
+    if (!has_completed()) throw;
+  }
+  return session.trial.expect(rule, has_completed(), after, after.empty() ? "" : " ", "the ",
+                              session.subject, " ", session.state());
+}
+
+void await_verdict(Session& session, PacketType level) {
+  if (level != PacketType::one_rtt || session.finish()) session.goes_on(level);
+  if (session.state().is_open() || session.state().close_code()) return;
+  throw Inconclusive{text("the ", session.subject, " ", session.state(), ", with no error code")};
+}
+
+void play(Session& session, const Route& route, const Undisturbed& /*nothing*/) {
+  session.begin(session.is_control ? session.survey.plainest() : route);
+  const bool is_client = session.subject == Role::client;
+  const SentPacket* const first = session.exchange().last(Role::client, PacketType::initial);
+  if (is_client && first) judge_first_flight(session.of_sent, *first, session.peer().hello());
+  session.take_detours();
+  if (is_client) judge_own_parameters(session);
+  session.answer();
+  const auto judge_sent = [&] {
+    if (!is_client) return judge_server_handshake(session);
+    judge_sent_handshake(session.of_sent, session.exchange(), Role::client,
+                         {session.peer().attempt.in_use->number});
+  };
+  try {
+    if (expect_finish(session, kHandshakeCompletes) && !is_client) {
+      session.pause(0.1, [&] { return !session.peer().tls->ticket.empty(); });
+    }
+  } catch (const Inconclusive&) {
+    judge_sent();
+    throw;
+  }
+  judge_sent();
+}
+
+void play(Session& session, const DeliveryCase& one) {
+  session.open(one.route, {.manner = session.is_control ? Manner() : one.manner()});
+  expect_finish(session, kLegalPacketsAccepted, text("with ", one.name(), " ", one.amount));
+}
+
+void play(Session& session, const Route& route, const ParameterEdit& edit) {
+  constexpr std::size_t kPiece = 150;
+  const Survey& survey = session.survey;
+  const Role sender = peer_of(session.subject);
+  const bool is_in_pieces = edit.splits || edit.reverses;
+  Opening opening{.manner = {.own_id_size = edit.empty_id ? 0 : Manner().own_id_size,
+                             .frame_size = is_in_pieces ? kPiece : Manner().frame_size,
+                             .reverses_frames = edit.reverses,
+                             .has_frame_a_packet = edit.splits},
+                  .edit = edit};
+  session.trial.set_context(text(route.describe(), ", a ", sender, " with ", describe(edit)));
+  session.open(route, session.is_control ? Opening() : opening);
+  if (session.is_control) return await_verdict(session, PacketType::one_rtt);
+
+  const Demand demand =
+      demand_of_program(*session.edited, route, survey.stack.profile, survey.preferences);
+  if (demand.kind != Demand::accept && demand.kind != Demand::either) {
+    await_verdict(session, PacketType::one_rtt);
+    return judge_reaction(session.trial, demand, sender, session.state().close_code());
+  }
+  if (session.finish()) session.answers_ping(PacketType::one_rtt);
+  if (is_in_pieces && sender == Role::client && is_reserved_parameter(edit.parameter.id) &&
+      demand.kind == Demand::accept &&
+      !judge_reassembly(session.trial, session.exchange(), edit.reverses)) {
+    return;
+  }
+  judge_reaction(session.trial, demand, sender, session.exchange());
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,240 @@
+#include "fuzz/check/subjects/running/run.h"
+
+#include <list>
+#include <thread>
+
+#include "fuzz/check/cases/mutation.h"
+#include "fuzz/check/subjects/running/referee.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/process.h"
+#include "fuzz/os/terminal.h"
+
+namespace quicvet::check {
+namespace {
+
+struct Job {
+  const RunningTarget* target;
+  Buffer input;
+  std::string stored_as = {};
+  bool in_battery = true;
+  std::string name = {};  // Once it has run.
+};
+
+Buffer encode_sequence(const std::list<Job>& jobs) {
+  return written([&](wire::Writer& writer) {
+    for (const Job& job : jobs) {
+      writer.u8(static_cast<std::size_t>(job.target - running_targets().data()));
+      writer.prefixed(2, job.input);
+    }
+  });
+}
+
+std::vector<Job> decode_sequence(const StoredInput& stored) {
+  std::vector<Job> jobs;
+  wire::Reader reader(stored.bytes);
+  while (const auto number = reader.u8()) {
+    const auto input = reader.prefixed(2);
+    if (!input || *number >= running_targets().size()) {
+      throw CannotRun(text(stored.path, " is no input of the target ", kSequenceTarget));
+    }
+    jobs.push_back({&running_targets()[*number], to_buffer(*input), stored.path});
+  }
+  return jobs;
+}
+
+class Run {
+ public:
+  Run(const Survey& survey, const LinkMaker& make_link, const Plan& plan, const Pace& pace)
+      : survey_(survey), plan_(plan), pace_(pace), referee_(survey, make_link, plan.known) {
+    for (const RunningTarget& target : running_targets()) {
+      Battery battery = target.battery(survey);
+      if (battery.empty()) continue;
+      seen_.targets.push_back({std::string(target.name)});
+      for (const Buffer& input : plan.only_stored ? Battery() : battery) {
+        fixed_.push_back({&target, input});
+      }
+      batteries_.emplace_back(&target, std::move(battery));
+    }
+  }
+
+  Observations finish() {
+    for (const StoredInput& stored : plan_.stored) replay(stored);
+    if (!plan_.only_stored) run_side_by_side();
+    if (!ending_ && !interrupted()) look_for_ending();
+    if (survey_.role == Role::server) {
+      seen_.checks[std::string(kNoCrashRule)] = seen_.checks[std::string(kNoHangRule)] = done_;
+    }
+    explain_doubts();
+    // In an order that does not depend on timing.
+    std::ranges::stable_sort(seen_.incidents, {},
+                             [](const Incident& one) { return std::tie(one.rule, one.case_name); });
+    return std::move(seen_);
+  }
+
+ private:
+  TargetRun& run_of(std::string_view name) {
+    const auto found = std::ranges::find(seen_.targets, name, &TargetRun::name);
+    return found == seen_.targets.end() ? seen_.targets.emplace_back(TargetRun{std::string(name)})
+                                        : *found;
+  }
+
+  // One at a time, so that a server that stops is blamed on the right one.
+  void replay(const StoredInput& stored) {
+    const auto targets = running_targets();
+    const auto target = std::ranges::find(targets, stored.target, &RunningTarget::name);
+    for (const Job& job : target == targets.end()
+                              ? decode_sequence(stored)
+                              : std::vector<Job>{{&*target, stored.bytes, stored.path}}) {
+      if (ending_ || interrupted()) return;
+      recent_.clear();
+      const std::size_t earlier = seen_.incidents.size();
+      const Ruling ruling = carry_out(job);
+      if (target == targets.end()) seen_.incidents.resize(earlier);
+      look_for_ending();
+      if (plan_.only_stored && !ending_ && !ruling.doubt.empty() && target != targets.end()) {
+        run_of(stored.target).error = text(stored.path, " proved nothing: ", ruling.doubt);
+      }
+    }
+  }
+
+  std::optional<Job> next_job() {
+    if (ending_ || failure_ || interrupted()) return std::nullopt;
+    if (started_ < fixed_.size()) return fixed_[started_++];
+    if (!pace_.generates_cases || Clock::now() >= plan_.deadline) return std::nullopt;
+    const auto& [target, battery] = batteries_[started_ % batteries_.size()];
+    const std::uint64_t number = battery.size() + started_++ - fixed_.size();
+    return Job{target, case_at(battery, plan_.seed, number), "", false};
+  }
+
+  Ruling carry_out(const Job& job) {
+    constexpr std::size_t kRemembered = 100;
+    const auto began = Clock::now();
+    const auto place = in_progress_.insert(in_progress_.end(), job);
+    Ruling ruling = referee_.judge(*job.target, job.input, !job.stored_as.empty());
+    place->name = ruling.case_name;
+    recent_.splice(recent_.end(), in_progress_, place);
+    if (recent_.size() > kRemembered) recent_.pop_front();
+
+    TargetRun& run = run_of(job.target->name);
+    ++run.cases;
+    ++done_;
+    run.seconds += Seconds(Clock::now() - began).count() / pace_.cases_at_once;
+    for (const auto& [id, count] : ruling.checks) seen_.checks[id] += count;
+    for (const std::string& id : ruling.doubted) doubted_[id] = ruling.doubt;
+    if (!ruling.doubt.empty() && job.in_battery) ++doubts_[ruling.doubt];
+    for (Incident& incident : ruling.incidents) {
+      incident.stored_as = job.stored_as;
+      incident.in_battery = job.in_battery;
+      seen_.incidents.push_back(incident);
+    }
+    return ruling;
+  }
+
+  void look_for_ending() {
+    if (ending_) return;
+    std::list<Job> suspects = recent_;
+    suspects.insert(suspects.end(), in_progress_.begin(), in_progress_.end());
+    const auto ending = referee_.find_ending();
+    if (!ending || std::exchange(ending_, true) || suspects.empty()) return;
+    const bool is_one = suspects.size() == 1;
+    Incident incident{
+        .target = std::string(is_one ? suspects.front().target->name : kSequenceTarget),
+        .rule = std::string(ending->is_crash ? kNoCrashRule : kNoHangRule),
+        .case_name = is_one ? suspects.front().name : "one-of-several",
+        .message = text("the server stopped answering: ", ending->how, ". ",
+                        is_one ? "Name this case in a known finding, and it is not sent"
+                               : text("Start it anew, and a replay of the last ", suspects.size(),
+                                      " cases names the one at fault")),
+        .input = is_one ? suspects.front().input : encode_sequence(suspects),
+        .stored_as = suspects.back().stored_as,
+        .in_battery = std::ranges::all_of(suspects, &Job::in_battery)};
+    for (const Job& job : suspects) incident.log += text(job.target->name, " ", job.input, "\n");
+    if (is_one) incident.exchange = incident.log;
+    run_of(incident.target);
+    seen_.incidents.push_back(std::move(incident));
+    for (TargetRun& run : seen_.targets) {
+      const auto is_waiting = [&run](const Job& job) { return job.target->name == run.name; };
+      if (std::any_of(
+              fixed_.begin() + static_cast<std::ptrdiff_t>(std::min(started_, fixed_.size())),
+              fixed_.end(), is_waiting)) {
+        run.error = "the server stopped answering before the battery was done";
+      }
+    }
+  }
+
+  void work() {
+    const OwnTurn turn;
+    try {
+      while (const auto job = next_job()) {
+        if (!carry_out(*job).doubt.empty()) look_for_ending();
+      }
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+    --working_;
+  }
+
+  void run_side_by_side() {
+    working_ = pace_.cases_at_once;
+    std::vector<std::thread> threads;
+    threads.reserve(pace_.cases_at_once);
+    for (unsigned count = 0; count < pace_.cases_at_once; ++count)
+      threads.emplace_back([this] { work(); });
+    const StatusLine status;
+    for (auto shown = Clock::now(); pace_.shows_progress;) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(50));
+      const OwnTurn turn;
+      if (working_ == 0) break;
+      if (Clock::now() - shown < status.interval()) continue;
+      shown = Clock::now();
+      status.show(done_ < fixed_.size() ? text("battery: ", done_, " of ", fixed_.size(), " cases")
+                                        : text("generated cases: ", done_ - fixed_.size()));
+    }
+    status.clear();
+    for (std::thread& thread : threads) thread.join();
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+  void explain_doubts() {
+    seen_.why_skipped = reasons_to_skip(survey_);
+    seen_.why_skipped[""] = "no case reached it";
+    for (const auto& [id, reason] : doubted_) {
+      seen_.why_skipped[id] = "it seemed to break, but " + reason;
+    }
+    if (doubts_.empty() || ending_ || plan_.only_stored) return;
+    std::size_t count = 0;
+    for (const auto& entry : doubts_) count += entry.second;
+    const auto most =
+        std::ranges::max_element(doubts_, {}, [](auto& entry) { return entry.second; });
+    seen_.why_skipped[""] += "; cases ended early, most because " + most->first;
+    if (!pace_.shows_progress) return;
+    tell(text(counted(count, "case"), " of the battery proved nothing:"));
+    for (const auto& [reason, cases] : doubts_) tell(text("  ", cases, ": ", reason));
+  }
+
+  const Survey& survey_;
+  const Plan& plan_;
+  const Pace& pace_;
+  Referee referee_;
+  std::vector<std::pair<const RunningTarget*, Battery>> batteries_;
+  std::vector<Job> fixed_;
+  std::size_t started_ = 0;
+  std::uint64_t done_ = 0;
+  unsigned working_ = 0;
+  std::list<Job> in_progress_;
+  std::list<Job> recent_;
+  bool ending_ = false;
+  std::exception_ptr failure_;
+  std::map<std::string, std::size_t> doubts_;   // How many cases of the battery had each.
+  std::map<std::string, std::string> doubted_;  // By id.
+  Observations seen_;
+};
+
+}  // namespace
+
+Observations run_cases(const Survey& survey, const LinkMaker& make_link, const Plan& plan,
+                       const Pace& pace) {
+  return Run(survey, make_link, plan, pace).finish();
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,100 @@
+#include "fuzz/check/subjects/running/running_subject.h"
+
+#include <sstream>
+
+#include "fuzz/check/subjects/running/run.h"
+#include "fuzz/check/subjects/running/targets.h"
+#include "fuzz/check/subjects/running/udp.h"
+#include "fuzz/os/command_line.h"
+#include "fuzz/os/error.h"
+#include "fuzz/os/process.h"
+
+namespace quicvet::check {
+namespace {
+
+class RunningSubject : public Subject {
+ public:
+  RunningSubject(const Survey& given, LinkMaker make_link, const std::string& name,
+                 const std::string& words)
+      : make_link_(std::move(make_link)), survey(take_survey(given, make_link_, words)) {
+    const bool is_server = survey.role == Role::server;
+    const auto profile = survey.stack.profile;
+    const Stack stack{name, "",
+                      !profile                      ? "none"
+                      : profile == Profile::rfc9368 ? "rfc9368"
+                                                    : "draft"};
+    const Stack own{"quicvet", "", stack.profile};
+    description_ = {.kind = is_server ? "servers" : "clients",
+                    .name = folder_name(name),
+                    .introduction = words,
+                    .client = is_server ? own : stack,
+                    .server = is_server ? stack : own,
+                    .shows = is_server ? rules::kServer : rules::kClient,
+                    .details = survey.describe()};
+    for (const RunningTarget& target : running_targets()) {
+      if (!target.battery(survey).empty()) description_.targets.emplace_back(target.name);
+    }
+    if (is_server) description_.targets.emplace_back(kSequenceTarget);
+  }
+
+  const Description& description() const override { return description_; }
+  Observations run(const Plan& plan) override { return run_cases(survey, make_link_, plan, pace); }
+
+ private:
+  LinkMaker make_link_;
+  Description description_;
+
+ public:
+  const Survey survey;
+  Pace pace;
+};
+
+std::vector<std::string> protocols_in(const std::string& list) {
+  constexpr std::size_t kMostProtocols = 7;  // GnuTLS has room for one more.
+  std::vector<std::string> names;
+  std::istringstream stream(list.empty() ? "h3,hq-interop,hq-29,doq" : list);
+  for (std::string name; std::getline(stream, name, ',');) {
+    if (name.empty() || name.size() > kLongestProtocol || names.size() == kMostProtocols) {
+      throw CannotRun(text("--alpn takes up to ", kMostProtocols, " names of 1 to ",
+                           kLongestProtocol, " bytes, with commas between them"));
+    }
+    names.push_back(name);
+  }
+  // The same protocol, as it is named in draft-29.
+  if (std::ranges::count(names, "h3") > std::ranges::count(names, "h3-29"))
+    names.emplace_back("h3-29");
+  return names;
+}
+
+}  // namespace
+
+std::unique_ptr<Subject> open_server(const ServerOptions& options) {
+  constexpr std::size_t kLongestName = 253;
+  const ServerAddress address = parse_server_address(options.address, options.is_remote);
+  const std::string& name = options.server_name.empty() ? address.name : options.server_name;
+  if (name.size() > kLongestName)
+    throw CannotRun(text("--sni takes up to ", kLongestName, " bytes"));
+  const Seconds gap(options.is_remote ? 1.0 / kRemoteDatagramsASecond : 0);
+  auto subject = std::make_unique<RunningSubject>(
+      Survey{Role::server, protocols_in(options.protocols), name.empty() ? "localhost" : name},
+      links_to_server(address, options.address, gap), "server", "the server at " + options.address);
+  subject->pace = {options.is_remote ? 4U : 32U, !options.is_remote};
+  return subject;
+}
+
+std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_at_once) {
+  const std::vector<std::string> words = split_words(command, "--client");
+  if (!has_placeholder(words, "port") && !has_placeholder(words, "url")) {
+    throw CannotRun(
+        "--client needs {port} or {url} in its command, as in 'gtlsclient {host} {port} {url}'");
+  }
+  const std::string name = fs::path(words.front()).filename();
+  auto subject = std::make_unique<RunningSubject>(Survey{Role::client}, links_to_client(words),
+                                                  name, "the client " + name);
+  // A run waits for most of its time, unless starting takes most of it.
+  const unsigned fitting = subject->survey.start_time < Seconds(0.4) ? 16 : 2 * available_cores();
+  subject->pace = {runs_at_once > 0 ? runs_at_once : std::min(fitting, 16U)};
+  return subject;
+}
+
+}  // namespace quicvet::check

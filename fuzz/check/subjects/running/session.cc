@@ -1,0 +1,209 @@
+// A session's datagrams and waits.
+#include "fuzz/check/subjects/running/session.h"
+
+#include <cmath>
+
+#include "fuzz/check/judges/sent.h"
+#include "fuzz/support/key_log.h"
+#include "lib/wire/tls.h"
+
+namespace quicvet::check {
+namespace {
+
+constexpr Seconds kRepeatAfter{0.15};
+// Far more than any case needs, and few enough to keep.
+constexpr std::size_t kMaxDatagrams = 3000;
+
+}  // namespace
+
+Session::Session(Link& link, const Survey& known, Seconds wait, bool as_control)
+    : survey(known), is_control(as_control), link_(link), patience_(wait) {}
+
+void Session::name_case(std::string_view name) {
+  case_name = as_case_name(name);
+  trial.set_case_name(case_name);
+  if (is_left_out && is_left_out(case_name)) {
+    throw Inconclusive{"it was left out, as it is known to stop the server"};
+  }
+}
+
+void Session::send(Bytes datagram, std::string_view what) {
+  if (!what.empty()) trial.say("quicvet sends the ", subject, " ", what);
+  log_.push_back({peer_of(subject), to_buffer(datagram), age()});
+  link_.send(datagram, port_.value_or(0));
+}
+
+void Session::send(const PlaintextPacket& packet, std::string_view what) {
+  const Buffer datagram = peer().datagram_of({packet});
+  trial.say("quicvet as ", exchange().datagrams().back().words, what.empty() ? "" : " with ", what);
+  send(datagram);
+}
+
+void Session::flush(bool again) {
+  if (peers_.empty()) return;
+  const std::size_t earlier = exchange().datagrams().size();
+  const std::vector<Buffer> flight = peer().take(again);
+  for (std::size_t index = earlier; index < exchange().datagrams().size(); ++index) {
+    const Datagram& datagram = exchange().datagrams()[index];
+    if (!datagram.is_delivered) trial.say("quicvet as ", datagram.words);
+  }
+  for (const Buffer& datagram : flight) send(datagram);
+}
+
+// A PING lets a server send more (RFC 9000 section 8.1), and has an end repeat a lost close.
+void Session::repeat() {
+  flush(true);
+  if (peers_.empty() || !peer().tls || !exchange().last(subject, PacketType::initial)) return;
+  for (const PacketType level : {PacketType::one_rtt, PacketType::handshake, PacketType::initial}) {
+    if (level >= peer().held_from || !peer().can_send(level)) continue;
+    return send(peer().packet(level, ping_frame()), "a PING");
+  }
+}
+
+void Session::listen(const Received& datagram) {
+  if (log_.size() > kMaxDatagrams) throw Inconclusive{text("the ", subject, " sent without end")};
+  log_.push_back({subject, datagram.bytes, age()});
+  const auto addressed = std::find_if(peers_.rbegin(), peers_.rend(), [&](const Peer& one) {
+    return one.is_addressed_by(datagram.bytes);
+  });
+  const auto header = wire::parse_long_header(datagram.bytes);
+  // A short header may have an ID that a case has issued.
+  if (addressed == peers_.rend() && (header || peers_.empty())) return;
+  Peer& receiver = addressed == peers_.rend() ? peer() : *addressed;
+  const bool may_start = header && datagram.bytes.size() >= wire::kMinInitialDatagramSize;
+  const bool was_waiting = !receiver.attempt.original;
+  if (subject == Role::client && port_ && datagram.port != *port_) {
+    if (may_start) from_other_port_ = header->version;
+    if (!was_waiting || receiver.attempt.retry_id) return;
+  }
+  const std::size_t earlier = receiver.exchange.datagrams().size();
+  receiver.receive(datagram.bytes);
+  if (receiver.exchange.datagrams().size() == earlier) return;
+  trial.say(receiver.exchange.datagrams()[earlier].words);
+  const bool is_unknown = may_start && !find_version(header->version);
+  if (was_waiting && (receiver.attempt.original || is_unknown)) {
+    first_datagram_ = datagram.bytes;
+    port_ = datagram.port;
+    from_other_port_.reset();
+  }
+}
+
+bool Session::is_over() {
+  const auto& ending = link_.ending();
+  if (ending && subject == Role::server) throw Inconclusive{ending->how, true};
+  if (peers_.empty()) return false;
+  if (!state().is_open()) return true;
+  if (!peer().leave.empty()) {
+    throw Inconclusive{text("the ", subject, " closed of its own accord, with ", peer().leave)};
+  }
+  if (!peer().flaw.empty()) throw Inconclusive{peer().flaw};
+  if (peer().tls && !peer().tls->error.empty()) throw Inconclusive{"TLS: " + peer().tls->error};
+  if (ending) {
+    trial.say("the client ends with ", ending->how);
+    peer().set_other_state(EndState::gave_up);
+  }
+  return ending.has_value();
+}
+
+// Counts intervals and not the clock: a process that was held up has not been listening.
+bool Session::wait(Seconds time, const std::function<bool()>& done,
+                   const std::function<void()>& again) {
+  const Seconds interval = std::min(time, kRepeatAfter * std::sqrt(patience_ / kPatience));
+  for (auto left = std::lround(time / interval); left > 0; --left) {
+    const auto limit = link_.now() + std::chrono::duration_cast<Clock::duration>(interval);
+    while (true) {
+      flush();
+      if (done && done()) return true;
+      if (is_over()) return false;
+      const auto datagram = link_.receive(limit);
+      if (datagram) listen(*datagram);
+      if (!datagram && !link_.ending()) break;
+    }
+    if (left > 1 && again) again();
+  }
+  return false;
+}
+
+bool Session::pause(double share, const std::function<bool()>& done,
+                    const std::function<void()>& again) {
+  return wait(share * patience_, done, again);
+}
+
+bool Session::until(const std::function<bool()>& done, const std::function<void()>& again) {
+  if (wait(
+          patience_, done, again ? again : [this] { repeat(); }))
+    return true;
+  went_well_ = false;
+  if (peers_.empty() || !state().is_open()) return false;
+  if (peer().unopened()) throw Inconclusive{text("packets of the ", subject, " did not open")};
+  trial.say("the ", subject, " stays silent");
+  peer().set_other_state(EndState::silent);
+  return false;
+}
+
+bool Session::is_acknowledged(const PlaintextPacket& packet) {
+  return exchange().acknowledgment_of(packet) != nullptr;
+}
+
+std::optional<Version> Session::other_attempt() {
+  return peer().other_attempt ? peer().other_attempt : from_other_port_;
+}
+
+wire::LongHeader Session::first_header() const {
+  const auto header = wire::parse_long_header(first_datagram_);
+  if (!header) throw Inconclusive{"the client sent no first flight", true};
+  return *header;
+}
+
+void Session::give_up(std::string_view what) {
+  const bool is_closed = !peers_.empty() && state().close_code();
+  throw Inconclusive{
+      text("the ", subject, " did not ", what, is_closed ? text(": it ", state()) : ""),
+      !is_closed};
+}
+
+void Session::end() {
+  constexpr std::uint64_t kGreaseQuicBit = 0x2ab2;  // RFC 9287 section 3.
+  for (Peer& one : peers_) {
+    const Exchange& record = one.exchange;
+    const bool may_grease = (edited && edited->id == kGreaseQuicBit) ||
+                            (subject == Role::client && !one.attempt.token.empty());
+    const auto unopened = one.unopened();
+    for (const Datagram& datagram : record.datagrams()) {
+      if (datagram.end != subject || datagram.is_delivered) continue;
+      Datagram judged = datagram;
+      if (unopened && unopened->first == &datagram) judged.unopened = unopened->second;
+      judge_datagram(of_sent, record, judged, may_grease);
+    }
+    if (!one.close_reason.empty()) trial.say("its reason: ", one.close_reason.substr(0, 200));
+    const EndState::Kind kind = one.other_state().kind;
+    went_well_ &= kind == EndState::open;
+    if (subject == Role::client || kind == EndState::closed) continue;
+    for (const PacketType level :
+         {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
+      if (!one.can_send(level) || !record.last(subject, PacketType::initial)) continue;
+      if (level == PacketType::one_rtt || !one.is_confirmed()) {
+        send(one.datagram_of({one.packet(level, close_frame())}));
+      }
+    }
+  }
+}
+
+std::string Session::key_log() const {
+  constexpr std::size_t kRandomOffset = 4 + 2;
+  std::string lines;
+  for (const Peer& one : peers_) {
+    const Buffer hello = one.exchange.crypto_stream(Role::client, PacketType::initial);
+    if (!one.tls || hello.size() < kRandomOffset + wire::kRandomSize) continue;
+    for (const TrafficSecret& secret : one.tls->secrets) {
+      for (const KeyLogLabel& label : kKeyLogLabels) {
+        if (label.sender != secret.sender || label.level != secret.level) continue;
+        lines += text(label.label, " ", Bytes(hello).subspan(kRandomOffset, wire::kRandomSize), " ",
+                      secret.value, "\n");
+      }
+    }
+  }
+  return lines;
+}
+
+}  // namespace quicvet::check

@@ -1,0 +1,137 @@
+// One attempt at one case: quicvet's own end, a link to the subject, and the waiting between them.
+// Any datagram may be lost, late or overtaken, so a session repeats what it sends and asks for an
+// acknowledgment wherever it can.
+#pragma once
+
+#include "fuzz/check/cases/handshake.h"
+#include "fuzz/check/subjects/peer/peer.h"
+#include "fuzz/check/subjects/running/survey.h"
+
+namespace quicvet::check {
+
+// Ends an attempt that can prove nothing.
+struct Inconclusive {
+  std::string reason;
+  bool may_be_chance = false;  // Another attempt may get further.
+};
+
+// How quicvet's end departs from its usual handshake.
+struct Opening {
+  Manner manner = {};
+  std::optional<ParameterEdit> edit = {};
+  std::function<void(TlsSetup&)> adjust_tls = {};
+  Attempt start = {};  // A client's IDs and token, if not new ones.
+};
+
+struct LoggedDatagram {
+  Role sender;
+  Buffer bytes;
+  Seconds time;  // Since the session began.
+};
+
+class Session {
+ public:
+  // How long the subject may be silent in the first attempt at a case.
+  static constexpr Seconds kPatience{1.2};
+
+  Session(Link& link, const Survey& known, Seconds wait, bool as_control);
+
+  // Before anything is sent. Throws Inconclusive if the case `is_left_out`.
+  void name_case(std::string_view name);
+
+  // Starts a client's handshake without sending anything, or waits for a client's first flight.
+  void begin(const Route& way, Opening changes = {});
+  // The steps of a server between begin() and finish(). A client has none.
+  void take_detours();
+  void answer();
+  // All three.
+  void open(const Route& way, Opening changes = {});
+  // Send a VN packet or a Retry until another first flight is whole, and return whether one is.
+  bool send_negotiation(Bytes packet);
+  bool send_retry(Bytes packet);
+
+  // Goes on until the subject has acknowledged a PING at `level`, and sends no CRYPTO data of that
+  // level. Throws Inconclusive if it does not.
+  void reach(PacketType level);
+  // Each of these returns whether it came about.
+  bool finish();
+  bool answers_ping(PacketType level);
+  // Twice, with time between for a close.
+  bool goes_on(PacketType level);
+  // Sends what `make` makes of a PING packet, and then PINGs until one is acknowledged. Does so a
+  // few times, or until the odd packet is acknowledged too, and returns that or the last. A control
+  // sends the PING packet as it is.
+  PlaintextPacket provoke(PacketType level, std::string_view what,
+                          const std::function<Buffer(PlaintextPacket&)>& make);
+
+  // Passes datagrams until `done`, calling `again` at intervals; by default that repeats what is
+  // unacknowledged. False if the subject closes, ends, or runs out of patience and so counts as
+  // silent. Throws Inconclusive if it leaves of its own accord.
+  bool until(const std::function<bool()>& done, const std::function<void()>& again = {});
+  // The same for a share of the patience, where silence is no failure.
+  bool pause(double share, const std::function<bool()>& done = {},
+             const std::function<void()>& again = {});
+
+  // `what` names a datagram that is not the peer's usual work.
+  void send(Bytes datagram, std::string_view what = {});
+  void send(const PlaintextPacket& packet, std::string_view what = {});
+  void flush(bool again = false);
+
+  // The newest; a case may make several connections.
+  Peer& peer() { return peers_.back(); }
+  const Exchange& exchange() { return peer().exchange; }
+  const EndState& state() { return peer().other_state(); }
+  bool is_acknowledged(const PlaintextPacket& packet);
+  // The client's newest first flight. Throws Inconclusive if there is none.
+  wire::LongHeader first_header() const;
+  // The version of a first flight that a client sent beside its attempt.
+  std::optional<Version> other_attempt();
+  // Throws Inconclusive, saying that the subject did not do `what`.
+  [[noreturn]] void give_up(std::string_view what);
+
+  // Judges all that the subject sent, and closes its connections.
+  void end();
+  // Whether no wait was in vain, and the subject closed nothing.
+  bool went_well() const { return went_well_; }
+  const std::vector<LoggedDatagram>& log() const { return log_; }
+  std::string key_log() const;
+  Seconds age() const { return link_.now() - began_; }
+
+  const Survey& survey;
+  const Role subject = survey.role;
+  const bool is_control;
+  std::function<bool(const std::string& name)> is_left_out;
+  std::string case_name;
+  Route route;
+  std::optional<EditedList> edited;
+  Trial trial;    // Its verdicts need a control.
+  Trial of_sent;  // These stand by themselves.
+
+ private:
+  void start_tls();
+  bool await_first_flight(const std::function<void()>& again, Seconds longer);
+  void repeat();
+  void listen(const Received& datagram);
+  bool is_over();
+  bool wait(Seconds time, const std::function<bool()>& done, const std::function<void()>& again);
+
+  Link& link_;
+  Clock::time_point began_ = link_.now();
+  Seconds patience_;
+  Opening opening_;
+  std::deque<Peer> peers_;
+  std::vector<LoggedDatagram> log_;
+  Buffer first_datagram_;
+  std::optional<std::uint16_t> port_;
+  std::optional<Version> from_other_port_;
+  bool went_well_ = true;
+};
+
+// That of the drafts for that of RFC 9001 section 8.2, and the other way round.
+std::uint16_t other_parameters_extension(std::uint16_t type);
+
+// Answers to a client's first flight.
+Buffer negotiation_packet(const wire::LongHeader& question, const std::vector<Version>& listed);
+Buffer retry_packet(const wire::LongHeader& question);
+
+}  // namespace quicvet::check

@@ -1,0 +1,213 @@
+// A session's steps through a handshake.
+#include "fuzz/check/subjects/running/session.h"
+#include "fuzz/support/as_text.h"
+#include "lib/crypto/retry.h"
+#include "lib/wire/tls.h"
+
+namespace quicvet::check {
+namespace {
+
+// A busy machine can take that long to start a program.
+constexpr Seconds kLeastStartTime{10};
+
+// The one protocol that quicvet selects as a server: HTTP/3 if it can, else the client's first.
+std::vector<std::string> selected_protocol(Bytes hello) {
+  wire::Reader extension(extension_of(hello, wire::kAlpnExtension).value_or(Bytes()));
+  std::vector<std::string> selected;
+  for (wire::Reader list(extension.prefixed(2).value_or(Bytes()));
+       const auto name = list.prefixed(1);) {
+    const bool fits = !name->empty() && name->size() <= kLongestProtocol;
+    if (fits && (selected.empty() || as_text(*name) == "h3"))
+      selected.assign(1, std::string(as_text(*name)));
+  }
+  return selected;
+}
+
+}  // namespace
+
+std::uint16_t other_parameters_extension(std::uint16_t type) {
+  const VersionTable table = known_versions();
+  return std::ranges::find_if(
+             table,
+             [&](const VersionSpec& spec) { return spec.transport_parameters_extension != type; })
+      ->transport_parameters_extension;
+}
+
+Buffer negotiation_packet(const wire::LongHeader& question, const std::vector<Version>& listed) {
+  return wire::encode(wire::LongHeader{0xc0, kNegotiationVersion, question.scid, question.dcid,
+                                       version_bytes(listed)})
+      .value();
+}
+
+Buffer retry_packet(const wire::LongHeader& question) {
+  return written([&](wire::Writer& writer) {
+    crypto::write_retry(*find_version(question.version), question.dcid,
+                        {question.scid, {random_bytes(12)}, random_bytes(24)}, writer)
+        .value();
+  });
+}
+
+void Session::begin(const Route& way, Opening changes) {
+  route = way;
+  opening_ = std::move(changes);
+  Attempt start = opening_.start;
+  if (start.own_id.empty()) start.own_id = random_bytes(opening_.manner.own_id_size);
+  if (subject == Role::server) {
+    start.original = route.chosen;
+    if (start.first_id.empty()) start.first_id = random_bytes(opening_.manner.first_id_size);
+  }
+  peers_.emplace_back(peer_of(subject), std::move(start), opening_.manner);
+  if (subject == Role::server) return start_tls();
+  if (await_first_flight({}, std::max(kLeastStartTime, 4 * survey.start_time))) return;
+  went_well_ = false;
+  if (peer().unopened()) throw Inconclusive{"the client's Initial packets do not open"};
+  give_up("send a first flight");
+}
+
+bool Session::await_first_flight(const std::function<void()>& again, Seconds time) {
+  const Buffer earlier = first_datagram_;
+  const auto is_whole = [&] {
+    const bool is_unknown = first_datagram_ != earlier && !find_version(first_header().version) &&
+                            (earlier.empty() || first_header().version != route.original);
+    return !peer().hello().empty() || is_unknown;
+  };
+  return wait(time, is_whole, again);
+}
+
+bool Session::send_negotiation(Bytes packet) {
+  peer().expect_another_attempt(std::nullopt);
+  peer().exchange.add_delivered(subject, packet);
+  send(packet, "a VN packet");
+  return await_first_flight([&] { return peer().attempt.original ? void() : send(packet); },
+                            2 * patience_);
+}
+
+bool Session::send_retry(Bytes packet) {
+  peer().expect_another_attempt(to_buffer(wire::parse_long_header(packet).value().scid.bytes));
+  peer().exchange.add_delivered(subject, packet);
+  send(packet, "a Retry");
+  return await_first_flight([&] { return peer().attempt.original ? void() : send(packet); },
+                            2 * patience_);
+}
+
+void Session::take_detours() {
+  if (subject == Role::server) return;
+  if (route.has(Route::negotiates) &&
+      !send_negotiation(negotiation_packet(first_header(), {route.chosen->number}))) {
+    give_up("follow a VN packet");
+  }
+  if (peer().attempt.original != route.chosen) give_up(text("start in ", route.chosen->number));
+  if (route.has(Route::retry) && !send_retry(retry_packet(first_header())))
+    give_up("follow a Retry");
+}
+
+void Session::answer() {
+  if (subject == Role::server) return;
+  if (route.has(Route::switches)) peer().attempt.in_use = route.partner;
+  start_tls();
+}
+
+void Session::open(const Route& way, Opening changes) {
+  begin(way, std::move(changes));
+  take_detours();
+  answer();
+}
+
+void Session::start_tls() {
+  const VersionSpec& spec = *peer().attempt.in_use;
+  std::vector<Version> available{route.chosen->number};
+  if (route.has(Route::switches)) available.insert(available.begin(), route.partner->number);
+  Buffer list = peer().parameters();
+  // Until the survey knows the server's profile, it gets both.
+  for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
+    const bool is_unknown = subject == Role::server && !survey.stack.profile;
+    if (survey.stack.profile != profile && !is_unknown) continue;
+    list = joined(list, information_parameter(profile, spec.number, available));
+  }
+  if (const auto& edit = opening_.edit) {
+    edited = {peer().role, spec.number, edit->parameter.id, list, edited_list(list, *edit)};
+    list = edited->list;
+  }
+
+  TlsSetup setup{.role = peer().role, .suite = route.suite};
+  std::uint16_t extension = spec.transport_parameters_extension;
+  if (subject == Role::server) {
+    setup.protocols = survey.protocols;
+    setup.server_name = survey.server_name;
+    if (holds(survey.with_other_extension, spec.number)) {
+      setup.extensions.push_back({other_parameters_extension(extension), list});
+    }
+  } else {
+    setup.protocols = selected_protocol(peer().hello());
+    if (!extension_of(peer().hello(), extension)) extension = other_parameters_extension(extension);
+  }
+  setup.extensions.push_back({extension, list});
+  if (opening_.adjust_tls) opening_.adjust_tls(setup);
+  peer().start(make_tls(std::move(setup)));
+}
+
+bool Session::finish() {
+  peer().held_from = PacketType::unknown;
+  return until([&] { return peer().is_confirmed(); });
+}
+
+void Session::reach(PacketType level) {
+  if (level == PacketType::one_rtt) {
+    if (!finish()) give_up("complete a handshake");
+  } else if (subject == Role::client && level == PacketType::initial) {
+    // A client with Handshake keys soon drops the others (RFC 9001 section 4.9.1).
+    peer().held_from = PacketType::initial;
+  } else {
+    peer().held_from = PacketType::handshake;
+    if (!until([&] { return peer().can_send(PacketType::handshake); })) give_up("answer the hello");
+  }
+  if (!answers_ping(level)) give_up(text("acknowledge a PING in ", a_packet(level)));
+}
+
+bool Session::answers_ping(PacketType level) {
+  std::vector<PlaintextPacket> pings;
+  const auto ping = [&] {
+    pings.push_back(peer().packet(level, ping_frame()));
+    send(pings.back(), "a PING");
+  };
+  const auto is_answered = [&] {
+    return std::ranges::any_of(pings, [&](const auto& one) { return is_acknowledged(one); });
+  };
+  if (!state().is_open()) return false;
+  flush();
+  ping();
+  return until(is_answered,
+               [&] {
+                 // A client may not have the ServerHello yet.
+                 if (subject == Role::client && level == PacketType::handshake) flush(true);
+                 ping();
+               }) &&
+         state().is_open();
+}
+
+bool Session::goes_on(PacketType level) {
+  if (!answers_ping(level)) return false;
+  pause(0.1);
+  return answers_ping(level);
+}
+
+PlaintextPacket Session::provoke(PacketType level, std::string_view what,
+                                 const std::function<Buffer(PlaintextPacket&)>& make) {
+  constexpr std::size_t kRounds = 4;
+  std::vector<PlaintextPacket> sent;
+  while (true) {
+    PlaintextPacket& packet = sent.emplace_back(peer().packet(level, ping_frame()));
+    if (is_control) {
+      send(packet, "a PING");
+    } else {
+      const Buffer datagram = make(packet);
+      send(datagram, text(what, " (#", packet.number, ")"));
+    }
+    const bool is_answered = answers_ping(level);
+    const auto taken = std::ranges::find_if(sent, [&](auto& one) { return is_acknowledged(one); });
+    if (taken != sent.end()) return *taken;
+    if (!is_answered || sent.size() == kRounds) return packet;
+  }
+}
+
+}  // namespace quicvet::check

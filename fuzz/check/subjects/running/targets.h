@@ -1,0 +1,19 @@
+// The groups of cases for a running server or client.
+#pragma once
+
+#include "fuzz/check/subjects/running/session.h"
+
+namespace quicvet::check {
+
+struct RunningTarget {
+  std::string_view name;
+  // The fixed cases. They depend on nothing but the survey, and there may be none.
+  Battery (*battery)(const Survey&);
+  // Decodes the input, names the case and carries it out.
+  void (*play)(Session&, Bytes input);
+};
+
+// An input of the target `sequence` names one by its place. Append only.
+std::span<const RunningTarget> running_targets();
+
+}  // namespace quicvet::check
