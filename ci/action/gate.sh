@@ -30,9 +30,15 @@ if [[ -n ${GITHUB_ACTIONS-} ]]; then
 fi
 
 # In the background, so that a job's timeout reaches it and it can still write its reports.
+stopped=false gate=''
+stop() {
+  stopped=true
+  [[ -z $gate ]] || kill -TERM "$gate" 2>/dev/null || true
+}
+trap stop INT TERM
 quicvet gate "${arguments[@]}" &
 gate=$!
-trap 'kill -TERM "$gate" 2>/dev/null || true' INT TERM
+! $stopped || stop
 while kill -0 "$gate" 2>/dev/null; do wait "$gate" || true; done
 status=0
 wait "$gate" || status=$?
