@@ -15,8 +15,8 @@ std::uint64_t between(std::uint64_t least, std::uint64_t most) {
 }
 
 std::uint64_t number(std::uint64_t most) {
-  const std::uint64_t power = std::uint64_t{1}
-                              << below(std::max<std::uint64_t>(std::bit_width(most), 1));
+  const std::uint64_t power = std::uint64_t{1} << below(std::max<std::uint64_t>(
+                                  static_cast<unsigned>(std::bit_width(most)), 1));
   switch (below(5)) {
     case 0: return std::min(below(3), most);
     case 1: return std::min(power + below(power), most);
