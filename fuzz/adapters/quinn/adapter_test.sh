@@ -5,7 +5,7 @@
 source "$(dirname "$0")/../../tool/tests/assertions.sh"
 
 exits 1 "$1" check --adapter quinn --time 0.01 --out "$scratch/out"
-for rule in handshake-completes traffic-keys retry-followed zero-rtt-read key-update-followed; do
+for rule in stack.{handshake-completes,traffic-keys,zero-rtt-read,key-update-followed} retry.authenticated; do
   # shellcheck disable=SC2016 # jq's variable
-  holds jq -e --arg id "stack.$rule" 'any(.rules[]; .id == $id and .status == "pass")' "$scratch/out/report.json"
+  holds jq -e --arg id "$rule" 'any(.rules[]; .id == $id and .status == "pass")' "$scratch/out/report.json"
 done
