@@ -54,7 +54,7 @@ class HelloWriter {
       : flight_(flight), name_(name), out_(out) {}
 
   // RFC 8446 section 4.1.2
-  void write_hello(std::optional<std::size_t> padding) {
+  void write_hello(std::optional<std::size_t> padding_size) {
     out_.u8(static_cast<std::uint8_t>(wire::MessageType::client_hello));
     out_.nested(3, [&] {
       out_.u16(wire::kLegacyTlsVersion);
@@ -65,7 +65,7 @@ class HelloWriter {
       suites.insert(suites.end(), {0x1301, 0x1302, 0x1303});
       greased_list(2, suites);
       out_.prefixed(1, Buffer{0});
-      out_.nested(2, [&] { write_extensions(padding); });
+      out_.nested(2, [&] { write_extensions(padding_size); });
     });
   }
 

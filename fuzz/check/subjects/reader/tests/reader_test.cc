@@ -3,6 +3,7 @@
 
 #include "fuzz/check/cases/flights/client.h"
 #include "fuzz/check/cases/flights/hello.h"
+#include "fuzz/check/judges/reader.h"
 #include "fuzz/check/subjects/reader/flight_capture.h"
 #include "fuzz/check/subjects/reader/investigation.h"
 #include "fuzz/check/subjects/reader/tests/switchable_reader.h"
@@ -68,6 +69,19 @@ TEST(Reader, EachVariationAndVersionCanFailAlone) {
   for (const Flight& flight : std::span(flights).subspan(1)) {
     EXPECT_THAT(blamed_for(flight.name(), flights), ElementsAre(flight.name()));
   }
+}
+
+TEST(Reader, AFaultBreaksTheRuleOfItsPart) {
+  for (const auto& [name, rule] : std::map<std::string, std::string>{{"v2", "version"},
+                                                                     {"frames-shuffled", "frames"},
+                                                                     {"long-token", "packets"},
+                                                                     {"coalesced", "datagrams"},
+                                                                     {"grease", "hello"},
+                                                                     {"retry-midway", "exchange"},
+                                                                     {"v2+grease", "combined"}}) {
+    EXPECT_EQ(name_is_read(Flight::named(name), false).rule().id, "reader." + rule);
+  }
+  EXPECT_EQ(name_is_read(Flight::named("wrong-tag"), true).rule().severity, rules::Severity::note);
 }
 
 TEST(Reader, CombinationsAreNarrowedToTheOneFault) {
