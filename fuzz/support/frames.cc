@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "lib/wire/frames.h"
 #include "lib/wire/connection_id.h"
+#include "lib/wire/frames.h"
 
 namespace quicvet {
 namespace {
@@ -87,25 +87,32 @@ Result<> check_values(const WalkedFrame& frame, Role sender) {
     if (fields[0].encoding.size() == 1) return wire::parse_frame(whole).map([](const auto&) {});
   }
   if (name == "NEW_TOKEN" && fields[1].content.empty()) return badly_encoded("Token", "is empty");
-  if ((name == "MAX_STREAMS" || name == "STREAMS_BLOCKED") && fields[1].number > std::uint64_t{1} << 60)
+  if ((name == "MAX_STREAMS" || name == "STREAMS_BLOCKED") && fields[1].number > std::uint64_t{1}
+                                                                                     << 60)
     return badly_encoded("Maximum Streams", "is above 2^60");
   if (const auto id = frame.new_connection_id) {
-    if (id->empty() || id->size() > kMaxConnectionIdSize) return badly_encoded("Length", "is not 1 to 20");
-    if (fields[2].number > fields[1].number) return badly_encoded("Retire Prior To", "is above the Sequence Number");
+    if (id->empty() || id->size() > kMaxConnectionIdSize)
+      return badly_encoded("Length", "is not 1 to 20");
+    if (fields[2].number > fields[1].number)
+      return badly_encoded("Retire Prior To", "is above the Sequence Number");
   }
-  if (name == "STREAM" && fields.size() == 4 && fields[2].number + fields[3].content.size() > wire::kMaxVarint)
+  if (name == "STREAM" && fields.size() == 4 &&
+      fields[2].number + fields[3].content.size() > wire::kMaxVarint)
     return badly_encoded("Stream Data", "ends past 2^62-1");
   const bool sends = name == "STREAM" || name == "RESET_STREAM" || name == "STREAM_DATA_BLOCKED";
-  if (sends || name == "STOP_SENDING" || name == "MAX_STREAM_DATA") return check_stream_side(fields[1].number, sender, sends);
+  if (sends || name == "STOP_SENDING" || name == "MAX_STREAM_DATA")
+    return check_stream_side(fields[1].number, sender, sends);
   return {};
 }
 
 }  // namespace
 
 Result<> check_frame(const WalkedFrame& frame, PacketType packet_type, Role sender) {
-  const bool is_application = packet_type == PacketType::zero_rtt || packet_type == PacketType::one_rtt;
+  const bool is_application =
+      packet_type == PacketType::zero_rtt || packet_type == PacketType::one_rtt;
   if (frame.kind->type > 0x1e && is_application) return {};  // An extension's.
-  if (auto allowed = wire::check_frame_type(frame.kind->type, packet_type); !allowed) return allowed;
+  if (auto allowed = wire::check_frame_type(frame.kind->type, packet_type); !allowed)
+    return allowed;
   if (sender == Role::client && (frame.name == "NEW_TOKEN" || frame.name == "HANDSHAKE_DONE"))
     return close_with(ErrorCode::protocol_violation, "Frame Type", "is not a client's to send");
   return check_values(frame, sender);
@@ -117,7 +124,8 @@ bool acknowledges(const WalkedFrame& ack, std::uint64_t number) {
   for (std::size_t at = 4; number <= highest; at += 2) {
     const std::uint64_t length = ack.fields[at].number;
     if (highest - number <= length) return true;
-    if (at == 4 + 2 * ack.fields[3].number || length + ack.fields[at + 1].number + 2 > highest) break;
+    if (at == 4 + 2 * ack.fields[3].number || length + ack.fields[at + 1].number + 2 > highest)
+      break;
     highest -= length + ack.fields[at + 1].number + 2;
   }
   return false;

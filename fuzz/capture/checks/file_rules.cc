@@ -34,7 +34,8 @@ Verdict packets_are_consistent(const DissectedDatagram& seen) {
   std::size_t end = 0;
   for (const DissectedPacket& packet : seen.packets) {
     // Only the end of a datagram in a batch can lie between two packets.
-    QUICVET_CHECK(kAccounts.expect(end == 0 ? packet.offset == 0 : packet.offset >= end, "a packet starts at ", packet.offset));
+    QUICVET_CHECK(kAccounts.expect(end == 0 ? packet.offset == 0 : packet.offset >= end,
+                                   "a packet starts at ", packet.offset));
     end = packet.offset + packet.size;
     QUICVET_CHECK(kAccounts.expect(packet.size > 0 && end <= seen.datagram.payload.size(),
                                    "a packet ends at ", end));
@@ -85,10 +86,10 @@ Followed follow_all(Bytes file, Bytes key_log, const FollowOptions& options) {
   FollowOptions judging = options;
   judging.on_breach = [&](const Breach& breach) { followed.breaches.push_back(breach); };
   followed.totals = Follower(secrets, judging, [&](const DissectedDatagram& seen) {
-    followed.datagrams.push_back(seen);
-    followed.datagrams.back().datagram.payload =
-        followed.payloads.emplace_back(to_buffer(seen.datagram.payload));
-  }).read(stream);
+                      followed.datagrams.push_back(seen);
+                      followed.datagrams.back().datagram.payload =
+                          followed.payloads.emplace_back(to_buffer(seen.datagram.payload));
+                    }).read(stream);
   return followed;
 }
 

@@ -44,7 +44,8 @@ class Connection {
   // For the searches that follow when that has failed. Not for an Initial.
   TrafficReader& reader_of(End sender, PacketType type);
   std::optional<PacketNumber> largest(End sender, PacketType type) const;
-  std::optional<KeyMistake> find_mistake(End sender, const wire::Packet& packet, MutableBytes scratch);
+  std::optional<KeyMistake> find_mistake(End sender, const wire::Packet& packet,
+                                         MutableBytes scratch);
 
   // Fills in `seen` and learns from the frames. Returns the IDs that they issue.
   std::vector<Bytes> read(End sender, const wire::Packet& packet, const Opened& opened,
@@ -79,8 +80,10 @@ class Connection {
 
   Side& side(End end) { return sides_.at(static_cast<std::size_t>(end)); }
   const Side& side(End end) const { return sides_.at(static_cast<std::size_t>(end)); }
-  std::string why_ignored(End sender, const wire::Packet& packet, bool has_crypto, std::size_t datagram_size, DissectedPacket& seen);
-  std::string read_server_initial(const wire::Packet& packet, bool has_crypto, DissectedPacket& seen);
+  std::string why_ignored(End sender, const wire::Packet& packet, bool has_crypto,
+                          std::size_t datagram_size, DissectedPacket& seen);
+  std::string read_server_initial(const wire::Packet& packet, bool has_crypto,
+                                  DissectedPacket& seen);
   void add_version(const VersionSpec* spec);
   void add_reset_token(End sender, Bytes token);
   void read_parameters(End sender, const DissectedHello& hello, std::vector<Bytes>& issued);

@@ -96,16 +96,19 @@ std::string describe_packet(const DissectedPacket& packet) {
   if (packet.type == PacketType::retry && !packet.unopened) {
     const VersionSpec* spec = find_version(packet.version.value_or(Version{}), readable_versions());
     const bool has_tag = spec == nullptr || has_retry_tag(*spec);
-    detail("integrity tag ", !packet.retry_tag_is_valid   ? has_tag ? "not checked: the first DCID is unknown" : "absent in this version"
-                             : *packet.retry_tag_is_valid ? "valid"
-                                                          : "wrong");
+    detail("integrity tag ",
+           !packet.retry_tag_is_valid
+               ? has_tag ? "not checked: the first DCID is unknown" : "absent in this version"
+           : *packet.retry_tag_is_valid ? "valid"
+                                        : "wrong");
   }
   for (const DissectedHello& hello : packet.hellos) {
     detail(hello.sender == Role::client ? "ClientHello" : "EncryptedExtensions", " complete",
            hello.version_information.empty() ? ", without version_information" : "");
     if (hello.server_name) detail("server name: ", hello.server_name);
     std::string protocols;
-    for (const std::string& name : hello.protocols) protocols += (protocols.empty() ? "" : ", ") + name;
+    for (const std::string& name : hello.protocols)
+      protocols += (protocols.empty() ? "" : ", ") + name;
     if (!protocols.empty()) detail("ALPN: ", protocols);
     for (const DissectedVersionInformation& information : hello.version_information) {
       detail("version_information ", hex_number(version_information_id(information.profile)),
@@ -120,7 +123,8 @@ std::string describe_packet(const DissectedPacket& packet) {
 }  // namespace
 
 std::string_view json_name(const DissectedPacket& packet) {
-  if (packet.special != Special::none) return packet.special == Special::scone ? "scone" : "stateless_reset";
+  if (packet.special != Special::none)
+    return packet.special == Special::scone ? "scone" : "stateless_reset";
   constexpr std::array<std::string_view, 7> kNames{
       "initial", "0rtt", "handshake", "retry", "version_negotiation", "1rtt", "unknown"};
   return kNames.at(static_cast<std::size_t>(packet.type));

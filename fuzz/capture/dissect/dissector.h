@@ -57,7 +57,8 @@ class Dissector {
 
   // Each returns whether the packet opened, and then it is accepted.
   bool try_to_open(const Candidate& candidate, const wire::Packet& packet, DissectedPacket& seen);
-  bool try_size(const Candidate& candidate, const ShortPlace& place, std::size_t size, DissectedPacket& seen);
+  bool try_size(const Candidate& candidate, const ShortPlace& place, std::size_t size,
+                DissectedPacket& seen);
   bool open_short(const Candidate& candidate, const ShortPlace& place, DissectedPacket& seen);
   bool search_short(const Candidate& candidate, const ShortPlace& place, DissectedPacket& seen);
   bool open_initial(const wire::Packet& packet, const std::vector<Candidate>& candidates,

@@ -7,7 +7,8 @@
 namespace quicvet::capture {
 namespace {
 
-std::optional<std::size_t> id_size_for(const Candidate* candidate, std::optional<ConnectionId> coalesced_id) {
+std::optional<std::size_t> id_size_for(const Candidate* candidate,
+                                       std::optional<ConnectionId> coalesced_id) {
   if (candidate != nullptr && candidate->dcid_size) return candidate->dcid_size;
   if (coalesced_id) return coalesced_id->size();
   if (candidate == nullptr) return std::nullopt;
@@ -18,8 +19,10 @@ std::optional<std::size_t> id_size_for(const Candidate* candidate, std::optional
 // The short header read with each size that its ID may have.
 std::vector<wire::Packet> ways_to_read(Bytes bytes, std::optional<std::size_t> id_size) {
   std::vector<wire::Packet> ways;
-  for (std::size_t tried = id_size.value_or(0); tried <= id_size.value_or(kMaxConnectionIdSize); ++tried) {
-    if (const auto packet = wire::parse_packet(bytes, {.short_dcid_size = tried})) ways.push_back(*packet);
+  for (std::size_t tried = id_size.value_or(0); tried <= id_size.value_or(kMaxConnectionIdSize);
+       ++tried) {
+    if (const auto packet = wire::parse_packet(bytes, {.short_dcid_size = tried}))
+      ways.push_back(*packet);
   }
   return ways;
 }
@@ -34,7 +37,8 @@ bool is_other_protocol(Bytes bytes) {
 
 }  // namespace
 
-std::size_t Dissector::likely_size(const ShortPlace& place, std::optional<std::size_t> id_size) const {
+std::size_t Dissector::likely_size(const ShortPlace& place,
+                                   std::optional<std::size_t> id_size) const {
   return likely_packet_size(datagram_.payload, place.offset, id_size, place.previous_size);
 }
 
@@ -42,24 +46,28 @@ bool Dissector::try_size(const Candidate& candidate, const ShortPlace& place, st
                          DissectedPacket& seen) {
   const Bytes rest = datagram_.payload.subspan(place.offset);
   if (size == 0 || size > rest.size() || (datagram_.cut() && size == rest.size())) return false;
-  return std::ranges::any_of(ways_to_read(rest.first(size), id_size_for(&candidate, place.coalesced_id)),
-                             [&](const wire::Packet& packet) { return try_to_open(candidate, packet, seen); });
+  return std::ranges::any_of(
+      ways_to_read(rest.first(size), id_size_for(&candidate, place.coalesced_id)),
+      [&](const wire::Packet& packet) { return try_to_open(candidate, packet, seen); });
 }
 
-bool Dissector::open_short(const Candidate& candidate, const ShortPlace& place, DissectedPacket& seen) {
+bool Dissector::open_short(const Candidate& candidate, const ShortPlace& place,
+                           DissectedPacket& seen) {
   if (!candidate.connection->has_secrets(key_log_)) return false;
   const std::size_t whole = datagram_.payload.size() - place.offset;
   const std::size_t likely = likely_size(place, id_size_for(&candidate, place.coalesced_id));
   const std::size_t segment = candidate.connection->segment_size(candidate.sender);
   const bool has_segments = segment > 0 && segment < whole;
   const bool is_batch = has_segments && datagram_.size > kEthernetMtu;
-  return (is_batch && try_size(candidate, place, segment, seen)) || try_size(candidate, place, likely, seen) ||
+  return (is_batch && try_size(candidate, place, segment, seen)) ||
+         try_size(candidate, place, likely, seen) ||
          (likely != whole && try_size(candidate, place, whole, seen)) ||
          (has_segments && !is_batch && try_size(candidate, place, segment, seen));
 }
 
 // Returns whether `seen` is settled: the packet opened, or is known to have mistaken keys.
-bool Dissector::search_short(const Candidate& candidate, const ShortPlace& place, DissectedPacket& seen) {
+bool Dissector::search_short(const Candidate& candidate, const ShortPlace& place,
+                             DissectedPacket& seen) {
   Connection& connection = *candidate.connection;
   TrafficReader& reader = connection.reader_of(candidate.sender, PacketType::one_rtt);
   const auto id_size = id_size_for(&candidate, place.coalesced_id);
@@ -105,9 +113,12 @@ bool Dissector::examine_short(const ShortPlace& place, DissectedPacket& seen) {
   seen.type = PacketType::one_rtt;
   const Bytes rest = datagram_.payload.subspan(place.offset);
   const auto candidates = table_.find(datagram_, rest.subspan(1));
-  const auto any = [&](bool (Dissector::*attempt)(const Candidate&, const ShortPlace&, DissectedPacket&)) {
-    return std::ranges::any_of(candidates, [&](const Candidate& candidate) { return (this->*attempt)(candidate, place, seen); });
-  };
+  const auto any =
+      [&](bool (Dissector::*attempt)(const Candidate&, const ShortPlace&, DissectedPacket&)) {
+        return std::ranges::any_of(candidates, [&](const Candidate& candidate) {
+          return (this->*attempt)(candidate, place, seen);
+        });
+      };
   if (any(&Dissector::open_short) || examine_reset(candidates, seen) ||
       (seen.unopened == Unopened::wrong_tag && any(&Dissector::search_short)))
     return true;
@@ -118,7 +129,8 @@ bool Dissector::examine_short(const ShortPlace& place, DissectedPacket& seen) {
   const auto id_size = id_size_for(owner, place.coalesced_id);
   const Bytes bytes = rest.first(seen.size = likely_size(place, id_size));
   const bool cut = datagram_.cut() && bytes.size() == rest.size();
-  if (!cut && search_.is_worth_searching(datagram_.path) && open_by_search(ways_to_read(bytes, id_size), owner, seen))
+  if (!cut && search_.is_worth_searching(datagram_.path) &&
+      open_by_search(ways_to_read(bytes, id_size), owner, seen))
     return true;
 
   const bool issued = owner != nullptr && owner->dcid_size;

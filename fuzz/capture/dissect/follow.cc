@@ -29,13 +29,19 @@ std::string counts_in_words(const std::map<std::string, std::uint64_t>& counts) 
   std::string words;
   for (const auto& [name, count] : std::span(sorted).first(std::min(sorted.size(), kMostNamed)))
     words += text(words.empty() ? "" : "; ", count, " of ", name);
-  return sorted.size() > kMostNamed ? text(words, "; and ", sorted.size() - kMostNamed, " more kinds") : words;
+  return sorted.size() > kMostNamed
+             ? text(words, "; and ", sorted.size() - kMostNamed, " more kinds")
+             : words;
 }
 
 }  // namespace
 
-Follower::Follower(KeyLog& key_log, const FollowOptions& options, std::function<void(const DissectedDatagram&)> report)
-    : key_log_(key_log), options_(options), report_(std::move(report)), dissector_(key_log, options),
+Follower::Follower(KeyLog& key_log, const FollowOptions& options,
+                   std::function<void(const DissectedDatagram&)> report)
+    : key_log_(key_log),
+      options_(options),
+      report_(std::move(report)),
+      dissector_(key_log, options),
       observer_(options.max_connections, options.on_breach) {}
 
 void Follower::add(const Datagram& datagram) {
@@ -45,7 +51,8 @@ void Follower::add(const Datagram& datagram) {
   const bool settled = dissector_.examine(seen, Dissector::Pass::early);
   if (settled && waiting_.empty()) return report(seen);
   if (opened_in(seen) > 0) look_again_on(datagram.path);
-  Waiting& last = waiting_.emplace_back(Waiting{std::move(seen), to_buffer(datagram.payload), settled});
+  Waiting& last =
+      waiting_.emplace_back(Waiting{std::move(seen), to_buffer(datagram.payload), settled});
   last.seen.datagram.payload = last.payload;
   while (!waiting_.empty() && (waiting_.front().settled || waiting_.size() > kLookAhead)) release();
 }
@@ -56,7 +63,8 @@ void Follower::settle_what_it_answers(const Datagram& datagram) {
   if (!answer || answer->scid.size() == 0) return;
   for (Waiting& waiting : waiting_) {
     const auto header = wire::parse_long_header(waiting.payload);
-    if (header && waiting.seen.datagram.path == datagram.path.reversed() && answer->dcid == header->scid && answer->scid == header->dcid)
+    if (header && waiting.seen.datagram.path == datagram.path.reversed() &&
+        answer->dcid == header->scid && answer->scid == header->dcid)
       look_again(waiting, Dissector::Pass::last_and_surely_quic);
   }
 }
@@ -84,14 +92,17 @@ void Follower::look_again_on(const Path& path) {
   for (Waiting& waiting : waiting_) {
     const Path& own = waiting.seen.datagram.path;
     if (waiting.settled || (own != path && own != back)) continue;
-    if (std::has_single_bit(++waiting.overtaken)) learned |= look_again(waiting, Dissector::Pass::early);
+    if (std::has_single_bit(++waiting.overtaken))
+      learned |= look_again(waiting, Dissector::Pass::early);
   }
   if (learned) look_again_at_all();
 }
 
 void Follower::release() {
   Waiting& oldest = waiting_.front();
-  const bool learned = look_again(oldest, is_given_as_quic(oldest.seen.datagram) ? Dissector::Pass::last_and_surely_quic : Dissector::Pass::last);
+  const bool learned = look_again(oldest, is_given_as_quic(oldest.seen.datagram)
+                                              ? Dissector::Pass::last_and_surely_quic
+                                              : Dissector::Pass::last);
   report(oldest.seen);
   waiting_.pop_front();
   if (learned) look_again_at_all();
@@ -125,19 +136,26 @@ void Follower::add_warnings(FileSummary& file) const {
   if (!file.not_understood.empty())
     warn("frames that were not understood could hold QUIC: ", counts_in_words(file.not_understood));
   if (const auto cut = totals_.unopened.find(Unopened::cut); cut != totals_.unopened.end())
-    warn("the snap length cut ", cut->second, " of ", totals_.packets, " packets short; capture whole frames (tcpdump -s 0)");
+    warn("the snap length cut ", cut->second, " of ", totals_.packets,
+         " packets short; capture whole frames (tcpdump -s 0)");
   if (totals_.packets == 0 && totals_.other_datagrams > 0) {
-    warn("none of its ", totals_.other_datagrams, " UDP datagrams was recognised as QUIC: they may be of another protocol, in an unknown tunnel, or from the middle of a connection (see --keylog)");
+    warn("none of its ", totals_.other_datagrams,
+         " UDP datagrams was recognised as QUIC: they may be of another protocol, in an unknown "
+         "tunnel, or from the middle of a connection (see --keylog)");
   }
   if (totals_.unopened.empty() && totals_.other_datagrams == 0) return;
   if (dissector_.connections().forgotten() > 0) {
-    warn("only the ", options_.max_connections, " most recently active of ", totals_.connections, " connections were followed at a time; see --max-connections");
+    warn("only the ", options_.max_connections, " most recently active of ", totals_.connections,
+         " connections were followed at a time; see --max-connections");
   }
   if (dissector_.search_ran_out())
-    warn("the key log is too large to try on all traffic without a ClientHello; a smaller one may open more");
+    warn(
+        "the key log is too large to try on all traffic without a ClientHello; a smaller one may "
+        "open more");
   for (const crypto::Suite suite : crypto::kSuites) {
     if (!crypto::is_available(suite) && !key_log_.sessions().empty())
-      warn("cipher suite ", hex_number(static_cast<unsigned>(suite)), " was not tried, as libcrypto lacks it");
+      warn("cipher suite ", hex_number(static_cast<unsigned>(suite)),
+           " was not tried, as libcrypto lacks it");
   }
 }
 

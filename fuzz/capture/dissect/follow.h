@@ -4,8 +4,8 @@
 #include <deque>
 
 #include "fuzz/capture/dissect/dissector.h"
-#include "fuzz/capture/judges/observer.h"
 #include "fuzz/capture/files/datagram_file.h"
+#include "fuzz/capture/judges/observer.h"
 
 namespace quicvet::capture {
 
@@ -26,7 +26,8 @@ class Follower {
  public:
   // Calls `report` for each datagram that holds QUIC; the views last for the call. Secrets in the
   // file are added to `key_log`.
-  Follower(KeyLog& key_log, const FollowOptions& options, std::function<void(const DissectedDatagram&)> report);
+  Follower(KeyLog& key_log, const FollowOptions& options,
+           std::function<void(const DissectedDatagram&)> report);
 
   // Fails, before any report, as read_datagrams() does.
   Parsed<Totals> read(Stream& file);

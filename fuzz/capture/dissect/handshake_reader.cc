@@ -54,7 +54,8 @@ DissectedHello hello_with(Role sender, Bytes extensions, const VersionSpec& spec
   while (const auto parameter = wire::parse_transport_parameter(reader)) {
     for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
       if (parameter->id.value != version_information_id(profile)) continue;
-      if (const auto any = wire::parse_version_information(parameter->value, sender, Profile::draft04)) {
+      if (const auto any =
+              wire::parse_version_information(parameter->value, sender, Profile::draft04)) {
         hello.version_information.push_back(
             {profile, any->chosen, any->available.to_vector(), to_buffer(parameter->value)});
       }
@@ -79,7 +80,8 @@ void HandshakeReader::add(Role sender, std::span<const WalkedFrame> frames, cons
   const bool is_ignored = !seen.ignored.empty();
   if (find(is_ignored) == nullptr) {
     if (seen.type == PacketType::initial && streams_.size() >= kMaxInitialStreams) return;
-    Messages fresh = is_ignored && find(false) != nullptr ? *find(false) : Messages{sender, seen.type, key_dcid};
+    Messages fresh =
+        is_ignored && find(false) != nullptr ? *find(false) : Messages{sender, seen.type, key_dcid};
     fresh.has_ignored_data = is_ignored;
     streams_.push_back(std::move(fresh));
   }
@@ -115,26 +117,30 @@ void HandshakeReader::add_to(Messages& messages, std::span<const WalkedFrame> fr
   }
   wire::Reader reader(whole.subspan(messages.consumed));
   while (const auto message = wire::next_message(reader)) {
-    const bool is_shown = is_first_flight ? is_new_client_hello(messages, message->body, seen) : !messages.has_ignored_data;
+    const bool is_shown = is_first_flight ? is_new_client_hello(messages, message->body, seen)
+                                          : !messages.has_ignored_data;
     if (is_shown) read(messages.sender, *message, spec, seen);
     messages.consumed = whole.size() - reader.rest().size();
   }
   if (!initial && messages.consumed == messages.end) {
-    messages = {.sender = messages.sender, .level = messages.level, .base = messages.base + messages.end};
+    messages = {
+        .sender = messages.sender, .level = messages.level, .base = messages.base + messages.end};
   }
 }
 
-bool HandshakeReader::is_new_client_hello(const Messages& messages, Bytes body, DissectedPacket& seen) {
+bool HandshakeReader::is_new_client_hello(const Messages& messages, Bytes body,
+                                          DissectedPacket& seen) {
   const std::size_t hash = std::hash<std::string_view>{}(as_text(body));
-  const bool is_new = std::ranges::count(hello_hashes_, hash) == 0 && hello_hashes_.size() < kMaxHellos;
+  const bool is_new =
+      std::ranges::count(hello_hashes_, hash) == 0 && hello_hashes_.size() < kMaxHellos;
   if (is_new) hello_hashes_.push_back(hash);
   if (messages.consumed == 0 && !messages.has_ignored_data)
     seen.replaces_hello = std::exchange(has_accepted_hello_, true) && is_new;
   return is_new;
 }
 
-void HandshakeReader::read(Role sender, const wire::HandshakeMessage& message, const VersionSpec& spec,
-                           DissectedPacket& seen) {
+void HandshakeReader::read(Role sender, const wire::HandshakeMessage& message,
+                           const VersionSpec& spec, DissectedPacket& seen) {
   using wire::MessageType;
   seen.messages.push_back({message.type, to_buffer(message.body)});
   const bool initial = seen.type == PacketType::initial;
@@ -145,7 +151,8 @@ void HandshakeReader::read(Role sender, const wire::HandshakeMessage& message, c
     const auto hello = wire::parse_server_hello(message.body);
     if (hello && hello->is_hello_retry_request()) seen.notes.emplace_back("HelloRetryRequest");
     if (hello) suite_ = crypto::find_suite(hello->cipher_suite);
-  } else if (seen.type == PacketType::handshake && sender == Role::server && message.type == MessageType::encrypted_extensions) {
+  } else if (seen.type == PacketType::handshake && sender == Role::server &&
+             message.type == MessageType::encrypted_extensions) {
     if (const auto extensions = wire::parse_encrypted_extensions(message.body))
       seen.hellos.push_back(hello_with(sender, extensions->extensions, spec));
   }

@@ -16,7 +16,8 @@ class HandshakeReader {
 
   // Takes a packet's CRYPTO frames, and adds to `seen` the messages that they complete. A packet
   // that its receiver ignores can add a message, but neither spoils nor hides another.
-  void add(Role sender, std::span<const WalkedFrame> frames, const VersionSpec& spec, DissectedPacket& seen);
+  void add(Role sender, std::span<const WalkedFrame> frames, const VersionSpec& spec,
+           DissectedPacket& seen);
 
   // Each is known from the first bytes of a ClientHello, before the rest has come. Oldest first.
   const std::vector<ClientRandom>& client_randoms() const { return randoms_; }
@@ -34,9 +35,11 @@ class HandshakeReader {
     std::size_t end = 0;
   };
 
-  void add_to(Messages& messages, std::span<const WalkedFrame> frames, const VersionSpec& spec, DissectedPacket& seen);
+  void add_to(Messages& messages, std::span<const WalkedFrame> frames, const VersionSpec& spec,
+              DissectedPacket& seen);
   bool is_new_client_hello(const Messages& messages, Bytes body, DissectedPacket& seen);
-  void read(Role sender, const wire::HandshakeMessage& message, const VersionSpec& spec, DissectedPacket& seen);
+  void read(Role sender, const wire::HandshakeMessage& message, const VersionSpec& spec,
+            DissectedPacket& seen);
 
   std::vector<Messages> streams_;
   std::vector<ClientRandom> randoms_;

@@ -16,8 +16,11 @@ const VersionSpec& with_other_labels(const VersionSpec& spec) {
   return *other;
 }
 
-std::optional<crypto::OpenedPacket> open_with(crypto::KeyMaterial keys, const crypto::KeyMaterial& header,
-                const wire::Packet& packet, std::optional<PacketNumber> largest, MutableBytes scratch) {
+std::optional<crypto::OpenedPacket> open_with(crypto::KeyMaterial keys,
+                                              const crypto::KeyMaterial& header,
+                                              const wire::Packet& packet,
+                                              std::optional<PacketNumber> largest,
+                                              MutableBytes scratch) {
   keys.header_key = header.header_key;
   crypto::PacketKeys ciphers(keys);
   const auto opened = crypto::decrypt(ciphers, packet, largest, scratch);
@@ -39,7 +42,8 @@ crypto::Secret updated_as_in_tls(const crypto::Secret& secret) {
 }
 
 // Of the first keys of a secret: the other labels for the packet, for its header, or for both.
-std::string find_label_mistake(const wire::Packet& packet, const RightKeys& right, MutableBytes scratch) {
+std::string find_label_mistake(const wire::Packet& packet, const RightKeys& right,
+                               MutableBytes scratch) {
   const VersionSpec& other = with_other_labels(right.spec);
   const auto good = crypto::derive_keys(right.spec, right.suite, right.secret);
   const auto bad = crypto::derive_keys(other, right.suite, right.secret);
@@ -51,7 +55,8 @@ std::string find_label_mistake(const wire::Packet& packet, const RightKeys& righ
   return opens(good, bad) ? text("the header protection label of ", other.name) : "";
 }
 
-std::string find_update_mistake(const wire::Packet& packet, const RightKeys& right, MutableBytes scratch) {
+std::string find_update_mistake(const wire::Packet& packet, const RightKeys& right,
+                                MutableBytes scratch) {
   const VersionSpec& other = with_other_labels(right.spec);
   const auto first = crypto::derive_keys(right.spec, right.suite, right.secret);
   crypto::Secret current = right.secret;
@@ -60,7 +65,8 @@ std::string find_update_mistake(const wire::Packet& packet, const RightKeys& rig
 
   const std::array<std::pair<crypto::Secret, std::string>, 4> secrets{{
       {crypto::next_secret(right.spec, right.suite, current), ""},
-      {crypto::next_secret(other, right.suite, current), text("the key update label of ", other.name, " (\"", other.label_prefix, " ku\")")},
+      {crypto::next_secret(other, right.suite, current),
+       text("the key update label of ", other.name, " (\"", other.label_prefix, " ku\")")},
       {updated_as_in_tls(current), "the key update label of TLS (\"traffic upd\")"},
       {current, "the keys from before the key update"},
   }};
@@ -68,10 +74,13 @@ std::string find_update_mistake(const wire::Packet& packet, const RightKeys& rig
     for (const VersionSpec* labels : {&right.spec, &other}) {
       const auto keys = crypto::derive_keys(*labels, right.suite, secret);
       for (const bool renews_header_key : {false, true}) {
-        const auto opened = open_with(keys, renews_header_key ? keys : first, packet, right.largest, scratch);
+        const auto opened =
+            open_with(keys, renews_header_key ? keys : first, packet, right.largest, scratch);
         if (!opened) continue;
         std::string words = secret_words;
-        const auto add = [&](const std::string& more) { words += (words.empty() ? "" : " and ") + more; };
+        const auto add = [&](const std::string& more) {
+          words += (words.empty() ? "" : " and ") + more;
+        };
         if (labels == &other) add(text("the key and iv labels of ", other.name));
         if (renews_header_key) add("a new header protection key");
         if (words.empty()) add("the next keys under the old Key Phase");
@@ -84,8 +93,9 @@ std::string find_update_mistake(const wire::Packet& packet, const RightKeys& rig
 
 }  // namespace
 
-std::optional<KeyMistake> find_initial_key_mistake(const wire::Packet& packet, ConnectionId key_dcid,
-                                                   Role sender, MutableBytes scratch) {
+std::optional<KeyMistake> find_initial_key_mistake(const wire::Packet& packet,
+                                                   ConnectionId key_dcid, Role sender,
+                                                   MutableBytes scratch) {
   const VersionSpec& own = *packet.spec;
   const auto secret = crypto::initial_traffic_secret(own, key_dcid, sender);
   std::string words = find_label_mistake(packet, {own, crypto::kInitialSuite, secret}, scratch);
@@ -95,14 +105,15 @@ std::optional<KeyMistake> find_initial_key_mistake(const wire::Packet& packet, C
     for (const VersionSpec* labels : {&own, &with_other_labels(own)}) {
       const auto keys = crypto::derive_keys(*labels, crypto::kInitialSuite, salted);
       if (!words.empty() || !open_with(keys, keys, packet, std::nullopt, scratch)) continue;
-      words = text("the salt of ", other.name, labels == &own ? "" : text(" and the labels of ", labels->name));
+      words = text("the salt of ", other.name,
+                   labels == &own ? "" : text(" and the labels of ", labels->name));
     }
   }
   return words.empty() ? std::nullopt : std::optional(KeyMistake{words});
 }
 
-std::optional<KeyMistake> find_traffic_key_mistake(const wire::Packet& packet, const RightKeys& right,
-                                                   MutableBytes scratch) {
+std::optional<KeyMistake> find_traffic_key_mistake(const wire::Packet& packet,
+                                                   const RightKeys& right, MutableBytes scratch) {
   if (const std::string words = find_label_mistake(packet, right, scratch); !words.empty())
     return KeyMistake{words};
   if (packet.type != PacketType::one_rtt) return std::nullopt;

@@ -7,8 +7,9 @@
 
 namespace quicvet::capture {
 
-std::optional<KeyMistake> find_initial_key_mistake(const wire::Packet& packet, ConnectionId key_dcid,
-                                                   Role sender, MutableBytes scratch);
+std::optional<KeyMistake> find_initial_key_mistake(const wire::Packet& packet,
+                                                   ConnectionId key_dcid, Role sender,
+                                                   MutableBytes scratch);
 
 // What the keys should have come from. `generation` is the newest that has opened a packet.
 struct RightKeys {
@@ -19,7 +20,7 @@ struct RightKeys {
   std::optional<PacketNumber> largest;
 };
 
-std::optional<KeyMistake> find_traffic_key_mistake(const wire::Packet& packet, const RightKeys& right,
-                                                   MutableBytes scratch);
+std::optional<KeyMistake> find_traffic_key_mistake(const wire::Packet& packet,
+                                                   const RightKeys& right, MutableBytes scratch);
 
 }  // namespace quicvet::capture

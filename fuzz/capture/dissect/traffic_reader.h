@@ -26,14 +26,15 @@ class TrafficReader {
   std::optional<Opened> open(const wire::Packet& packet, const Keying& keying,
                              std::optional<PacketNumber> largest, MutableBytes scratch);
 
-  // Whether a packet that did not open is worth the searches below, which cost hundreds of attempts.
-  // A run of failures gets them ever more rarely.
+  // Whether a packet that did not open is worth the searches below, which cost hundreds of
+  // attempts. A run of failures gets them ever more rarely.
   bool is_worth_searching();
   // An endpoint never misses two key updates or a whole window of packet numbers; a capture can.
   std::optional<Opened> open_after_gap(const wire::Packet& packet,
                                        std::optional<PacketNumber> largest, MutableBytes scratch);
   std::optional<KeyMistake> find_mistake(const wire::Packet& packet,
-                                         std::optional<PacketNumber> largest, MutableBytes scratch) const;
+                                         std::optional<PacketNumber> largest,
+                                         MutableBytes scratch) const;
 
   // An ACK frame shows how far the sender has come with packets that the capture may lack.
   void on_acknowledged(PacketNumber number) { acknowledged_ = number; }
@@ -51,7 +52,8 @@ class TrafficReader {
 
   void add_guesses(const VersionSpec& spec);
   std::optional<Opened> open_as(Guess& guess, const wire::Packet& packet,
-                                std::optional<PacketNumber> largest, std::uint64_t reach, MutableBytes scratch);
+                                std::optional<PacketNumber> largest, std::uint64_t reach,
+                                MutableBytes scratch);
 
   const Buffer* secret_ = nullptr;
   std::vector<Guess> guesses_;

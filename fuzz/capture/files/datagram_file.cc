@@ -82,7 +82,8 @@ Parsed<FileSummary> read_capture(Stream& file, const DatagramSink& sink) {
       unknown_links.insert(record.link_type);
     } else if (!skipped.what.empty()) {
       const std::uint32_t number = skipped.number.value_or(0);
-      ++summary.not_understood[text(skipped.what, number > 255 ? hex_number(number, 4) : text(number))];
+      ++summary.not_understood[text(skipped.what,
+                                    number > 255 ? hex_number(number, 4) : text(number))];
     }
   };
   const auto end = read_records(file, {on_record, sink.on_secrets});
@@ -132,12 +133,14 @@ Parsed<FileSummary> read_hex(std::string_view content, const DatagramSink& sink)
 bool looks_like_quic(Bytes payload, std::size_t size) {
   const bool padded = size >= wire::kMinInitialDatagramSize;
   if (has_known_version(payload))
-    return padded || size > payload.size() || wire::parse_packet(payload, {.versions = readable_versions()});
+    return padded || size > payload.size() ||
+           wire::parse_packet(payload, {.versions = readable_versions()});
   const auto header = wire::parse_long_header(payload);
   if (!header) return false;
   if (header->version != kNegotiationVersion) {
     // Without the fixed bit it may be RTP (RFC 9443), so it must be a client's first in all else.
-    const bool is_first = padded && header->dcid.size() >= 8 && header->dcid.size() <= kMaxConnectionIdSize &&
+    const bool is_first = padded && header->dcid.size() >= 8 &&
+                          header->dcid.size() <= kMaxConnectionIdSize &&
                           header->scid.size() <= kMaxConnectionIdSize;
     if ((payload[0] & wire::kFixedBit) == 0 && !is_first) return false;
     return is_reserved(header->version) || (is_in_use(header->version) && padded);

@@ -56,7 +56,8 @@ std::optional<Layer> layer_of(std::uint32_t type, Bytes frame) {
       return Layer{(number_at(frame, 11, 1) & 1) != 0 ? 20U : 12U,
                    (number_at(frame, 10, 1) & 0x7c) == 0x08 ? kIpv4 : kBridgedEthernet};
     case kServiceHeader:  // RFC 8300.
-      return Layer{std::size_t{4} * std::max(2U, number_at(frame, 1, 1) & 0x3f), type_of_next_protocol(number_at(frame, 3, 1))};
+      return Layer{std::size_t{4} * std::max(2U, number_at(frame, 1, 1) & 0x3f),
+                   type_of_next_protocol(number_at(frame, 3, 1))};
     default: return std::nullopt;
   }
 }
@@ -76,7 +77,8 @@ std::uint32_t number_at(Bytes bytes, std::size_t offset, std::size_t width) {
 }
 
 std::uint32_t type_of_next_protocol(std::uint32_t protocol) {
-  constexpr auto kTypes = std::to_array<std::uint32_t>({0xffff, kIpv4, kIpv6, kBridgedEthernet, kServiceHeader, kMpls});
+  constexpr auto kTypes =
+      std::to_array<std::uint32_t>({0xffff, kIpv4, kIpv6, kBridgedEthernet, kServiceHeader, kMpls});
   return kTypes.at(protocol < kTypes.size() ? protocol : 0);
 }
 
@@ -88,7 +90,8 @@ Unwrapped<Bytes> ip_packet_of_type(std::uint32_t ether_type, Bytes payload) {
   }
   if (ether_type == kIpv4 || ether_type == kIpv6) return payload;
   if (ether_type == kPpp) return ip_in_ppp(payload);
-  // A length, ARP, Wake-on-LAN, RARP, flow control, LACP, PPPoE discovery, EAPOL, LLDP, PTP, loopback.
+  // A length, ARP, Wake-on-LAN, RARP, flow control, LACP, PPPoE discovery, EAPOL, LLDP, PTP,
+  // loopback.
   constexpr auto kWithoutIp = std::to_array<std::uint32_t>(
       {0x0806, 0x0842, 0x8035, 0x8808, 0x8809, 0x8863, 0x888e, 0x88cc, 0x88f7, 0x9000});
   const bool is_known = ether_type < 0x600 || std::ranges::count(kWithoutIp, ether_type) > 0;

@@ -1,8 +1,8 @@
 // From a link-layer frame to the IP packet in it.
 #pragma once
 
-#include <string_view>
 #include <optional>
+#include <string_view>
 
 #include "lib/wire/bytes.h"
 #include "lib/wire/error.h"

@@ -29,7 +29,9 @@ Unwrapped<Bytes> in_vxlan(Bytes payload) {
   const std::uint32_t flags = number_at(payload, 0, 1);
   if ((flags & 0x78) != 0x08) return kNoTunnel;
   const bool names_protocol = (flags & 0x04) != 0;
-  return ip_after(8, names_protocol ? type_of_next_protocol(number_at(payload, 3, 1)) : kBridgedEthernet, payload);
+  return ip_after(
+      8, names_protocol ? type_of_next_protocol(number_at(payload, 3, 1)) : kBridgedEthernet,
+      payload);
 }
 
 // RFC 8926.
@@ -118,14 +120,15 @@ bool is_ip_packet(Bytes packet, std::size_t lost) {
 
 Unwrapped<Bytes> ip_packet_in_protocol(std::uint8_t protocol, Bytes payload) {
   // ICMP, IGMP, TCP, ICMPv6, no next header, EIGRP, OSPF, PIM, VRRP and SCTP.
-  constexpr auto kWithoutUdp = std::to_array<std::uint8_t>({1, 2, 6, 58, 59, 88, 89, 103, 112, 132});
+  constexpr auto kWithoutUdp =
+      std::to_array<std::uint8_t>({1, 2, 6, 58, 59, 88, 89, 103, 112, 132});
   switch (protocol) {
     case 4:
     case 41: return payload;
     case 47: return in_gre(payload);
     case 50: return tl::unexpected(Skipped(Skip::not_udp, "ESP, IP protocol ", protocol));
-    case 97: return ip_after(2, kBridgedEthernet, payload);  // RFC 3378.
-    case 137: return in_mpls(payload);                       // RFC 4023.
+    case 97: return ip_after(2, kBridgedEthernet, payload);   // RFC 3378.
+    case 137: return in_mpls(payload);                        // RFC 4023.
     case 143: return ip_after(0, kBridgedEthernet, payload);  // RFC 8986.
     default: break;
   }
@@ -142,7 +145,8 @@ Unwrapped<Bytes> ip_packet_in_udp(std::uint16_t source_port, std::uint16_t desti
     const auto inner = tunnel.unwrap != nullptr ? tunnel.unwrap(payload) : kNoTunnel;
     if (inner && is_ip_packet(*inner, size - payload.size())) return inner;
     // ARP, say, is understood. The source port is often a random one.
-    const bool is_understood = !inner && inner.error().reason == Skip::not_udp && inner.error().what.empty();
+    const bool is_understood =
+        !inner && inner.error().reason == Skip::not_udp && inner.error().what.empty();
     if (tunnel.port == destination_port && !is_understood) skipped = {Skip::not_udp, tunnel.name};
   }
   return tl::unexpected(skipped);

@@ -119,7 +119,8 @@ Unwrapped<Datagram> UdpReader::read(std::uint64_t frame, Bytes ip_packet) {
         auto datagram = parse_udp(frame, *ip);
         if (!datagram) return datagram;
         const Path& path = datagram->path;
-        const auto inner = ip_packet_in_udp(path.source.port, path.destination.port, datagram->payload, datagram->size);
+        const auto inner = ip_packet_in_udp(path.source.port, path.destination.port,
+                                            datagram->payload, datagram->size);
         if (!inner) {
           datagram->unread_tunnel = inner.error().what;
           return datagram;

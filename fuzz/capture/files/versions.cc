@@ -13,24 +13,15 @@ struct OtherVersion {
 };
 
 constexpr auto kOtherVersions = std::to_array<OtherVersion>({
-    {{0xff000017}, "draft-23", 23},
-    {{0xff000018}, "draft-24", 24},
-    {{0xff000019}, "draft-25", 25},
-    {{0xff00001a}, "draft-26", 26},
-    {{0xff00001b}, "draft-27", 27},
-    {{0xff00001c}, "draft-28", 28},
-    {{0xff00001e}, "draft-30", 30},
-    {{0xff00001f}, "draft-31", 31},
-    {{0xff000020}, "draft-32", 32},
-    {{0xff000021}, "draft-33", 33},
-    {{0xff000022}, "draft-34", 34},
-    {{0xfaceb002}, "mvfst", 27},
-    {{0xfaceb003}, "mvfst's v1", 34},
-    {{0xfaceb004}, "mvfst's v1", 34},
-    {{0xfaceb00e}, "mvfst", 27},
-    {{0xfaceb010}, "mvfst", 27},
-    {{0xfaceb011}, "mvfst", 27},
-    {{0xfaceb013}, "mvfst", 27},
+    {{0xff000017}, "draft-23", 23},   {{0xff000018}, "draft-24", 24},
+    {{0xff000019}, "draft-25", 25},   {{0xff00001a}, "draft-26", 26},
+    {{0xff00001b}, "draft-27", 27},   {{0xff00001c}, "draft-28", 28},
+    {{0xff00001e}, "draft-30", 30},   {{0xff00001f}, "draft-31", 31},
+    {{0xff000020}, "draft-32", 32},   {{0xff000021}, "draft-33", 33},
+    {{0xff000022}, "draft-34", 34},   {{0xfaceb002}, "mvfst", 27},
+    {{0xfaceb003}, "mvfst's v1", 34}, {{0xfaceb004}, "mvfst's v1", 34},
+    {{0xfaceb00e}, "mvfst", 27},      {{0xfaceb010}, "mvfst", 27},
+    {{0xfaceb011}, "mvfst", 27},      {{0xfaceb013}, "mvfst", 27},
     {{0xabcd0000}, "MsQuic", 29},
 });
 
