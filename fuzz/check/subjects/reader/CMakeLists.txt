@@ -16,6 +16,12 @@ if(QUICVET_BUILD_TESTS)
   quicvet_use(switchable_reader "" switchable_reader os)
   add_test(NAME reader.command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/command_test.sh
            $<TARGET_FILE:quicvet> $<TARGET_FILE:switchable_reader>)
+  add_executable(send_flights tests/send_flights.cc)
+  quicvet_set_defaults(send_flights)
+  quicvet_use(send_flights "" flights running)
+  add_test(NAME reader.servers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/servers_test.sh
+           $<TARGET_FILE:send_flights>)
+  set_tests_properties(reader.servers PROPERTIES SKIP_RETURN_CODE 77)
   find_program(tshark tshark NO_CACHE)
   if(tshark)
     add_test(NAME reader.tshark COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/tshark_test.sh $<TARGET_FILE:quicvet>)
