@@ -31,6 +31,7 @@ endif()
 # The command's side.
 quicvet_library(subjects UNGUIDED USES os known_findings SOURCES
   crash.cc rule_facts.cc subjects/adapter/adapter_subject.cc subjects/adapter/worker_process.cc)
+add_subdirectory(subjects/capture)
 add_subdirectory(subjects/reader)
 add_subdirectory(subjects/running)
 

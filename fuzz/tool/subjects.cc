@@ -7,6 +7,7 @@
 #include "fuzz/check/subjects/running/running_subject.h"
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/check/known_file.h"
+#include "fuzz/tool/inspect/capture_kind.h"
 #include "fuzz/tool/support/layout.h"
 #include "props/rules/text.h"
 
@@ -150,6 +151,7 @@ SubjectOptions::SubjectOptions() {
   kinds_.push_back(std::make_unique<ServerKind>());
   kinds_.push_back(std::make_unique<ClientKind>());
   kinds_.push_back(std::make_unique<AdapterKind>());
+  kinds_.push_back(capture_kind());
   kinds_.push_back(std::make_unique<ReaderKind>());
 }
 

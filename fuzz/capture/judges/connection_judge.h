@@ -136,7 +136,10 @@ class ConnectionJudge {
   void judge_frame(const WalkedFrame& frame);
   void judge_unknown_frame(Bytes rest);
   bool reuses_number();
-  void judge_key_phase();
+
+  // keys.cc
+  void judge_wrong_keys();
+  void judge_right_keys();
   void judge_acknowledgment(std::uint64_t largest);
 
   // hellos.cc
@@ -145,11 +148,14 @@ class ConnectionJudge {
   void judge_server_hello(Bytes body);
   void judge_extensions(Bytes extensions,
                         const std::function<Result<wire::HelloContent>(const VersionSpec&)>& check);
+  void refuse_hello(const rules::Rule& sent, const rules::Rule& refused, const Error& error,
+                    Needs doubt = kCertain);
+
+  // parameters.cc
+  void judge_parameters(Bytes list);
   void judge_connection_ids(const wire::TransportParameters& parameters);
   void judge_version_information(const wire::TransportParameters& parameters);
   void judge_downgrade(const std::optional<wire::VersionInformation>& information);
-  void refuse_hello(const rules::Rule& sent, const rules::Rule& refused, const Error& error,
-                    Needs doubt = kCertain);
 
   bool keeps_breaches_;
   std::vector<std::pair<Breach, Needs>> breaches_;

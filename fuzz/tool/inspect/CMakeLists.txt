@@ -1,7 +1,7 @@
 find_package(ZLIB REQUIRED)
 
-quicvet_verbs(inspect USES capture capture_writer target_inputs LINK ZLIB::ZLIB
-  SOURCES capture_input.cc import.cc input_file.cc inspect.cc json_report.cc seeds.cc)
+quicvet_verbs(inspect USES capture_subject capture_writer target_inputs LINK ZLIB::ZLIB
+  SOURCES capture_input.cc capture_kind.cc import.cc input_file.cc inspect.cc json_report.cc seeds.cc)
 
 if(QUICVET_BUILD_TESTS)
   foreach(name import inspect unusual)
