@@ -10,7 +10,7 @@ cd "$root"
 install_packages build test lint speed
 
 # Less the frozen copies of what earlier releases offered.
-files() { git ls-files -z --cached --others --exclude-standard -- "$@" ':!ci/package/compatibility/data'; }
+files() { git ls-files -z --cached --others --exclude-standard -- "$@" ':!ci/package/tests/compatibility/data'; }
 
 files '*.h' '*.c' '*.cc' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck --external-sources

@@ -81,7 +81,7 @@ std::vector<Parameter> sample_parameters(const Capabilities& reader, Version in_
                                  {0x10, counting(8, 0x30)},
                                  {0x10, counting(21, 0x30)},
                                  {kReservedParameter, {}},
-                                 {31 * 1000 + kReservedParameter, counting(9, 0)},
+                                 {31'000 + kReservedParameter, counting(9, 0)},
                                  {0x20, {}}};
   if (!reader.profile) return samples;
   const std::uint64_t id = version_information_id(*reader.profile);

@@ -1,6 +1,7 @@
 #include "fuzz/check/cases/flights/client.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "fuzz/check/cases/encoding.h"
 #include "fuzz/check/cases/flights/hello.h"

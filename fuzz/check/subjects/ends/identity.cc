@@ -1,5 +1,7 @@
 #include "fuzz/check/subjects/ends/identity.h"
 
+#include <memory>
+
 #include <openssl/evp.h>
 #include <openssl/hmac.h>
 #include <openssl/x509v3.h>

@@ -1,6 +1,7 @@
 #include "fuzz/check/subjects/reader/investigation.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "fuzz/check/judges/reader.h"
 #include "fuzz/check/subjects/reader/flight_capture.h"

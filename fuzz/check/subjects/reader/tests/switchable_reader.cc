@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "fuzz/support/as_text.h"
 #include "lib/crypto/protection.h"
