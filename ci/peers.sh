@@ -13,6 +13,8 @@
 #   nginx haproxy chromium firefox                       Debian 13's
 #
 # Exit status: 0 only known findings, 1 a new one, 2 a row could not be checked.
+
+# shellcheck disable=SC2317 # the rows are called by name, in another shell
 set -uo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
