@@ -29,8 +29,8 @@ class CheckVerb : public RunVerb {
           "quicvet check --adapter ./mine.so --known known.json",
           "quicvet check --adapter ./mine.so --write-known known.json",
           "quicvet check --adapter ./mine.so --server ngtcp2",
-          "quicvet check --reader 'tshark -r {capture} -T fields -e "
-          "tls.handshake.extensions_server_name'"}});
+          "quicvet check --capture traffic.pcap --keylog keys.log",
+          "quicvet check --reader 'my-parser {capture}'"}});
   }
 
  private:

@@ -20,7 +20,6 @@ constexpr std::uint16_t kEncryptedHelloExtension = 0xfe0d;
 const Rule kTlsSent("stack.tls-sent");
 const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
 const Rule kSessionIdRefused("stack.session-id-refused");
-const Rule kParametersExtension("stack.parameters-extension");
 const Rule kOfferedVersion("server.packet-versions");
 
 // RFC 9001 sections 4.4, 4.6.1, 6 and 8.3.
@@ -161,11 +160,8 @@ void ConnectionJudge::judge_extensions(
     own().hello = packet_->hellos.back();
   // Two ends of one stack take the wrong number from each other, which is one fault.
   const bool has_other_number = own().hello.has_value();
-  blame(kParametersExtension
-            .expect(list.has_value(), "the ", sender_, " sent no extension ",
-                    hex_number(spec.transport_parameters_extension), " in ", spec.number)
-            .in_case(sender_, "-in-", spec.number),
-        authorship(), text(peer_of(sender_)),
+  blame(rules::sends_parameters_extension(sender_, spec, list.has_value()), authorship(),
+        text(peer_of(sender_)),
         {.rule = has_other_number ? nullptr : &kInvalidTlsCloses,
          .close = ErrorCode::missing_extension,
          .is_of_hello = true});

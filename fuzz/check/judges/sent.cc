@@ -10,7 +10,6 @@ const Rule kSentWellFormed("stack.sent-well-formed");
 const Rule kInitialKeys("stack.initial-keys");
 const Rule kTrafficKeys("stack.traffic-keys");
 const Rule kUpdatedKeys("stack.key-update-keys");
-const Rule kParametersExtension("stack.parameters-extension");
 const Rule kParametersSent("stack.parameters-sent");
 const Rule kInformationSent("stack.version-information-sent");
 
@@ -118,10 +117,7 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
   if (!carrier || !extensions_of(stream)) return;
   const VersionSpec& in_use = *carrier->spec;
   const auto list = extension_of(stream, in_use.transport_parameters_extension);
-  trial.check(kParametersExtension
-                  .expect(list.has_value(), "the ", role, " sent no extension ",
-                          hex_number(in_use.transport_parameters_extension), " in ", in_use.number)
-                  .in_case(role, "-in-", in_use.number));
+  trial.check(rules::sends_parameters_extension(role, in_use, list.has_value()));
   if (!list) return;
   const auto parameters = wire::parse_transport_parameters(*list, role);
   trial.check(

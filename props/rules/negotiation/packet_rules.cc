@@ -45,6 +45,7 @@ const SharedRule kRetryTagRight("stack.retry-tag", "server.retry-version");
 const SharedRule kZeroRttVersion("stack.zero-rtt-version", "client.packet-versions");
 const SharedRule kRightCode("stack.close-code", "negotiation.close-code");
 const SharedRule kSpecificCode("stack.close-code-specific", "negotiation.specific-close-code");
+const Rule kExtensionSent("stack.parameters-extension");
 const Rule kWellFormed("stack.sent-well-formed");
 const Rule kInitialsPadded("stack.initial-padding");
 const Rule kFreshNumbers("stack.packet-number-reused");
@@ -274,6 +275,13 @@ std::vector<Verdict> packet_may_be_sent(const SentFacts& packet) {
                     packet.closes ? " with CONNECTION_CLOSE in fewer than 1200 bytes"
                                   : " in fewer than 1200 bytes")
            : expect(kFreshNumbers, !packet.reuses_number, " with a number that it had used")});
+}
+
+Verdict sends_parameters_extension(Role sender, const VersionSpec& spec, bool found) {
+  return kExtensionSent
+      .expect(found, "the ", sender, " sent no extension ",
+              hex_number(spec.transport_parameters_extension), " in ", spec.number)
+      .in_case(sender, "-in-", spec.number);
 }
 
 Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen) {

@@ -91,6 +91,8 @@ struct SentFacts {
 };
 // Returns what failed.
 std::vector<Verdict> packet_may_be_sent(const SentFacts& packet);
+// `found` says whether its hello has the extension of `spec`.
+Verdict sends_parameters_extension(Role sender, const VersionSpec& spec, bool found);
 Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen);
 
 // RFC 9000 section 11 allows these in place of any code that has a cause.
