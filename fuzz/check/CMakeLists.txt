@@ -22,7 +22,11 @@ quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES
   subjects/adapter/fuzz_target.cc)
 
 quicvet_library(peer USES judges SOURCES
-  subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
+  judges/running.cc subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
+if(QUICVET_BUILD_SUITE)
+  quicvet_fuzz_target(peer SOURCES subjects/peer/fuzz_target.cc USES peer
+    SUMMARY "what a running server or client may send to quicvet's own end")
+endif()
 
 if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
   return()

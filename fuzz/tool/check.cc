@@ -45,7 +45,7 @@ class CheckVerb : public RunVerb {
     if (const std::string flaw = chosen.corpus.flaw(); !flaw.empty()) warn(flaw);
     introduce(chosen, report);
     const auto found = check_subject(chosen, *report.seed, deadline, out(), report);
-    find_stale_entries(chosen.known, report);
+    if (!chosen.is_partial) find_stale_entries(chosen.known, report);
     if (write_known_.empty()) return;
     if (interrupted() || !errors_in(report).empty()) {
       throw CannotRun(text(write_known_, " was not written, as the run is incomplete"));

@@ -85,7 +85,7 @@ class GateVerb : public RunVerb {
         std::erase_if(target.known, [](const Finding& one) { return one.reason == kFoundAlready; });
       }
     }
-    if (chosen) find_stale_entries(chosen->known, report);
+    if (chosen && !chosen->is_partial) find_stale_entries(chosen->known, report);
     if (interrupted()) report.errors.emplace_back("the gate was interrupted");
   }
 

@@ -65,7 +65,10 @@ class ServerKind : public SubjectKind {
              &options_.is_remote}};
   }
 
-  std::unique_ptr<check::Subject> open() const override { return check::open_server(options_); }
+  std::unique_ptr<check::Subject> open() const override {
+    return check::open_server(options_, only);
+  }
+  bool takes_only() const override { return true; }
 
  private:
   check::ServerOptions options_;
@@ -81,11 +84,11 @@ class ClientKind : public SubjectKind {
 
   std::unique_ptr<check::Subject> open() const override {
     constexpr unsigned kMostAtOnce = 64;
-    return check::open_client(command_, parallel_.empty()
-                                            ? 0
-                                            : static_cast<unsigned>(parse_number(
-                                                  parallel_, "--parallel", 1, kMostAtOnce)));
+    const auto count =
+        parallel_.empty() ? 0 : parse_number(parallel_, "--parallel", 1, kMostAtOnce);
+    return check::open_client(command_, static_cast<unsigned>(count), only);
   }
+  bool takes_only() const override { return true; }
 
  private:
   std::string command_;
@@ -160,13 +163,15 @@ Usage SubjectOptions::added_to(Usage usage) {
     std::ranges::copy(kind->parameters(), std::back_inserter(usage.parameters));
   }
   usage.parameters.push_back(
+      {"--only", "TARGET,...", "Run only these groups of cases, of --connect or --client", &only_});
+  usage.parameters.push_back(
       {"--known", "FILE", "Known findings, which do not fail the run", &known_});
   usage.parameters.push_back(corpus_.parameter());
   return usage;
 }
 
 std::optional<ChosenSubject> SubjectOptions::open() const {
-  const SubjectKind* chosen = nullptr;
+  SubjectKind* chosen = nullptr;
   std::string arguments;
   for (const auto& kind : kinds_) {
     const std::vector<Parameter> parameters = kind->parameters();
@@ -181,14 +186,17 @@ std::optional<ChosenSubject> SubjectOptions::open() const {
     }
   }
   if (!chosen && !known_.empty()) throw CannotRun("--known needs " + choosing_options(kinds_));
+  if (!only_.empty() && !(chosen && chosen->takes_only()))
+    throw CannotRun("--only needs --connect or --client");
   if (!chosen) return std::nullopt;
+  chosen->only = only_;
 
   check::KnownFindings known;
   if (!known_.empty()) {
     known = read_known_findings(known_);
     arguments += " --known " + shell_word(known_);
   }
-  ChosenSubject result{chosen->open(), std::move(known), arguments, corpus_};
+  ChosenSubject result{chosen->open(), std::move(known), arguments, corpus_, !only_.empty()};
   warn_of_unknown_rules(known_, result.known, ~rules::kLibrary);  // One file may serve all.
   return result;
 }

@@ -14,6 +14,9 @@ class SubjectKind {
   // The first chooses this kind; the others go with it.
   virtual std::vector<Parameter> parameters() = 0;
   virtual std::unique_ptr<check::Subject> open() const = 0;
+  virtual bool takes_only() const { return false; }
+
+  std::string only;  // The value of --only.
 };
 
 struct ChosenSubject {
@@ -21,6 +24,7 @@ struct ChosenSubject {
   check::KnownFindings known;
   std::string arguments;  // That choose it again, each after a blank.
   Corpus corpus;
+  bool is_partial = false;  // Some of its targets are left out.
 
   const check::Description& description() const { return subject->description(); }
   // Where the inputs of `target` go, below a corpus or an output folder.
@@ -46,6 +50,7 @@ class SubjectOptions {
 
  private:
   std::vector<std::unique_ptr<SubjectKind>> kinds_;
+  std::string only_;
   std::string known_;
   Corpus corpus_;
 };

@@ -5,13 +5,16 @@ namespace {
 
 constexpr std::array kFrameLevels{PacketType::one_rtt, PacketType::initial, PacketType::handshake};
 
+// A number that names nothing yet is an ordinary handshake, or nothing.
+constexpr std::uint64_t kRoomForKinds = 32;
 // By the number of the variation, and of the kind.
 constexpr std::array kVariationNames{
     "source-id-size",     "destination-id-size", "packet-number-size",     "first-packet-number",
     "packet-number-gaps", "wide-length",         "wide-token-length",      "wide-frame-fields",
     "small-frames",       "small-packets",       "reversed-frames",        "reversed-packets",
     "repeated-frames",    "overlapping-frames",  "padding-between-frames", "coalesced-levels",
-    "coalesced-pieces",   "reversed-datagrams",  "repeated-datagrams",     "datagram-size"};
+    "coalesced-pieces",   "reversed-datagrams",  "repeated-datagrams",     "datagram-size",
+    "wide-parameters"};
 constexpr std::array kConnectionNames{"large-hello",
                                       "hello-retry-request",
                                       "both-parameters-extensions",
@@ -29,7 +32,8 @@ constexpr std::array kConnectionNames{"large-hello",
                                       "forgery-at-next-level",
                                       "damaged-retry-token",
                                       "small-first-datagram",
-                                      "silent-client"};
+                                      "silent-client",
+                                      "cut-parameters"};
 
 Buffer integers(std::initializer_list<wire::Varint> fields) {
   return written([&](wire::Writer& writer) {
@@ -55,16 +59,16 @@ void FramesCase::lay_out(Layout& layout, const Pairing& stacks) {
 
 void DeliveryCase::lay_out(Layout& layout, const Pairing& stacks) {
   route.lay_out(layout, stacks);
-  layout.number(variation, kVariationNames.size());
+  layout.number(variation, kRoomForKinds);
   layout.number(amount, 0, 2);
 }
 
 std::string DeliveryCase::name() const {
-  return kVariationNames.at(static_cast<std::size_t>(variation));
+  const auto number = static_cast<std::size_t>(variation);
+  return number < kVariationNames.size() ? kVariationNames.at(number) : "none";
 }
 
 Manner DeliveryCase::manner() const {
-  const auto width = static_cast<std::uint8_t>(2U << (amount % 3));
   // A receiver may limit how many pieces it keeps (RFC 9000 sections 7.5 and 21.7).
   const std::size_t piece = 40 + amount % 160U;
   Manner made;
@@ -75,9 +79,9 @@ Manner DeliveryCase::manner() const {
     case number_size: made.number_size = static_cast<std::uint8_t>(1 + amount % 4); break;
     case first_number: made.first_number = std::uint64_t{amount} << 14; break;
     case number_step: made.number_step = 2 + amount % 200U; break;
-    case length_width: made.length_width = width; break;
-    case token_length_width: made.token_length_width = width; break;
-    case frame_field_width: made.frame_field_width = width; break;
+    case length_width: made.length_width = width(); break;
+    case token_length_width: made.token_length_width = width(); break;
+    case frame_field_width: made.frame_field_width = width(); break;
     case small_frames: return {.frame_size = piece};
     case small_packets: return {.frame_size = piece, .has_frame_a_packet = true};
     case reversed_frames: return {.frame_size = piece, .reverses_frames = true};
@@ -93,12 +97,12 @@ Manner DeliveryCase::manner() const {
     case repeated_datagrams: made.repeats_datagrams = true; break;
     // Every path with the least MTU of IPv6 carries these (RFC 9000 section 14).
     case datagram_size: made.datagram_size += amount % 33U; break;
+    case parameter_width: break;
   }
   return made;
 }
 
 void ConnectionCase::lay_out(Layout& layout, const Pairing& stacks) {
-  constexpr std::uint64_t kRoomForKinds = 32;
   route.lay_out(layout, stacks);
   layout.number(kind, kRoomForKinds);
   layout.number(variation);
@@ -168,7 +172,8 @@ std::vector<DeliveryCase> delivery_battery(const Route& route) {
                                  {route, length_width, 2},
                                  {route, token_length_width, 2},
                                  {route, frame_field_width, 2},
-                                 {route, datagram_size, 32}});
+                                 {route, datagram_size, 32},
+                                 {route, parameter_width, 2}});
   return battery;
 }
 

@@ -1,5 +1,5 @@
 // The cases that only running servers and clients are given. Their layouts are in
-// docs/running-stacks.md, and must keep their meaning.
+// docs/reference/inputs.md, and must keep their meaning.
 #pragma once
 
 #include "fuzz/check/cases/manner.h"
@@ -39,12 +39,14 @@ struct DeliveryCase {
     reversed_datagrams,
     repeated_datagrams,
     datagram_size,
+    parameter_width,  // Of their IDs and lengths. It is no part of manner().
   };
 
   void lay_out(Layout& layout, const Pairing& stacks);
   std::string name() const;
   // Every amount gives a legal one.
   Manner manner() const;
+  std::uint8_t width() const { return static_cast<std::uint8_t>(2U << (amount % 3)); }
 
   Route route;
   Variation variation = Variation::own_id_size;
@@ -72,6 +74,7 @@ struct ConnectionCase {
     damaged_token,          // `variation` picks the byte.
     small_first_datagram,
     silent_client,
+    cut_parameters,
   };
 
   void lay_out(Layout& layout, const Pairing& stacks);

@@ -51,10 +51,10 @@ const SentPacket& Exchange::add_opened(Datagram& datagram, SentPacket packet) {
   const Frames& frames = packet.frames;
   datagram.words += text(
       " [", packet.type, packet.type == PacketType::one_rtt ? "" : text(" ", packet.spec->number),
-      " #", packet.number, packet.generation ? text(" update ", packet.generation) : "",
-      frames.acknowledged.empty() ? "" : text(" ACK to #", frames.acknowledged[0].second),
-      frames.crypto.empty() ? "" : " CRYPTO",
-      frames.close_code ? text(" CONNECTION_CLOSE ", ErrorCode{*frames.close_code}) : "", "]");
+      " #", packet.number, packet.generation ? text(" update ", packet.generation) : "", " ",
+      names_of_frames(packet.payload),
+      frames.acknowledged.empty() ? "" : text(", up to #", frames.acknowledged[0].second),
+      frames.close_code ? text(", ", ErrorCode{*frames.close_code}) : "", "]");
   return *datagram.opened.emplace_back(&packets_.emplace_back(std::move(packet)));
 }
 

@@ -40,6 +40,16 @@ bool Frames::acknowledges(std::uint64_t number) const {
   });
 }
 
+std::string names_of_frames(Bytes payload) {
+  std::string names;
+  for (wire::Reader reader(payload); const auto frame = take_frame(reader);) {
+    const std::string name = std::string(frame->name) + " ";
+    if (frame->name != "PADDING" && (" " + names).find(" " + name) == names.npos) names += name;
+  }
+  return names.empty() ? (payload.empty() ? "no frames" : "PADDING")
+                       : names.substr(0, names.size() - 1);
+}
+
 Frames read_frames(Bytes payload) {
   Frames frames;
   wire::Reader reader(payload);

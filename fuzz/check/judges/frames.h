@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "lib/wire/bytes.h"
@@ -21,5 +22,7 @@ struct Frames {
 
 // Reads up to the first frame that is unknown or cut short.
 Frames read_frames(Bytes payload);
+// "ACK CRYPTO", each name once, and no PADDING beside others.
+std::string names_of_frames(Bytes payload);
 
 }  // namespace quicvet::check

@@ -9,11 +9,9 @@ namespace quicvet::check {
 const Rule kLegalPacketsAccepted("stack.legal-packets-accepted");
 const Rule kLegalHelloAccepted("stack.legal-hello-accepted");
 const Rule kSourceIdChecked("stack.source-id-checked");
-const Rule kAlpnRequired("stack.alpn-required");
-const Rule kParametersRequired("stack.parameters-required");
 const Rule kSessionIdRefused("stack.session-id-refused");
 const Rule kOldTlsRefused("stack.old-tls-refused");
-const Rule kTlsMessageRefused("stack.tls-message-refused");
+const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
 const Rule kOldLevelCloses("stack.old-level-crypto-closes");
 
 namespace {
@@ -22,8 +20,9 @@ const Rule kInvalidFrameCloses("stack.invalid-frame-closes");
 const Rule kNamedCode("stack.close-code-specific");
 const Rule kDowngradeChecked("stack.vn-validated");
 const Rule kStrictReading("negotiation.literal-reading");
-const Rule kFirstFlightSent("stack.first-flight-sent");
-const Rule kTicketSent("stack.ticket-sent");
+const Rule kFirstIdSize("stack.first-id-size");
+const Rule kTlsSent("stack.tls-sent");
+const Rule kFramesSent("stack.frames-sent");
 const Rule kSourceIdKept("stack.source-id-kept");
 const Rule kClientVersions("client.packet-versions");
 const Rule kServerVersions("server.packet-versions");
@@ -88,7 +87,7 @@ void judge_tickets(Trial& trial, Bytes stream) {
       continue;
     }
     const auto size = wire::find_extension(body.prefixed(2).value_or(Bytes()), kEarlyDataExtension);
-    trial.check(kTicketSent
+    trial.check(kTlsSent
                     .expect(!size || same_bytes(*size, Buffer(4, 0xff)),
                             "a ticket has the max_early_data_size 0x", size.value_or(Bytes()))
                     .in_case("max-early-data-size"));
@@ -134,19 +133,19 @@ Demand demand_of_frames(Bytes frames, PacketType level, Role sender) {
     if (name == "CONNECTION_CLOSE") return {Demand::either};
     const auto frame = take_frame(reader);
     if (!wire::check_frame_type(type->value, level)) {
-      return refusal(text("a frame that it may not have, ", name), "frame out of place",
+      return refusal(text("a frame that it may not have (", name, ")"), "frame out of place",
                      ErrorCode::protocol_violation, !frame || !reader.empty());
     }
     // The state of a stream, of the handshake or of an acknowledged packet can give another code.
     const bool has_state = name.find("STREAM") != name.npos || name == "STOP_SENDING" ||
                            name == "CRYPTO" || name == "ACK" || name == "NEW_TOKEN";
     if (!frame) {
-      return refusal(text("a frame that is cut short, ", name), "cut frame",
+      return refusal(text("a frame that is cut short (", name, ")"), "cut frame",
                      ErrorCode::frame_encoding_error, has_state);
     }
     if (const auto valid = check_frame(*frame, level, sender); !valid) {
       const Error& error = valid.error();
-      return refusal(text(name, ", whose ", error.field, " ", error.problem),
+      return refusal(text(name, " (its ", error.field, " ", error.problem, ")"),
                      text(name, " ", error.field), error.code, has_state || !reader.empty());
     }
     if (!is_always_valid(*frame, is_first && reader.empty())) return {Demand::either};
@@ -163,13 +162,28 @@ void judge_refusal(Trial& trial, const Exchange& exchange, Role receiver, const 
                ", saw ", ErrorCode{*seen});
 }
 
+void judge_sent_frames(Trial& trial, const SentPacket& packet) {
+  for (wire::Reader reader(packet.payload); const auto frame = take_frame(reader);) {
+    const auto valid = check_frame(*frame, packet.type, packet.sender);
+    trial.check(
+        kFramesSent
+            .expect(valid.has_value(), "the ", packet.sender, " sent ", a_packet(packet.type),
+                    " with ", frame->name,
+                    valid ? "" : text(", whose ", valid.error().field, " ", valid.error().problem))
+            .in_case(packet.sender, " ", frame->name));
+  }
+}
+
 void judge_first_flight(Trial& trial, const SentPacket& initial, Bytes hello) {
   constexpr std::uint16_t kSupportedVersions = 43;
   constexpr std::uint16_t kTls13 = 0x0304;
   const auto expect = [&](bool holds, const char* otherwise) {
-    trial.check(kFirstFlightSent.expect(holds, "the client ", otherwise).in_case(otherwise));
+    trial.check(kTlsSent.expect(holds, "the client ", otherwise).in_case(otherwise));
   };
-  expect(initial.dcid.size() >= 8, "made up a Destination ID of fewer than 8 bytes");
+  trial.check(kFirstIdSize
+                  .expect(initial.dcid.size() >= 8, "the client made up a Destination ID of ",
+                          initial.dcid.size(), " bytes")
+                  .in_case("short-id"));
   const auto parsed = wire::parse_client_hello(hello.subspan(4));
   if (!parsed) return;
   expect(parsed->session_id.empty(), "sent a legacy_session_id");

@@ -29,11 +29,9 @@ extern const Rule kLegalHelloAccepted;
 // The rule by which a packet must be dropped.
 extern const Rule kSourceIdChecked;
 // The rule by which a connection must end.
-extern const Rule kAlpnRequired;
-extern const Rule kParametersRequired;
 extern const Rule kSessionIdRefused;
 extern const Rule kOldTlsRefused;
-extern const Rule kTlsMessageRefused;
+extern const Rule kInvalidTlsCloses;
 extern const Rule kOldLevelCloses;
 
 // Of a `receiver` that has closed, or has been seen to go on. RFC 9000 section 11 and RFC 9001
@@ -41,6 +39,7 @@ extern const Rule kOldLevelCloses;
 void judge_refusal(Trial& trial, const Exchange& exchange, Role receiver, const Rule& rule,
                    std::string_view what, std::optional<ErrorCode> code);
 
+void judge_sent_frames(Trial& trial, const SentPacket& packet);
 // Of a client's first flight, before anything has answered it.
 void judge_first_flight(Trial& trial, const SentPacket& initial, Bytes hello);
 // Of the long headers and tickets that `sender` sent in a handshake that nothing disturbed.

@@ -39,9 +39,21 @@ std::vector<Version> listed_in(Bytes packet) {
   return parsed ? parsed->supported.to_vector() : std::vector<Version>();
 }
 
+// Or the last before. A later one may already go to the ID of the server's Initial.
+const SentPacket& first_hello_since(const Exchange& exchange, std::size_t place) {
+  for (; place < exchange.datagrams().size(); ++place) {
+    for (const SentPacket* one : exchange.datagrams()[place].opened) {
+      if (one->sender == Role::client && one->type == PacketType::initial &&
+          !one->frames.crypto.empty())
+        return *one;
+    }
+  }
+  return *exchange.last_crypto(Role::client, PacketType::initial);
+}
+
 void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival& arrival,
                           const wire::Packet& retry) {
-  const SentPacket& after = *exchange.last_crypto(Role::client, PacketType::initial);
+  const SentPacket& after = first_hello_since(exchange, arrival.place);
   // An ID counts as taken only if the keys come from it too.
   const Bytes taken = after.secret == after.dcid ? Bytes(after.dcid) : Bytes(after.bytes);
   const rules::InitialFields next{after.spec->number, taken, after.scid, after.token};
@@ -55,7 +67,10 @@ void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival&
     return one.secret == after.secret && one.number <= arrival.initial->number;
   }),
          "reset its packet number");
-  expect(exchange.crypto_stream(Role::client, PacketType::initial) == arrival.hello,
+  // The rest of it may follow only as what is found to be lost.
+  const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
+  expect(hello.size() <= arrival.hello.size() &&
+             std::equal(hello.begin(), hello.end(), arrival.hello.begin()),
          "changed its ClientHello");
 }
 

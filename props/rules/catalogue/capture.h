@@ -1,4 +1,4 @@
-// The rules on reading captures, and those that only a capture is judged by.
+// The rules on reading captures, and those on frames and TLS that no adapter is judged by.
 #pragma once
 
 #include "props/rules/catalogue.h"
@@ -26,15 +26,19 @@ inline constexpr auto kCaptureEntries = std::to_array<Entry>({
    "With its key log, every packet of a connection opens to what was sealed."},
   {"capture.unproven", kShould, kCapture, "docs/captures.md",
    "No rule seems to be broken where the capture cannot prove who broke it."},
-  {"stack.frames-sent", kMust, kCapture, "RFC 9000 sections 2.2, 12.4 and 19, RFC 9001 section 8.3",
+  {"stack.frames-sent", kMust, kServer | kClient | kCapture,
+   "RFC 9000 sections 2.2, 12.4 and 19, RFC 9001 section 8.3",
    "A sent frame is well-formed, and allowed in its packet and from its sender."},
-  {"stack.invalid-frame-closes", kMust, kCapture, "RFC 9000 sections 12.4 and 19",
+  {"stack.invalid-frame-closes", kMust, kServer | kClient | kCapture,
+   "RFC 9000 sections 12.4 and 19",
    "A frame that is malformed or not allowed ends the connection."},
-  {"stack.tls-sent", kMust, kCapture, "RFC 9001 sections 4.2, 4.4, 4.6.1, 6 and 8",
+  {"stack.tls-sent", kMust, kServer | kClient | kCapture,
+   "RFC 9001 sections 4.2, 4.4, 4.6.1, 6 and 8",
    "A sent TLS message is well-formed, and is one that QUIC allows."},
-  {"stack.invalid-tls-closes", kMust, kCapture, "RFC 9001 sections 4.4, 4.6.1, 6, 8.1 and 8.2",
+  {"stack.invalid-tls-closes", kMust, kServer | kClient | kCapture,
+   "RFC 9001 sections 4.4, 4.6.1, 6 and 8",
    "A TLS message that is malformed, or that QUIC forbids, ends the connection."},
-  {"stack.session-id-refused", kShould, kCapture, "RFC 9001 section 8.4",
+  {"stack.session-id-refused", kShould, kServer | kCapture, "RFC 9001 section 8.4",
    "A ClientHello with a legacy_session_id ends the connection."},
   {"stack.key-update-sent-in-order", kMust, kCapture, "RFC 9001 section 6.4",
    "A higher packet number is never sent with older keys."},

@@ -105,6 +105,15 @@ bool lists_all(std::span<const Version> whole, std::span<const Version> part) {
                              [&](Version one) { return is_reserved(one) || lists(whole, one); });
 }
 
+// RFC 9000 section 11 allows "any applicable error code", and RFC 9001 section 4.8 a generic alert.
+// Transport parameters stand in a TLS message, and a packet that breaks the protocol is malformed.
+bool also_applies(ErrorCode code, ErrorCode named) {
+  constexpr std::array kAlerts{ErrorCode::illegal_parameter, ErrorCode::decode_error,
+                               ErrorCode{0x128}, ErrorCode{0x150}};
+  if (named == ErrorCode::protocol_violation) return code == ErrorCode::frame_encoding_error;
+  return named != ErrorCode::key_update_error && std::ranges::count(kAlerts, code) > 0;
+}
+
 std::vector<Verdict> failed_of(std::initializer_list<Verdict> verdicts) {
   std::vector<Verdict> failed;
   std::ranges::copy_if(verdicts, std::back_inserter(failed), [](const auto& one) { return !one; });
@@ -302,7 +311,8 @@ Verdict close_code_is_right(SeenIn seen_in, Role role, ErrorCode code,
                             const std::vector<ErrorCode>& right) {
   const bool is_right = std::ranges::find(right, code) != right.end();
   const auto scenario = words("expected ", right.front(), "; the ", role, " closed with ", code);
-  const bool is_tolerable = is_right || is_generic(code);
+  const bool is_tolerable = is_right || is_generic(code) ||
+                            (seen_in == SeenIn::single_case && also_applies(code, right.front()));
   QUICVET_CHECK(
       kRightCode
           .expect(seen_in, is_tolerable, words("expected ", right.front(), ", saw ", code),

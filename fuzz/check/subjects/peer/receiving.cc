@@ -104,7 +104,9 @@ void Peer::read_unprotected(const wire::Packet& packet) {
   if (packet.type != PacketType::retry || attempt.retry_id) return;
   if (first_retry.empty()) first_retry = to_buffer(packet.bytes);
   // A wrong tag is for a judge to find, and hides nothing that comes after it.
-  if (!follows_retry || packet.spec != attempt.original) return;
+  constexpr std::size_t kLongestToken = 2000;
+  if (!follows_retry || packet.spec != attempt.original || packet.token.size() > kLongestToken)
+    return;
   attempt.retry_id = attempt.other_id = attempt.key_id = to_buffer(packet.scid.bytes);
   attempt.token = to_buffer(packet.token);
   if (on_retry) on_retry(attempt.token);

@@ -22,7 +22,7 @@ class Space {
   Bytes received() const { return incoming_.contiguous(); }
 
   void write(Bytes data);
-  std::size_t written() const { return outgoing_.size(); }
+  Bytes outgoing() const { return outgoing_; }
   // Takes all that was written as received, or as never sent.
   void settle();
   void start_over();

@@ -4,7 +4,7 @@ find_package(Threads REQUIRED)
 
 quicvet_library(running UNGUIDED USES peer identity capture_writer os known_findings
   LINK PkgConfig::peer_gnutls Threads::Threads SOURCES
-  ../../cases/running.cc ../../judges/running.cc ../peer/gnutls.cc
+  ../../cases/running.cc ../peer/gnutls.cc
   play_connection.cc play_datagram.cc play_forgeries.cc play_handshake.cc play_key_update.cc
   play_packets.cc play_resumption.cc referee.cc routes.cc run.cc running_subject.cc session.cc
   skips.cc steps.cc survey.cc targets.cc turns.cc udp.cc)
@@ -12,3 +12,20 @@ quicvet_library(running UNGUIDED USES peer identity capture_writer os known_find
 foreach(part running peer judges check_cases identity packet_rules)
   target_compile_options(quicvet_${part} PRIVATE -O0)
 endforeach()
+
+if(QUICVET_BUILD_TESTS)
+  # Over the libraries that the command has, as it has them; the target `peer` has the sanitizers.
+  add_executable(running_test tests/address_test.cc tests/faults_test.cc tests/faulty_client.cc
+    tests/faulty_connection.cc tests/faulty_server.cc tests/memory_link.cc)
+  quicvet_set_defaults(running_test)
+  quicvet_use(running_test "" running negotiation)
+  target_link_libraries(running_test PRIVATE GTest::gmock GTest::gtest_main)
+  target_compile_options(running_test PRIVATE -O0)
+  add_test(NAME running COMMAND running_test)
+  set_tests_properties(running PROPERTIES LABELS slow)
+  foreach(name caddy command ngtcp2_client ngtcp2_server relay)
+    add_test(NAME running.${name}
+             COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/${name}_test.sh $<TARGET_FILE:quicvet>)
+    set_tests_properties(running.${name} PROPERTIES LABELS slow SKIP_RETURN_CODE 77)
+  endforeach()
+endif()

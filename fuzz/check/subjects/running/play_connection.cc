@@ -66,8 +66,22 @@ class ConnectionPlay {
   }
 
   void no_extension() {
-    expect_refusal([](TlsSetup& tls) { tls.extensions.clear(); }, kParametersRequired,
+    expect_refusal([](TlsSetup& tls) { tls.extensions.clear(); }, kInvalidTlsCloses,
                    "a handshake without transport parameters", ErrorCode::missing_extension);
+  }
+
+  void cut_parameters() {
+    const Role sender = peer_of(session_.subject);
+    Demand demand;
+    open([&](TlsSetup& tls) {
+      for (TlsExtension& list : tls.extensions) {
+        list.data = joined(list.data, encode_parameter({kReservedParameter, counting(2, 1)}));
+        list.data.pop_back();
+        demand = demand_of(list.data, sender, std::nullopt);
+      }
+    });
+    await_verdict(session_, PacketType::one_rtt);
+    judge_reaction(session_.trial, demand, sender, session_.state().close_code());
   }
 
   void no_protocol(bool offers_one) {
@@ -75,7 +89,7 @@ class ConnectionPlay {
     open([&](TlsSetup& tls) { tls.protocols.assign(offers_one ? 1 : 0, "quicvet-unknown"); });
     await_verdict(session_, PacketType::one_rtt);
     if (!session_.peer().tls->protocol.empty()) return;  // It agrees to any.
-    judge(kAlpnRequired, "a handshake with no application protocol",
+    judge(kInvalidTlsCloses, "a handshake with no application protocol",
           ErrorCode::no_application_protocol);
   }
 
@@ -106,7 +120,7 @@ class ConnectionPlay {
   void late_message(std::uint8_t type, Bytes body, std::string_view what, ErrorCode code) {
     session_.open(route_);
     session_.reach(PacketType::one_rtt);
-    expect_close(PacketType::one_rtt, 0, tls_message(type, body), kTlsMessageRefused, what, code);
+    expect_close(PacketType::one_rtt, 0, tls_message(type, body), kInvalidTlsCloses, what, code);
   }
 
   void certificate_request() {
@@ -137,7 +151,7 @@ class ConnectionPlay {
       peer.held_from = PacketType::one_rtt;
       if (!session_.until([&] { return peer.tls->is_complete; })) session_.give_up("complete");
     }
-    expect_close(level, peer.space(level).written(), tls_message(20, counting(32, 1)),
+    expect_close(level, peer.space(level).outgoing().size(), tls_message(20, counting(32, 1)),
                  kOldLevelCloses, text("more CRYPTO data in ", a_packet(level)),
                  ErrorCode::protocol_violation);
   }
@@ -157,7 +171,7 @@ class ConnectionPlay {
     const Buffer answer = peer.exchange.crypto_stream(Role::server, PacketType::handshake);
     if (!extension_of(answer, kEarlyData)) return;
     if (session_.state().is_open() && !session_.is_acknowledged(odd)) return;
-    judge(kTlsMessageRefused, "CRYPTO data in a 0-RTT packet", ErrorCode::protocol_violation);
+    judge(kInvalidTlsCloses, "CRYPTO data in a 0-RTT packet", ErrorCode::protocol_violation);
   }
 
   void changed_source_id() {
@@ -303,6 +317,7 @@ void play(Session& session, const ConnectionCase& one) {
     case damaged_token: return play.damaged_token();
     case small_first_datagram: return play.small_first_datagram();
     case silent_client: return play.silent_client();
+    case cut_parameters: return play.cut_parameters();
   }
 }
 

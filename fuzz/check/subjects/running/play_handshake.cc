@@ -27,6 +27,19 @@ void judge_own_parameters(Session& session) {
                         session.route.has(Route::negotiates));
 }
 
+// With one more that has no value.
+Buffer widened(const Buffer& list, std::uint8_t width) {
+  constexpr std::uint64_t kDisableActiveMigration = 0x0c;
+  const Buffer longer = joined(list, encode_parameter({kDisableActiveMigration, {}}));
+  return written([&](wire::Writer& writer) {
+    for (wire::Reader reader(longer); auto one = wire::parse_transport_parameter(reader);) {
+      one->id.width = std::max(one->id.width, width);
+      one->length_width = width;
+      write(writer, *one);
+    }
+  });
+}
+
 void judge_server_handshake(Session& session) {
   const Peer& peer = session.peer();
   if (!peer.first_retry.empty()) {
@@ -88,6 +101,15 @@ void play(Session& session, const Route& route, const Undisturbed& /*nothing*/) 
 }
 
 void play(Session& session, const DeliveryCase& one) {
+  if (one.variation == DeliveryCase::Variation::parameter_width && !session.is_control) {
+    session.open(one.route, {.adjust_tls = [&](TlsSetup& tls) {
+                   for (TlsExtension& list : tls.extensions)
+                     list.data = widened(list.data, one.width());
+                 }});
+    if (session.finish()) session.answers_ping(PacketType::one_rtt);
+    return judge_reaction(session.trial, {Demand::accept}, peer_of(session.subject),
+                          session.exchange());
+  }
   session.open(one.route, {.manner = session.is_control ? Manner() : one.manner()});
   expect_finish(session, kLegalPacketsAccepted, text("with ", one.name(), " ", one.amount));
 }

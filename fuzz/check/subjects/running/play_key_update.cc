@@ -64,6 +64,10 @@ class ConfirmedConnection {
     const auto make = [&](PlaintextPacket& late) {
       late.number = (late.number | 0xff) + 0x100;
       late.number_size = 1;
+      // One byte is legal only this close to an acknowledged number (RFC 9000 section 17.1).
+      constexpr std::uint64_t kWithinWindow = 100;
+      next_number() = late.number - kWithinWindow;
+      session_.answers_ping(kOneRtt);
       next_number() = late.number + 1 + variation % 2;
       session_.send(fresh_ping(), "a PING");
       return seal(late);
@@ -152,8 +156,9 @@ class ConfirmedConnection {
   }
 
   void violation(std::uint16_t variation) {
-    const PlaintextPacket odd =
-        session_.provoke(kOneRtt, "a packet that breaks the protocol", [&](auto& packet) {
+    const PlaintextPacket odd = session_.provoke(
+        kOneRtt, variation % 4 ? "a packet with reserved bits set" : "a packet with no frames",
+        [&](auto& packet) {
           packet.reserved_bits = variation % 4;
           if (packet.reserved_bits == 0) packet.payload.clear();
           return seal(packet);

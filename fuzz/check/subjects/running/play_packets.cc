@@ -80,8 +80,12 @@ bool inject(Session& session, PacketType level, const InjectedPacket& injected) 
     case reserved_bits:
     case no_frames: break;
   }
-  const PlaintextPacket odd =
-      session.provoke(level, a_packet(level) + " that breaks the protocol", [&](auto& packet) {
+  const PlaintextPacket odd = session.provoke(
+      level,
+      a_packet(level) + (injected.deviation == InjectedPacket::Deviation::no_frames
+                             ? " with no frames"
+                             : " with reserved bits set"),
+      [&](auto& packet) {
         if (injected.deviation == InjectedPacket::Deviation::reserved_bits) {
           packet.reserved_bits = static_cast<std::uint8_t>(1 + injected.variation % 3);
           return full(packet);
@@ -150,7 +154,9 @@ void play(Session& session, const FramesCase& one) {
   session.open(one.route);
   session.reach(one.level);
   const std::string what = text(a_packet(one.level), " with ",
-                                demand.kind == Demand::refuse ? demand.why : text(one.frames));
+                                demand.kind == Demand::refuse
+                                    ? demand.why
+                                    : text(names_of_frames(one.frames), " (", one.frames, ")"));
   const PlaintextPacket odd = session.provoke(one.level, what, [&](PlaintextPacket& packet) {
     packet.payload = joined(packet.payload, one.frames);
     return seal_to_size(packet);

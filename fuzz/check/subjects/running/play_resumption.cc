@@ -2,6 +2,7 @@
 #include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/judges/resumption.h"
 #include "fuzz/check/subjects/running/play.h"
+#include "lib/wire/tls.h"
 
 namespace quicvet::check {
 namespace {
@@ -46,6 +47,13 @@ std::function<void(TlsSetup&)> fetch_ticket(Session& session, const Route& route
   session.open(route);
   session.reach(PacketType::one_rtt);
   const Tls& tls = *session.peer().tls;
+  // A second hello must withdraw the early data (RFC 8446 section 4.1.2), which is not seen to
+  // here.
+  const Buffer answers = session.exchange().crypto_stream(Role::server, PacketType::initial);
+  wire::Reader messages(answers);
+  if (wire::next_message(messages) && !messages.empty()) {
+    throw Inconclusive{"quicvet does not resume through a HelloRetryRequest"};
+  }
   if (!session.pause(0.5, [&] { return !tls.ticket.empty(); })) {
     throw Inconclusive{"the server issued no ticket"};
   }

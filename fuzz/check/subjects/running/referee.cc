@@ -160,6 +160,9 @@ Ruling Referee::judge(const RunningTarget& target, Bytes input, bool even_if_sho
                                 .input = to_buffer(input),
                                 .exchange = story,
                                 .log = story + first.output,
+                                .signature = target.name == "connection"
+                                                 ? text(verdict.rule().id, " ", verdict.case_name())
+                                                 : "",
                                 .attachments = {{".pcapng", first.capture}}});
   }
   return ruling;

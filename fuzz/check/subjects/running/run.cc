@@ -47,6 +47,8 @@ class Run {
   Run(const Survey& survey, const LinkMaker& make_link, const Plan& plan, const Pace& pace)
       : survey_(survey), plan_(plan), pace_(pace), referee_(survey, make_link, plan.known) {
     for (const RunningTarget& target : running_targets()) {
+      if (!pace.only_targets.empty() && !pace.only_targets.contains(std::string(target.name)))
+        continue;
       Battery battery = target.battery(survey);
       if (battery.empty()) continue;
       seen_.targets.push_back({std::string(target.name)});
@@ -197,6 +199,7 @@ class Run {
 
   void explain_doubts() {
     seen_.why_skipped = reasons_to_skip(survey_);
+    if (!pace_.only_targets.empty() || ending_) seen_.why_skipped.clear();
     seen_.why_skipped[""] = "no case reached it";
     for (const auto& [id, reason] : doubted_) {
       seen_.why_skipped[id] = "it seemed to break, but " + reason;

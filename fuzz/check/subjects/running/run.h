@@ -13,6 +13,7 @@ struct Pace {
   unsigned cases_at_once = 1;
   bool generates_cases = true;
   bool shows_progress = true;
+  std::set<std::string> only_targets = {};  // All, if it is empty.
 };
 
 Observations run_cases(const Survey& survey, const LinkMaker& make_link, const Plan& plan,

@@ -8,6 +8,7 @@
 #include "fuzz/os/command_line.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/process.h"
+#include "fuzz/os/terminal.h"
 
 namespace quicvet::check {
 namespace {
@@ -49,6 +50,22 @@ class RunningSubject : public Subject {
   Pace pace;
 };
 
+std::set<std::string> targets_in(const std::string& list, Role role) {
+  std::vector<std::string> all;
+  for (const RunningTarget& target : running_targets()) {
+    if (role == Role::server || target.name != "datagram") all.emplace_back(target.name);
+  }
+  std::set<std::string> names;
+  std::istringstream stream(list);
+  for (std::string name; std::getline(stream, name, ',');) {
+    if (std::ranges::count(all, name) == 0) {
+      throw CannotRun(text("--only takes some of ", comma_separated(all), ", not '", name, "'"));
+    }
+    names.insert(name);
+  }
+  return names;
+}
+
 std::vector<std::string> protocols_in(const std::string& list) {
   constexpr std::size_t kMostProtocols = 7;  // GnuTLS has room for one more.
   std::vector<std::string> names;
@@ -68,32 +85,35 @@ std::vector<std::string> protocols_in(const std::string& list) {
 
 }  // namespace
 
-std::unique_ptr<Subject> open_server(const ServerOptions& options) {
+std::unique_ptr<Subject> open_server(const ServerOptions& options, const std::string& only) {
   constexpr std::size_t kLongestName = 253;
   const ServerAddress address = parse_server_address(options.address, options.is_remote);
   const std::string& name = options.server_name.empty() ? address.name : options.server_name;
   if (name.size() > kLongestName)
     throw CannotRun(text("--sni takes up to ", kLongestName, " bytes"));
+  const auto targets = targets_in(only, Role::server);
   const Seconds gap(options.is_remote ? 1.0 / kRemoteDatagramsASecond : 0);
   auto subject = std::make_unique<RunningSubject>(
       Survey{Role::server, protocols_in(options.protocols), name.empty() ? "localhost" : name},
       links_to_server(address, options.address, gap), "server", "the server at " + options.address);
-  subject->pace = {options.is_remote ? 4U : 32U, !options.is_remote};
+  subject->pace = {options.is_remote ? 4U : 32U, !options.is_remote, true, targets};
   return subject;
 }
 
-std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_at_once) {
+std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_at_once,
+                                     const std::string& only) {
   const std::vector<std::string> words = split_words(command, "--client");
   if (!has_placeholder(words, "port") && !has_placeholder(words, "url")) {
     throw CannotRun(
         "--client needs {port} or {url} in its command, as in 'gtlsclient {host} {port} {url}'");
   }
+  const auto targets = targets_in(only, Role::client);
   const std::string name = fs::path(words.front()).filename();
   auto subject = std::make_unique<RunningSubject>(Survey{Role::client}, links_to_client(words),
                                                   name, "the client " + name);
   // A run waits for most of its time, unless starting takes most of it.
   const unsigned fitting = subject->survey.start_time < Seconds(0.4) ? 16 : 2 * available_cores();
-  subject->pace = {runs_at_once > 0 ? runs_at_once : std::min(fitting, 16U)};
+  subject->pace = {runs_at_once > 0 ? runs_at_once : std::min(fitting, 16U), true, true, targets};
   return subject;
 }
 

@@ -16,9 +16,11 @@ struct ServerOptions {
   bool is_remote = false;
 };
 
-// Both find out what it speaks, and throw CannotRun if no handshake completes.
-std::unique_ptr<Subject> open_server(const ServerOptions& options);
+// Both find out what it speaks, and throw CannotRun if no handshake completes. `only` names
+// targets, with commas between them; without any, all run.
+std::unique_ptr<Subject> open_server(const ServerOptions& options, const std::string& only);
 // With 0 for `runs_at_once`, that depends on how long the client takes to start.
-std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_at_once);
+std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_at_once,
+                                     const std::string& only);
 
 }  // namespace quicvet::check

@@ -73,12 +73,20 @@ void Session::listen(const Received& datagram) {
   const bool may_start = header && datagram.bytes.size() >= wire::kMinInitialDatagramSize;
   const bool was_waiting = !receiver.attempt.original;
   if (subject == Role::client && port_ && datagram.port != *port_) {
-    if (may_start) from_other_port_ = header->version;
+    if (may_start) {
+      from_other_port_ = header->version;
+      trial.say("client sends a first flight in ", header->version, " from another port");
+    }
     if (!was_waiting || receiver.attempt.retry_id) return;
   }
   const std::size_t earlier = receiver.exchange.datagrams().size();
   receiver.receive(datagram.bytes);
-  if (receiver.exchange.datagrams().size() == earlier) return;
+  if (receiver.exchange.datagrams().size() == earlier) {
+    if (header)
+      trial.say("client sends an Initial of another attempt, in ", header->version, ", to ",
+                header->dcid);
+    return;
+  }
   trial.say(receiver.exchange.datagrams()[earlier].words);
   const bool is_unknown = may_start && !find_version(header->version);
   if (was_waiting && (receiver.attempt.original || is_unknown)) {
@@ -174,6 +182,7 @@ void Session::end() {
       Datagram judged = datagram;
       if (unopened && unopened->first == &datagram) judged.unopened = unopened->second;
       judge_datagram(of_sent, record, judged, may_grease);
+      for (const SentPacket* packet : datagram.opened) judge_sent_frames(of_sent, *packet);
     }
     if (!one.close_reason.empty()) trial.say("its reason: ", one.close_reason.substr(0, 200));
     const EndState::Kind kind = one.other_state().kind;

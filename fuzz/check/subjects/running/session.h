@@ -50,8 +50,8 @@ class Session {
   bool send_negotiation(Bytes packet);
   bool send_retry(Bytes packet);
 
-  // Goes on until the subject has acknowledged a PING at `level`, and sends no CRYPTO data of that
-  // level. Throws Inconclusive if it does not.
+  // Goes on until the subject has acknowledged a PING at `level`, and holds back the Finished of
+  // that level, or the hello. Throws Inconclusive if it does not.
   void reach(PacketType level);
   // Each of these returns whether it came about.
   bool finish();
@@ -109,6 +109,7 @@ class Session {
 
  private:
   void start_tls();
+  void send_first_message();
   bool await_first_flight(const std::function<void()>& again, Seconds longer);
   void repeat();
   void listen(const Received& datagram);

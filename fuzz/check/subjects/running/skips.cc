@@ -23,7 +23,8 @@ std::map<std::string, std::string> reasons_to_skip(const Survey& survey) {
   add(!survey.stack.profile, "it sends no version_information",
       {"stack.chosen-version-checked", "stack.version-information-malformed",
        "stack.version-information-sent"});
-  add(survey.protocol.empty(), "it uses no ALPN", {"stack.alpn-required"});
+  add(survey.stack.profile == Profile::draft04, "it follows draft -04, which has no such check",
+      {"stack.chosen-version-checked"});
   if (!is_server) {
     add(true, "each case starts a new process, which has no ticket or token",
         {"stack.ticket-kept-to-version", "stack.zero-rtt-version"});
@@ -49,7 +50,7 @@ std::map<std::string, std::string> reasons_to_skip(const Survey& survey) {
   add(survey.retries, "it validates every address with a Retry", {"stack.amplification-limit"});
   add(true, "it sent no token that it would take back",
       {"stack.token-version-checked", "stack.retry-token-version"});
-  add(true, "it issued no ticket", {"stack.ticket-sent", "stack.ticket-version-checked"});
+  add(true, "it issued no ticket", {"stack.tls-sent", "stack.ticket-version-checked"});
   add(true, "it took no early data without a Retry", {"stack.zero-rtt-read"});
   return reasons;
 }

@@ -86,7 +86,7 @@ bool Session::send_retry(Bytes packet) {
   peer().expect_another_attempt(to_buffer(wire::parse_long_header(packet).value().scid.bytes));
   peer().exchange.add_delivered(subject, packet);
   send(packet, "a Retry");
-  return await_first_flight([&] { return peer().attempt.original ? void() : send(packet); },
+  return await_first_flight([&] { return peer().attempt.original ? flush(true) : send(packet); },
                             2 * patience_);
 }
 
@@ -151,6 +151,21 @@ bool Session::finish() {
   return until([&] { return peer().is_confirmed(); });
 }
 
+// A client's TLS may give it the keys to send Handshake packets only after EncryptedExtensions.
+void Session::send_first_message() {
+  wire::Reader reader(peer().space(PacketType::handshake).outgoing());
+  const Buffer frame = crypto_frame(0, wire::encode(wire::next_message(reader).value()).value());
+  const auto send_all = [&](bool again) {
+    flush(again);
+    send(peer().packet(PacketType::handshake, frame), "EncryptedExtensions");
+  };
+  send_all(false);
+  const auto has_answered = [&] {
+    return exchange().last(subject, PacketType::handshake) != nullptr;
+  };
+  if (!until(has_answered, [&] { send_all(true); })) give_up("answer EncryptedExtensions");
+}
+
 void Session::reach(PacketType level) {
   if (level == PacketType::one_rtt) {
     if (!finish()) give_up("complete a handshake");
@@ -161,6 +176,7 @@ void Session::reach(PacketType level) {
     peer().held_from = PacketType::handshake;
     if (!until([&] { return peer().can_send(PacketType::handshake); })) give_up("answer the hello");
   }
+  if (subject == Role::client && level == PacketType::handshake) send_first_message();
   if (!answers_ping(level)) give_up(text("acknowledge a PING in ", a_packet(level)));
 }
 
@@ -176,13 +192,7 @@ bool Session::answers_ping(PacketType level) {
   if (!state().is_open()) return false;
   flush();
   ping();
-  return until(is_answered,
-               [&] {
-                 // A client may not have the ServerHello yet.
-                 if (subject == Role::client && level == PacketType::handshake) flush(true);
-                 ping();
-               }) &&
-         state().is_open();
+  return until(is_answered, ping) && state().is_open();
 }
 
 bool Session::goes_on(PacketType level) {

@@ -48,7 +48,12 @@ bool fit_case(const Survey& survey, HandshakeCase& one) {
 Battery handshakes_for(const Survey& survey) {
   const Pairing stacks = survey.pairing();
   DistinctCases cases;
-  for (HandshakeCase one : handshake_battery(stacks)) {
+  std::vector<HandshakeCase> battery = handshake_battery(stacks);
+  // An adapter's parser is given this one apart from any handshake.
+  const ParameterEdit repeated{.appends = true, .parameter = {0x08, {0x40, 100}}};
+  battery.push_back({survey.plainest(), EditedClientParameters{repeated}});
+  battery.push_back({survey.plainest(), EditedServerParameters{repeated}});
+  for (HandshakeCase& one : battery) {
     const ParameterEdit* edit = std::get_if<EditedClientParameters>(&one.disturbance);
     if (!edit) edit = std::get_if<EditedServerParameters>(&one.disturbance);
     const bool is_unclaimed = edit && !survey.stack.profile &&

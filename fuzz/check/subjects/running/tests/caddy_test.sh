@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Caddy has its known findings and no other. Its quic-go goes with the system, not with its release.
+# Argument: the quicvet program.
+# shellcheck source=fuzz/check/subjects/running/tests/peers.sh
+source "$(dirname "$0")/peers.sh"
+need caddy
+use_known "caddy-$(caddy version | grep -oE '^v?[0-9.]+' | tr -d v)-$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)"
+start_caddy
+exits 0 "$1" check --connect "localhost:$port" --known "$known" --time 0.01
+warned 'ALPN +h3'
+found known invalid-initial-dropped
+found pass handshake-completes invalid-frame-closes legal-packets-accepted vn-written no-crash

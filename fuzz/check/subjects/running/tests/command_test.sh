@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# What a user meets: refusals, and a finding's way through replay, keep, known findings and the gate.
+# Argument: the quicvet program.
+# shellcheck source=fuzz/check/subjects/running/tests/peers.sh
+source "$(dirname "$0")/peers.sh"
+use_ngtcp2 server
+need gtlsclient
+quicvet=$1
+
+exits 2 "$quicvet" check --connect "127.0.0.1:$(free_port)"
+warned 'nothing listens at 127.0.0.1'
+exits 2 "$quicvet" check --client 'no-such-client {port}'
+warned 'cannot start no-such-client'
+exits 2 "$quicvet" check --client 'gtlsclient 127.0.0.1'
+warned 'needs \{port\} or \{url\}'
+exits 2 "$quicvet" check --client 'sh -c "echo no way >&2; exit 3" {port}'
+warned 'ended with exit status 3 before it had connected'
+warned 'no way'
+exits 2 "$quicvet" check --client 'gtlsclient {host} {port}' --only datagram
+warned "not 'datagram'"
+
+# The placeholders, and a certificate for the host.
+exits 2 "$quicvet" check --client "sh -c 'test -d \$0 && openssl x509 -in \$1 -noout -checkip \$2; echo \$3' {dir} {cert} {host} {url}"
+warned '127.0.0.1 does match certificate'
+warned '^https://127.0.0.1:[0-9]+/$'
+
+if grep -qs '^0*1 ' /proc/net/if_inet6; then
+  address=::1 start_ngtcp2_server -q
+  server="[::1]:$port"
+else
+  start_ngtcp2_server -q
+  server=127.0.0.1:$port
+fi
+exits 2 "$quicvet" check --connect "$server" --alpn other
+warned 'no_application_protocol.*--alpn'
+exits 2 "$quicvet" fuzz --connect "$server"
+warned 'check --connect .* --time'
+
+subject=(--connect "$server" --only handshake)
+exits 1 "$quicvet" check "${subject[@]}" --time 0.01 --verbose --write-known known.json
+said '^skipped +stack.retry-tag .*\(.+\)'
+finding='first(.targets[].findings[] | select(.case == "handshake-to-server-forgery-before"))'
+input=quicvet-out/$(jq -r "$finding.input" quicvet-out/report.json)
+holds grep -q 'quicvet sends the server a Handshake packet that is coalesced' "$input.log"
+exits 1 bash -c "$(jq -r "$finding.reproduce" quicvet-out/report.json)"
+said stack.coalesced-after-forgery
+exits 0 "$quicvet" replay "${subject[@]}" --known known.json handshake "$input"
+
+# The capture opens with the secrets that it holds.
+if command -v tshark >/dev/null; then
+  exits 0 tshark -n -r "$input.pcapng" -Y 'tls.handshake.type == 8'
+  said SETTINGS
+fi
+
+exits 0 "$quicvet" keep handshake "$input" --name coalesced --connect "$server"
+said 'It fails at present'
+exits 1 "$quicvet" gate --connect "$server" --only frames --time 0.01
+said 'regressions/coalesced'

@@ -1,0 +1,184 @@
+// Sound programs break no rule, also over a bad network; and each rule has a fault that breaks it.
+#include <gmock/gmock.h>
+
+#include "fuzz/check/subjects/running/referee.h"
+#include "fuzz/check/subjects/running/run.h"
+#include "fuzz/check/subjects/running/tests/faulty.h"
+
+namespace quicvet::check::faulty_programs {
+namespace {
+
+using testing::IsEmpty;
+
+const KnownFindings kNoneKnown;
+const Pace kQuietly{.generates_cases = false, .shows_progress = false};
+
+Survey survey_of(const Build& build) {
+  return take_survey({build.role, {"h3"}, "localhost"}, links_to(build), "the program");
+}
+
+std::vector<std::string> lines_of(const std::vector<Incident>& incidents) {
+  std::vector<std::string> lines;
+  lines.reserve(incidents.size());
+  for (const Incident& one : incidents)
+    lines.push_back(text(one.rule, " ", one.message, "\n", one.exchange));
+  return lines;
+}
+
+struct Checker {
+  const RunningTarget* target;
+  Buffer input;
+};
+
+// A sound build, and by rule the cases of its battery that check it.
+struct Baseline {
+  explicit Baseline(const Build& sound, const std::set<std::string_view>& left_out = {})
+      : build(sound), survey(survey_of(sound)) {
+    const LinkMaker links = links_to(build);
+    Referee referee(survey, links, kNoneKnown);
+    for (const RunningTarget& target : running_targets()) {
+      if (left_out.contains(target.name)) continue;
+      for (const Buffer& input : target.battery(survey)) {
+        const Ruling ruling = referee.judge(target, input);
+        EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+        EXPECT_EQ(ruling.doubt, "") << target.name << " " << ruling.case_name;
+        for (const auto& entry : ruling.checks) checkers[entry.first].push_back({&target, input});
+      }
+    }
+  }
+
+  // Whether some case finds the fault of that rule.
+  bool finds(const std::string& id, const std::string& fault) {
+    Build faulty = build;
+    faulty.fault = fault;
+    const LinkMaker links = links_to(faulty);
+    const auto has_it = [&](const std::vector<Incident>& incidents) {
+      return std::ranges::count(incidents, id, &Incident::rule) > 0;
+    };
+    if (build.role == Role::server && (id == kNoCrashRule || id == kNoHangRule)) {
+      const Checker& one = checkers["stack.invalid-frame-closes"].front();
+      return has_it(run_cases(survey, links,
+                              {.known = kNoneKnown,
+                               .stored = {{"frames", "a file", one.input}},
+                               .only_stored = true},
+                              kQuietly)
+                        .incidents);
+    }
+    Referee referee(survey, links, kNoneKnown);
+    return std::ranges::any_of(checkers[id], [&](const Checker& one) {
+      return has_it(referee.judge(*one.target, one.input).incidents);
+    });
+  }
+
+  Build build;
+  Survey survey;
+  std::map<std::string, std::vector<Checker>> checkers;
+};
+
+void expect_a_fault_for_each_rule(rules::Subjects subject, std::vector<Baseline> baselines) {
+  for (const rules::Entry* entry : rules::catalogue()) {
+    const std::string id(entry->id);
+    const auto checks_it = [&](const Baseline& one) { return one.checkers.contains(id); };
+    if ((entry->subjects & subject) == 0) {
+      EXPECT_TRUE(std::ranges::none_of(baselines, checks_it))
+          << "the catalogue lacks a subject of " << id;
+    } else {
+      EXPECT_TRUE(std::ranges::any_of(baselines, [&](Baseline& one) { return one.finds(id, id); }))
+          << "no fault is seen to break " << id;
+    }
+  }
+  for (const char* fault : {"alpn-required", "parameters-required"}) {
+    EXPECT_TRUE(baselines[0].finds("stack.invalid-tls-closes", fault)) << fault;
+  }
+}
+
+TEST(Faults, EveryRuleOfAServerHasOne) {
+  expect_a_fault_for_each_rule(
+      rules::kServer, {Baseline({Role::server}),
+                       Baseline({Role::server, true}, {"datagram", "frames", "key_update"})});
+}
+
+TEST(Faults, EveryRuleOfAClientHasOne) {
+  expect_a_fault_for_each_rule(
+      rules::kClient,
+      {Baseline({Role::client}), Baseline({.role = Role::client, .original = kReservedVersion},
+                                          {"delivery", "frames", "key_update"})});
+}
+
+TEST(BadNetwork, RaisesNoAlarm) {
+  for (const Role role : {Role::server, Role::client}) {
+    const Build build{.role = role, .retries = true, .is_lossy = true};
+    const Observations seen = run_cases(survey_of(build), links_to(build), {kNoneKnown}, kQuietly);
+    EXPECT_THAT(lines_of(seen.incidents), IsEmpty());
+    EXPECT_GT(seen.checks.at("stack.key-update-followed"), 10U);
+  }
+}
+
+TEST(Survey, LearnsWhatEachSpeaks) {
+  const Survey server = survey_of({Role::server, true});
+  EXPECT_THAT(server.stack.versions, testing::ElementsAre(kVersion2, kVersion1));
+  EXPECT_EQ(server.stack.profile, Profile::rfc9368);
+  EXPECT_EQ(server.switches, (std::map<Version, Version>{{kVersion1, kVersion2}}));
+  EXPECT_TRUE(server.retries);
+  const Survey client = survey_of({.role = Role::client, .original = kReservedVersion});
+  EXPECT_THAT(client.follows, testing::ElementsAre(kVersion1, kVersion2));
+  EXPECT_EQ(client.preferences, (Preferences{{kVersion2, kVersion1}}));
+}
+
+TEST(Referee, SkipsARuleWhoseControlFails) {
+  // With this fault no handshake in v2 completes, whatever its parameters are.
+  const Survey survey = survey_of({Role::server});
+  const LinkMaker links = links_to({.role = Role::server, .fault = "stack.handshake-completes"});
+  const HandshakeCase one{survey.fit({.chosen = find_version(kVersion2)}),
+                          EditedClientParameters{}};
+  const Ruling ruling =
+      Referee(survey, links, kNoneKnown).judge(running_targets()[0], one.encode(survey.pairing()));
+  EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+  EXPECT_THAT(ruling.doubted, testing::ElementsAre("stack.parameters-valid"));
+  EXPECT_FALSE(ruling.checks.contains("stack.parameters-valid"));
+}
+
+TEST(Referee, DismissesWhatDoesNotRepeat) {
+  const Survey survey = survey_of({Role::server});
+  const LinkMaker sound = links_to({Role::server});
+  const LinkMaker faulty = links_to({.role = Role::server, .fault = "stack.parameters-valid"});
+  const Buffer input =
+      HandshakeCase{survey.plainest(), EditedClientParameters{}}.encode(survey.pairing());
+  // Attempts and controls take turns, so the fifth link is that of the third attempt.
+  for (const int faulty_links : {1, 4, 5}) {
+    int made = 0;
+    const LinkMaker links = [&] { return made++ < faulty_links ? faulty() : sound(); };
+    EXPECT_EQ(
+        Referee(survey, links, kNoneKnown).judge(running_targets()[0], input).incidents.size(),
+        faulty_links == 5 ? 1U : 0U);
+  }
+}
+
+TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
+  const Survey survey = survey_of({Role::server});
+  const Build build{.role = Role::server, .fault = "stack.no-crash"};
+  const Observations first =
+      run_cases(survey, links_to(build), {kNoneKnown}, {1, false, false, {"frames"}});
+  ASSERT_EQ(first.incidents.size(), 1U);
+  const Incident& several = first.incidents[0];
+  ASSERT_EQ(several.target, kSequenceTarget);
+
+  const Observations again = run_cases(survey, links_to(build),
+                                       {.known = kNoneKnown,
+                                        .stored = {{several.target, "a file", several.input}},
+                                        .only_stored = true},
+                                       kQuietly);
+  ASSERT_EQ(again.incidents.size(), 1U);
+  const Incident& one = again.incidents[0];
+  EXPECT_EQ(one.case_name, "1-rtt-to-server-unknown-frame");
+
+  const KnownFindings known{{{.rule = one.rule, .case_name = one.case_name}}};
+  const LinkMaker links = links_to(build);
+  run_cases(survey, links,
+            {.known = known, .stored = {{one.target, "a file", one.input}}, .only_stored = true},
+            kQuietly);
+  EXPECT_FALSE(Referee(survey, links, known).find_ending());
+}
+
+}  // namespace
+}  // namespace quicvet::check::faulty_programs

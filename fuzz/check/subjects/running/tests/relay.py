@@ -1,0 +1,47 @@
+"""Passes UDP between two ports of 127.0.0.1. It loses 5%, and delays the rest by 15 to 45 ms.
+
+usage: relay.py OWN_PORT SERVER_PORT
+"""
+import heapq
+import itertools
+import random
+import selectors
+import socket
+import sys
+import time
+
+MOST_CLIENTS = 500
+
+
+def main():
+    own_port, server_port = map(int, sys.argv[1:])
+    chance = random.Random(1)
+    front = socket.socket(type=socket.SOCK_DGRAM)
+    front.bind(("127.0.0.1", own_port))
+    selector = selectors.DefaultSelector()
+    selector.register(front, selectors.EVENT_READ)
+    backs, under_way, order = {}, [], itertools.count()
+    while True:
+        for key, _ in selector.select(under_way[0][0] - time.monotonic() if under_way else None):
+            datagram, sender = key.fileobj.recvfrom(65536)
+            way = front, key.data
+            if key.fileobj is front:
+                back = backs.pop(sender, None)
+                if back is None:
+                    back = socket.socket(type=socket.SOCK_DGRAM)
+                    back.bind(("127.0.0.1", 0))
+                    selector.register(back, selectors.EVENT_READ, sender)
+                backs[sender] = back
+                way = back, ("127.0.0.1", server_port)
+            if chance.random() >= 0.05:
+                due = time.monotonic() + chance.uniform(0.015, 0.045)
+                heapq.heappush(under_way, (due, next(order), datagram, *way))
+        while under_way and under_way[0][0] <= time.monotonic():
+            _, _, datagram, out, receiver = heapq.heappop(under_way)
+            if out.fileno() >= 0:
+                out.sendto(datagram, receiver)
+        while len(backs) > MOST_CLIENTS:
+            selector.unregister(backs.pop(next(iter(backs)))).fileobj.close()
+
+
+main()
