@@ -1,39 +1,27 @@
 #!/usr/bin/env bash
 # A real server accepts each variation. Arguments: send_flights, and perhaps a file of flights.
-# shellcheck source=fuzz/tool/tests/assertions.sh
-source "$(dirname "$0")/../../../../tool/tests/assertions.sh"
-send=$1
-PATH+=:/usr/sbin
-if ! command -v gtlsserver || ! command -v caddy || ! command -v openssl; then
-  echo "gtlsserver, caddy or openssl is missing"
-  [[ -z ${QUICVET_NO_SKIPS-} ]] && exit 77 || exit 1
-fi
-if (($# > 1)); then cat "$2"; else "$send"; fi | grep -v wrong-tag >"$scratch/left"
-cd "$scratch"
-trap 'kill $(jobs -p) || true; wait; rm -rf "$scratch"' EXIT
-touch stdout stderr
-openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem \
-  -subj /CN=localhost -addext subjectAltName=DNS:localhost 2>/dev/null
-read -r ngtcp2 retrying caddy < <(python3 -c 'import socket
-held = [socket.socket(type=socket.SOCK_DGRAM) for _ in range(3)]
-print(*(one.bind(("127.0.0.1", 0)) or one.getsockname()[1] for one in held))')
-gtlsserver -q 127.0.0.1 "$ngtcp2" key.pem cert.pem >/dev/null 2>&1 &
-gtlsserver -q -V 127.0.0.1 "$retrying" key.pem cert.pem >/dev/null 2>&1 &
-printf '{\nadmin off\nauto_https off\nservers {\nprotocols h3\n}\n}\nhttps://:%s {\nbind 127.0.0.1\ntls cert.pem key.pem\n}\n' \
-  "$caddy" >Caddyfile
-HOME=$scratch XDG_CONFIG_HOME='' XDG_DATA_HOME='' caddy run >/dev/null 2>&1 &
+send=$(realpath "$1")
+flights=$(if (($# > 1)); then cat "$2"; else "$send"; fi)
+# shellcheck source=fuzz/check/subjects/running/tests/peers.sh
+source "$(dirname "$0")/../../running/tests/peers.sh"
+grep -v wrong-tag <<<"$flights" >left
+touch stderr
 
-# awaits PORT ANSWER
-awaits() {
-  for _ in {1..300}; do
-    [[ $("$send" "127.0.0.1:$1" <<<grease+ipv6) != *" $2" ]] || return 0
-    sleep 0.1
-  done
-  fail "the server on port $1 never answered: $2"
-}
-awaits "$ngtcp2" accepted
-awaits "$retrying" Retry
-awaits "$caddy" accepted
+need gtlsserver
+start_ngtcp2_server -q
+ngtcp2=$port
+start_ngtcp2_server -q --validate-addr
+retrying=$port
+# Not start_caddy: this one must answer to any name.
+need caddy
+port=$(free_port)
+printf '%s\n' '{' 'admin off' 'auto_https off' '}' "https://:$port {" 'bind 127.0.0.1' \
+  'tls cert.pem key.pem' '}' >Caddyfile
+listen env XDG_DATA_HOME=. XDG_CONFIG_HOME=. caddy run --config Caddyfile --adapter caddyfile
+caddy=$port
+
+# Not every answer counts as acceptance.
+holds test "$("$send" "127.0.0.1:$retrying" <<<plain)" = 'plain Retry'
 
 # offer PORT GREP_ARGUMENT...: sends the flights that are left and match, and strikes off the accepted.
 offer() {
