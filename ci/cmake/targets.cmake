@@ -102,6 +102,16 @@ function(quicvet_inline_more target)
   endif()
 endfunction()
 
+# For targets that take longer to optimise than to run. Every new user waits for the first build.
+function(quicvet_do_not_optimise)
+  foreach(target IN LISTS ARGN)
+    # Elsewhere the plain libraries are the ones that are fuzzed.
+    if(QUICVET_BUILD_SUITE AND NOT QUICVET_FUZZERS_ONLY)
+      target_compile_options(${target} PRIVATE -O0)
+    endif()
+  endforeach()
+endfunction()
+
 # Links the project's libraries by short name; `suffix` is "" or "_checked".
 function(quicvet_use target suffix)
   foreach(name IN LISTS ARGN)

@@ -21,7 +21,7 @@ endfunction()
 add_executable(adapter_worker ../check/subjects/adapter/refusals.cc ../check/subjects/adapter/worker.cc)
 quicvet_set_defaults(adapter_worker)
 quicvet_sanitize(adapter_worker)
-quicvet_use(adapter_worker _checked adapter_environment os)
+quicvet_use(adapter_worker _checked adapter_environment)
 quicvet_place_adapter_program(adapter_worker "" worker)
 
 foreach(target IN LISTS QUICVET_ADAPTER_TARGETS)

@@ -43,10 +43,8 @@ endfunction()
 quicvet_verbs(running USES campaign reader running SOURCES
   check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc rules.cc
   check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
-# These only start programs and write reports: optimising them costs more than running them.
-foreach(part quicvet quicvet_tool_support quicvet_campaign verbs_running)
-  target_compile_options(${part} PRIVATE -O0)
-endforeach()
+quicvet_do_not_optimise(quicvet quicvet_tool_support quicvet_campaign quicvet_subjects verbs_running
+  quicvet_rules quicvet_target_inputs quicvet_self_check)
 
 file(GLOB subfolder_lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file IN LISTS subfolder_lists)

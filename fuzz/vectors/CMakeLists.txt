@@ -10,8 +10,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS vectors.schema.js
 quicvet_library(vectors UNGUIDED USES crypto rule self_check LINK nlohmann_json::nlohmann_json SOURCES
   cases.cc decisions.cc headers.cc packet_numbers.cc parameters.cc protection.cc retry.cc)
 target_include_directories(quicvet_vectors PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
-# It runs once and is mostly JSON templates: optimising it costs more than running it.
-target_compile_options(quicvet_vectors PRIVATE -O0)
+quicvet_do_not_optimise(quicvet_vectors)
 
 if(QUICVET_BUILD_TESTS)
   quicvet_test(vectors USES model negotiation negotiation_rules LINK nlohmann_json::nlohmann_json

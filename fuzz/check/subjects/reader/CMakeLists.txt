@@ -4,9 +4,7 @@ quicvet_library(flights UNGUIDED USES crypto capture capture_writer SOURCES
   ${flights}/variations.cc flight_capture.cc)
 quicvet_library(reader UNGUIDED USES flights os rule SOURCES
   ../../judges/reader.cc investigation.cc reader_program.cc reader_subject.cc)
-# The readers take most of a run: optimising this costs more than running it.
-target_compile_options(quicvet_flights PRIVATE -O0)
-target_compile_options(quicvet_reader PRIVATE -O0)
+quicvet_do_not_optimise(quicvet_flights quicvet_reader)
 
 if(QUICVET_BUILD_TESTS)
   quicvet_library(switchable_reader UNGUIDED USES crypto SOURCES tests/switchable_reader.cc)
