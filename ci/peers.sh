@@ -2,10 +2,11 @@
 # Checks other projects' running servers and clients, for docs/stack-results.md. Each runs with
 # quicvet in a network namespace that has only loopback, and ends with it. Needs root.
 #
-# usage: ci/peers.sh [--dir DIR] [--root DIR] [--quicvet FILE] [ROW...] [-- VERB ARGUMENT...]
+# usage: ci/peers.sh [--dir DIR] [--root DIR] [--quicvet FILE] [--retry] [ROW...] [-- VERB ARGUMENT...]
 #   --dir DIR        keeps conda-forge's packages, and each row's reports and log (default: build/peers)
 #   --root DIR       the system that `ci/matrix.sh debian-13` makes (default: build/matrix/debian-13/root)
 #   --quicvet FILE   default: build/bin/quicvet
+#   --retry          has the servers, but for Caddy, answer every client with a Retry
 #   -- VERB ...      in place of the battery, as in: ci/peers.sh nginx -- replay frames FILE
 #
 # Rows (default: all):
@@ -42,7 +43,8 @@ END
 }
 
 row_aioquic-server() {
-  check_server "$prefix/bin/python" "$root/ci/peers/aioquic_peer.py" "$port" --serve certificate.pem key.pem
+  check_server "$prefix/bin/python" "$root/ci/peers/aioquic_peer.py" "$port" ${retry:+--retry} \
+    --serve certificate.pem key.pem
 }
 
 row_aioquic-client() {
@@ -65,6 +67,7 @@ http {
     listen 127.0.0.1:$port quic;
     ssl_certificate certificate.pem;
     ssl_certificate_key key.pem;
+    quic_retry ${retry:-off};
     return 200;
   }
 }
@@ -81,7 +84,7 @@ global
 frontend quic
   mode http
   timeout client 30s
-  bind quic4@127.0.0.1:$port ssl crt both.pem alpn h3
+  bind quic4@127.0.0.1:$port ssl crt both.pem alpn h3 ${retry:+quic-force-retry}
   http-request return status 200
 END
   check_server "${in_debian[@]}" haproxy -db -f haproxy.cfg
@@ -113,6 +116,10 @@ check_resident() {
   start --tcp "$@"
   ln -s "$root/ci/peers/ask.sh" "$row"
   check_client "$work/$row" "$port" '{port}' '{cert}'
+  local status=$?
+  # quicvet cannot see its crash, and would take the cases after it for ones that prove nothing.
+  kill -0 $! 2>/dev/null || die "$row ended during the run: see $folder/output.txt"
+  return "$status"
 }
 
 run_quicvet() {
@@ -154,13 +161,14 @@ run_row() {
 }
 
 dir=$root/build/peers system=$root/build/matrix/debian-13/root quicvet=$root/build/bin/quicvet
-verb=(check --time 1 --seed 1) rows=() called_from=$PWD prefix=''
+verb=(check --time 1 --seed 1) rows=() called_from=$PWD prefix='' retry=''
 while (($#)); do
   split_option "$@"
   case $option in
     --dir) dir=$value ;;
     --root) system=$value ;;
     --quicvet) quicvet=$value ;;
+    --retry) retry=on used=1 ;;
     --) verb=("${@:2}") used=$# ;;
     -*) usage_or_die "$option" ;;
     *)
@@ -189,7 +197,7 @@ for row in "${rows[@]}"; do
   mkdir -p "$folder" || die "cannot write to $folder"
   install_row
   echo "== $row $release"
-  state=$(declare -f && declare -p root row release prefix system from_debian port work folder quicvet verb called_from)
+  state=$(declare -f && declare -p root row release prefix system from_debian port work folder quicvet verb retry called_from)
   unshare --net --pid --kill-child --mount-proc bash -c "$state; run_row" 2>&1 | tee "$folder/log.txt"
   status=$?
   ((status <= worst)) || worst=$status

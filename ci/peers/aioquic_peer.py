@@ -14,7 +14,7 @@ from aioquic.tls import SessionTicket
 from resident import HOST, take_orders
 
 
-async def run_server(port: int, certificate: str, key: str) -> None:
+async def run_server(port: int, retries: bool, certificate: str, key: str) -> None:
     configuration = QuicConfiguration(is_client=False, alpn_protocols=["h3"])
     configuration.load_cert_chain(certificate, key)
     tickets: dict[bytes, SessionTicket] = {}
@@ -22,6 +22,7 @@ async def run_server(port: int, certificate: str, key: str) -> None:
         HOST,
         port,
         configuration=configuration,
+        retry=retries,
         session_ticket_handler=lambda ticket: tickets.update({ticket.ticket: ticket}),
         session_ticket_fetcher=lambda label: tickets.pop(label, None),
     )
@@ -39,9 +40,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("port", type=int, help="of the server, or where ask.sh finds the client")
     parser.add_argument("--serve", nargs=2, metavar=("CERTIFICATE", "KEY"), help="be the server")
+    parser.add_argument("--retry", action="store_true", help="answer every client with a Retry")
     given = parser.parse_args()
     if given.serve:
-        asyncio.run(run_server(given.port, *given.serve))
+        asyncio.run(run_server(given.port, given.retry, *given.serve))
     else:
         asyncio.run(take_orders(given.port, run_client))
 

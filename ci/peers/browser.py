@@ -6,7 +6,8 @@ import base64
 import hashlib
 import json
 import subprocess
-from contextlib import closing
+import sys
+from contextlib import closing, suppress
 from pathlib import Path
 
 from resident import HOST, take_orders
@@ -65,7 +66,9 @@ class Page:
         writer.write(f"HTTP/1.0 200 OK\r\nContent-Type: text/{kind}\r\n\r\n".encode())
         if path == "/orders":
             self.orders.set_result(writer)
-            return
+            with suppress(ConnectionError):
+                await reader.read()
+            sys.exit("the browser has gone")
         if path.startswith("/ended/"):
             self.endings[int(path.removeprefix("/ended/"))].set()
         else:
