@@ -49,11 +49,17 @@ Datagram& Exchange::add_unread(Role sender, Bytes datagram) {
 
 const SentPacket& Exchange::add_opened(Datagram& datagram, SentPacket packet) {
   const Frames& frames = packet.frames;
+  constexpr std::size_t kRangesShown = 5;
+  std::string ranges;
+  for (const auto& [lowest, highest] :
+       std::span(frames.acknowledged).first(std::min(kRangesShown, frames.acknowledged.size()))) {
+    ranges += text(ranges.empty() ? ", acknowledges" : "", " #", lowest,
+                   lowest == highest ? "" : text("-", highest));
+  }
   datagram.words += text(
       " [", packet.type, packet.type == PacketType::one_rtt ? "" : text(" ", packet.spec->number),
       " #", packet.number, packet.generation ? text(" update ", packet.generation) : "", " ",
-      names_of_frames(packet.payload),
-      frames.acknowledged.empty() ? "" : text(", up to #", frames.acknowledged[0].second),
+      names_of_frames(packet.payload), ranges,
       frames.close_code ? text(", ", ErrorCode{*frames.close_code}) : "", "]");
   return *datagram.opened.emplace_back(&packets_.emplace_back(std::move(packet)));
 }

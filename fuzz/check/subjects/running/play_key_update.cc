@@ -69,7 +69,7 @@ class ConfirmedConnection {
       next_number() = late.number - kWithinWindow;
       session_.answers_ping(kOneRtt);
       next_number() = late.number + 1 + variation % 2;
-      session_.send(fresh_ping(), "a PING");
+      session_.send(fresh_ping());
       return seal(late);
     };
     judge_.took(session_.provoke(kOneRtt, "a late PING", make), true);

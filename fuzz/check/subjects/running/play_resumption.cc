@@ -75,7 +75,7 @@ void play(Session& session, const Route& route, const Resumption& second) {
     // The same packet before the server's answer and after it: it need not keep one for later.
     PlaintextPacket early = peer.packet(PacketType::zero_rtt, ping_frame());
     session.flush();
-    session.send(early, "a PING");
+    session.send(early);
     session.reach(PacketType::handshake);
     for (int copy = 0; copy < 2; ++copy) {
       session.send(early, "that PING again");

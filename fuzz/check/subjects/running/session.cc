@@ -35,7 +35,7 @@ void Session::send(Bytes datagram, std::string_view what) {
 
 void Session::send(const PlaintextPacket& packet, std::string_view what) {
   const Buffer datagram = peer().datagram_of({packet});
-  trial.say("quicvet as ", exchange().datagrams().back().words, what.empty() ? "" : " with ", what);
+  trial.say("quicvet as ", exchange().datagrams().back().words, what.empty() ? "" : ": ", what);
   send(datagram);
 }
 
@@ -56,7 +56,7 @@ void Session::repeat() {
   if (peers_.empty() || !peer().tls || !exchange().last(subject, PacketType::initial)) return;
   for (const PacketType level : {PacketType::one_rtt, PacketType::handshake, PacketType::initial}) {
     if (level >= peer().held_from || !peer().can_send(level)) continue;
-    return send(peer().packet(level, ping_frame()), "a PING");
+    return send(peer().packet(level, ping_frame()));
   }
 }
 

@@ -184,7 +184,7 @@ bool Session::answers_ping(PacketType level) {
   std::vector<PlaintextPacket> pings;
   const auto ping = [&] {
     pings.push_back(peer().packet(level, ping_frame()));
-    send(pings.back(), "a PING");
+    send(pings.back());
   };
   const auto is_answered = [&] {
     return std::ranges::any_of(pings, [&](const auto& one) { return is_acknowledged(one); });
@@ -208,7 +208,7 @@ PlaintextPacket Session::provoke(PacketType level, std::string_view what,
   while (true) {
     PlaintextPacket& packet = sent.emplace_back(peer().packet(level, ping_frame()));
     if (is_control) {
-      send(packet, "a PING");
+      send(packet);
     } else {
       const Buffer datagram = make(packet);
       send(datagram, text(what, " (#", packet.number, ")"));

@@ -4,7 +4,8 @@
 # shellcheck source=fuzz/check/subjects/running/tests/peers.sh
 source "$(dirname "$0")/peers.sh"
 need caddy
-use_known "caddy-$(caddy version | grep -oE '^v?[0-9.]+' | tr -d v)-$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)"
+system=${CADDY_SYSTEM:-$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)}
+use_known "caddy-$(caddy version | grep -oE '^v?[0-9.]+' | tr -d v)-$system"
 start_caddy
 exits 0 "$1" check --connect "localhost:$port" --known "$known" --time 0.01
 warned 'ALPN +h3'

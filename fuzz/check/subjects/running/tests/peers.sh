@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # Starts Debian's servers on free ports of 127.0.0.1, for the tests and for ci/running-speed.sh. They
-# end with the script, which works in a scratch folder.
+# end with the script, which works in a scratch folder. For programs on PATH that are not the system's
+# own, $NGTCP2_RELEASE and $CADDY_SYSTEM name the files of known findings.
 peers_folder=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 # shellcheck source=fuzz/tool/tests/assertions.sh
 source "$peers_folder/../../../../tool/tests/assertions.sh"
