@@ -64,7 +64,8 @@ void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival&
                     .in_case("client ", otherwise));
   };
   expect(!exchange.last_where([&](const SentPacket& one) {
-    return one.secret == after.secret && one.number <= arrival.initial->number;
+    return one.sender == Role::client && one.secret == after.secret &&
+           one.number <= arrival.initial->number;
   }),
          "reset its packet number");
   // The rest of it may follow only as what is found to be lost.

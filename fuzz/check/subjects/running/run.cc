@@ -99,8 +99,13 @@ class Run {
     }
   }
 
+  bool has_stopped_connecting() const {
+    constexpr std::size_t kMostAbsences = 8;
+    return absences_ >= kMostAbsences;
+  }
+
   std::optional<Job> next_job() {
-    if (ending_ || failure_ || interrupted()) return std::nullopt;
+    if (ending_ || has_stopped_connecting() || failure_ || interrupted()) return std::nullopt;
     if (started_ < fixed_.size()) return fixed_[started_++];
     if (!pace_.generates_cases || Clock::now() >= plan_.deadline) return std::nullopt;
     const auto& [target, battery] = batteries_[started_ % batteries_.size()];
@@ -123,6 +128,10 @@ class Run {
     run.seconds += Seconds(Clock::now() - began).count() / pace_.cases_at_once;
     for (const auto& [id, count] : ruling.checks) seen_.checks[id] += count;
     for (const std::string& id : ruling.doubted) doubted_[id] = ruling.doubt;
+    // Any packet of a client puts some rule to the test.
+    if (survey_.role == Role::client && !has_stopped_connecting() && !ruling.case_name.empty()) {
+      absences_ = !ruling.checks.empty() ? 0 : absences_ + (ruling.doubt.empty() ? 0 : 1);
+    }
     if (!ruling.doubt.empty() && job.in_battery) ++doubts_[ruling.doubt];
     for (Incident& incident : ruling.incidents) {
       incident.stored_as = job.stored_as;
@@ -204,12 +213,17 @@ class Run {
     for (const auto& [id, reason] : doubted_) {
       seen_.why_skipped[id] = "it seemed to break, but " + reason;
     }
+    if (has_stopped_connecting()) seen_.targets.front().error = "the client stopped connecting";
     if (doubts_.empty() || ending_ || plan_.only_stored) return;
     std::size_t count = 0;
     for (const auto& entry : doubts_) count += entry.second;
     const auto most =
         std::ranges::max_element(doubts_, {}, [](auto& entry) { return entry.second; });
     seen_.why_skipped[""] += "; cases ended early, most because " + most->first;
+    if (2 * count > fixed_.size() && !has_stopped_connecting()) {
+      seen_.targets.front().error =
+          "over half of the battery proved nothing, most because " + most->first;
+    }
     if (!pace_.shows_progress) return;
     tell(text(counted(count, "case"), " of the battery proved nothing:"));
     for (const auto& [reason, cases] : doubts_) tell(text("  ", cases, ": ", reason));
@@ -227,6 +241,7 @@ class Run {
   std::list<Job> in_progress_;
   std::list<Job> recent_;
   bool ending_ = false;
+  std::size_t absences_ = 0;  // Cases in a row in which the client sent nothing.
   std::exception_ptr failure_;
   std::map<std::string, std::size_t> doubts_;   // How many cases of the battery had each.
   std::map<std::string, std::string> doubted_;  // By id.

@@ -52,7 +52,7 @@ if command -v tshark >/dev/null; then
   said SETTINGS
 fi
 
-exits 0 "$quicvet" keep handshake "$input" --name coalesced --connect "$server"
+exits 0 "$quicvet" keep handshake "$input" --name coalesced --connect "$server" --corpus kept
 said 'It fails at present'
-exits 1 "$quicvet" gate --connect "$server" --only frames --time 0.01
+exits 1 "$quicvet" gate --connect "$server" --only frames --corpus kept --time 0.01
 said 'regressions/coalesced'

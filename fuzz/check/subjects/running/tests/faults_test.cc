@@ -154,6 +154,38 @@ TEST(Referee, DismissesWhatDoesNotRepeat) {
   }
 }
 
+TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
+  const Build build{.role = Role::client, .repeats_in_part = true};
+  const Survey survey = survey_of(build);
+  const LinkMaker links = links_to(build);
+  const Ruling ruling =
+      Referee(survey, links, kNoneKnown)
+          .judge(running_targets()[0],
+                 HandshakeCase{survey.plainest(), ForgedRetry{}}.encode(survey.pairing()));
+  EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+  EXPECT_EQ(ruling.doubt, "");
+  EXPECT_TRUE(ruling.checks.contains("stack.handshake-completes"));
+}
+
+TEST(Run, FailsIfTheClientStopsConnecting) {
+  const LinkMaker sound = links_to({Role::client});
+  const LinkMaker mute = links_to({Role::server});  // It never sends first.
+  int made = 0;
+  const LinkMaker links = [&] { return made++ < 10 ? sound() : mute(); };
+  const Observations seen = run_cases(survey_of({Role::client}), links, {kNoneKnown}, kQuietly);
+  EXPECT_EQ(seen.targets.front().error, "the client stopped connecting");
+  EXPECT_THAT(lines_of(seen.incidents), IsEmpty());
+}
+
+TEST(Run, FailsIfMostCasesProveNothing) {
+  // It closes every connection at the hello, though it did not during the survey.
+  Survey survey = survey_of({Role::server});
+  survey.protocols = {"other"};
+  const Observations seen =
+      run_cases(survey, links_to({Role::server}), {kNoneKnown}, {1, false, false, {"frames"}});
+  EXPECT_THAT(seen.targets.front().error, testing::HasSubstr("over half"));
+}
+
 TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
   const Survey survey = survey_of({Role::server});
   const Build build{.role = Role::server, .fault = "stack.no-crash"};

@@ -18,7 +18,9 @@ struct Build {
   bool retries = false;          // Of a server.
   Version original = kVersion1;  // Of a client. Both ends prefer v2 to v1.
   bool is_lossy = false;         // 5% of datagrams are lost, and the others take up to 60 ms.
-  std::string fault = {};        // The id of a rule, or a name for another fault of one.
+  // A client has a hello of two datagrams, and after a Retry holds one back until it is answered.
+  bool repeats_in_part = false;
+  std::string fault = {};  // The id of a rule, or a name for another fault of one.
 };
 
 LinkMaker links_to(const Build& build);

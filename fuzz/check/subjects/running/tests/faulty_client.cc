@@ -38,7 +38,13 @@ class Client : public Program {
   }
 
   std::vector<Buffer> take(bool again) override {
-    if (connection_) return connection_->collect(again);
+    if (connection_) {
+      std::vector<Buffer> flight = connection_->collect(again);
+      const bool is_unanswered = connection_->attempt.retry_id &&
+                                 !connection_->exchange.last(Role::server, PacketType::initial);
+      if (build_.repeats_in_part && is_unanswered && !flight.empty()) flight.resize(1);
+      return flight;
+    }
     if (std::exchange(has_sent_, true) && !again) return {};
     return {joined(
         wire::encode(wire::LongHeader{0xc0, build_.original, {first_id_}, {own_id_}}).value(),
@@ -58,8 +64,9 @@ class Client : public Program {
     connection_->on_hello = [this](Bytes message) { read_hello(message); };
     if (build_.breaks("retry-followed"))
       connection_->on_retry = [](Buffer& token) { token.push_back(0); };
-    connection_->start_tls({.has_session_id = build_.breaks("tls-sent")}, version,
-                           decisions_.available());
+    TlsSetup setup{.has_session_id = build_.breaks("tls-sent")};
+    if (build_.repeats_in_part) setup.extensions.push_back({0x4a4a, Buffer(1200, 1)});
+    connection_->start_tls(std::move(setup), version, decisions_.available());
   }
 
   void give_up() { ending = Ending{"exit status 1"}; }

@@ -68,7 +68,7 @@ void Connection::start_tls(TlsSetup setup, Version chosen, const std::vector<Ver
     chosen = chosen == kVersion1 ? kVersion2 : kVersion1;
   list = joined(list, information_parameter(Profile::rfc9368, chosen, available));
   if (!build.breaks("parameters-extension")) {
-    setup.extensions = {{attempt.in_use->transport_parameters_extension, list}};
+    setup.extensions.push_back({attempt.in_use->transport_parameters_extension, list});
   }
   setup.role = role;
   setup.protocols = {"h3"};
