@@ -216,6 +216,12 @@ PlaintextPacket Session::provoke(PacketType level, std::string_view what,
     const bool is_answered = answers_ping(level);
     const auto taken = std::ranges::find_if(sent, [&](auto& one) { return is_acknowledged(one); });
     if (taken != sent.end()) return *taken;
+    // A client pads each answer to an Initial, and none is acknowledged while that level is held,
+    // so a few rounds can fill its congestion window (RFC 9002 section 2).
+    if (subject == Role::client && level == PacketType::initial && sent.size() > 1 &&
+        state().kind == EndState::silent) {
+      throw Inconclusive{"the client went on at first, and then fell silent", true};
+    }
     if (!is_answered || sent.size() == kRounds) return packet;
   }
 }

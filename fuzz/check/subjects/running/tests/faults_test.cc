@@ -1,6 +1,7 @@
 // Sound programs break no rule, also over a bad network; and each rule has a fault that breaks it.
 #include <gmock/gmock.h>
 
+#include "fuzz/check/cases/running.h"
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/check/subjects/running/run.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
@@ -165,6 +166,18 @@ TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
   EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
   EXPECT_EQ(ruling.doubt, "");
   EXPECT_TRUE(ruling.checks.contains("stack.handshake-completes"));
+}
+
+TEST(Referee, DoesNotBlameAClientWhoseWindowIsFull) {
+  const Build build{.role = Role::client, .has_small_window = true};
+  const Survey survey = survey_of(build);
+  const LinkMaker links = links_to(build);
+  const ConnectionCase one{.route = survey.plainest(),
+                           .kind = ConnectionCase::Kind::changed_source_id};
+  const Ruling ruling = Referee(survey, links, kNoneKnown)
+                            .judge(running_targets().back(), encode_case(one, survey.pairing()));
+  EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+  EXPECT_THAT(ruling.doubt, testing::HasSubstr("went on at first"));
 }
 
 TEST(Run, FailsIfTheClientStopsConnecting) {

@@ -20,6 +20,8 @@ struct Build {
   bool is_lossy = false;         // 5% of datagrams are lost, and the others take up to 60 ms.
   // A client has a hello of two datagrams, and after a Retry holds one back until it is answered.
   bool repeats_in_part = false;
+  // A client sends four datagrams, and no more until it has the ServerHello.
+  bool has_small_window = false;
   std::string fault = {};  // The id of a rule, or a name for another fault of one.
 };
 

@@ -43,6 +43,11 @@ class Client : public Program {
       const bool is_unanswered = connection_->attempt.retry_id &&
                                  !connection_->exchange.last(Role::server, PacketType::initial);
       if (build_.repeats_in_part && is_unanswered && !flight.empty()) flight.resize(1);
+      if (build_.has_small_window &&
+          !connection_->exchange.last_crypto(Role::server, PacketType::initial)) {
+        flight.resize(std::min(flight.size(), window_));
+        window_ -= flight.size();
+      }
       return flight;
     }
     if (std::exchange(has_sent_, true) && !again) return {};
@@ -129,6 +134,7 @@ class Client : public Program {
   const Buffer own_id_ = random_bytes(8);
   negotiation::Client decisions_;
   std::optional<Connection> connection_;
+  std::size_t window_ = 4;
   bool has_sent_ = false;
   bool is_deaf_ = false;
 };
