@@ -79,7 +79,7 @@ build_against() {
   cmake -S "$root" -B "$build" --preset default --log-level=WARNING \
     -DCMAKE_{C,CXX}_FLAGS=-O0 -DCMAKE_INSTALL_RPATH="$1/lib" "${@:2}"
   cmake --build "$build" --parallel "$(nproc)" -- -k 0
-  [[ $(ldd "$build/bin/quicvet") == *"=> $1/lib/libcrypto.so"* ]] ||
+  [[ $(ldd "$build/bin/quicvet") == *"=> $1/"?(bin/../)lib/libcrypto.so* ]] ||
     die "quicvet does not load the libcrypto of $1"
   run_tests "$build" -E '^(enumeration|tool\.afl)'
 }
