@@ -64,7 +64,8 @@ class CheckVerb : public RunVerb {
       if (std::ranges::count(today.entries, kept) == 0) today.entries.push_back(kept);
     }
     write_known_findings(write_known_, today);
-    tell(text("wrote ", counted(today.entries.size(), "known finding"), " to ", write_known_));
+    tell(text("wrote ", counted(today.entries.size(), "known finding"), " to ", write_known_,
+              ", one for each rule and case"));
   }
 
   SubjectOptions subject_;

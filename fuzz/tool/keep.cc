@@ -52,6 +52,7 @@ class KeepVerb : public Verb {
     const Target target = targets_.choose({target_}).front();
     check_regression_name(name_);
     const Buffer input = read_file(file_);
+    target.warn_if_foreign(file_);
     const fs::path path =
         targets_.subject.corpus().writable() / target.folder / "regressions" / name_;
     if (write_new_file(path, input)) {

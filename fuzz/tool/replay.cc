@@ -50,6 +50,7 @@ class ReplayVerb : public Verb {
       if (chosen && target_.empty()) errors = chosen->review_stored_inputs();
     }
     for (const std::string& error : errors) tell(error);
+    for (const std::string& file : files_) targets.front().warn_if_foreign(file);
     std::string words;
     const Exit status = files_.empty() ? replay_stored(targets, words)
                                        : replay_files(targets.front(), files_named(files_), words);

@@ -3,6 +3,7 @@
 import contextlib
 import importlib.util
 import io
+import os
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,10 @@ sys.path.insert(0, str(HERE.parent))
 spec = importlib.util.spec_from_file_location("measure", HERE.parent / "__main__.py")
 measure = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(measure)
+
+# The toy is built by the system's compiler, whatever prefix built quicvet.
+os.environ.pop("CMAKE_PREFIX_PATH", None)
+os.environ.pop("LDFLAGS", None)
 
 PROJECT = {
     "lib/toy/limit.h": "inline int limit() { return 7; }\n",

@@ -58,6 +58,14 @@ std::string Target::keep_command(const fs::path& input) const {
               plain_name(input.filename().string(), 100), options, corpus_option);
 }
 
+void Target::warn_if_foreign(const fs::path& input) const {
+  const std::string path = "/" + input.string();
+  if (folder == name && (contains(path, "/findings/adapters/") ||
+                         (contains(path, "/adapters/") && contains(path, "/regressions")))) {
+    warn("this input is an adapter's, and without --adapter it runs on quicvet's own library");
+  }
+}
+
 fs::path Target::finding_name(std::string_view label, Bytes input) const {
   return fs::path("findings") / folder /
          text(plain_name(label, 80), "-", content_name(input).substr(0, 12));

@@ -35,6 +35,9 @@ struct Target : DeclaredTarget {
   std::string replay_command(const fs::path& input) const;
   std::string keep_command(const fs::path& input) const;
 
+  // Warns if `input` was saved for an adapter, and this is a target of the library.
+  void warn_if_foreign(const fs::path& input) const;
+
   // Where a finding is saved, relative to the output folder.
   fs::path finding_name(std::string_view label, Bytes input) const;
   // Saves its input, log and attachments below `out`, and says so in `finding`. On a full disk the

@@ -189,6 +189,7 @@ class Results {
 }  // namespace
 
 void introduce(const ChosenSubject& chosen, Report& report) {
+  report.tested = chosen.description().introduction;
   report.client = chosen.description().client;
   report.server = chosen.description().server;
   std::ranges::copy(chosen.review_stored_inputs(), std::back_inserter(report.errors));

@@ -57,7 +57,13 @@ capture::Totals CaptureInput::follow(
     const std::string& path, const std::function<void(const capture::DissectedDatagram&)>& report) {
   InputFile file(path);
   const std::string& name = file.name;
-  capture::Follower follower(key_log(), options(), report);
+  bool used_a_secret = false;
+  capture::Follower follower(key_log(), options(), [&](const capture::DissectedDatagram& datagram) {
+    for (const auto& packet : datagram.packets) {
+      used_a_secret = used_a_secret || (packet.number && packet.type != PacketType::initial);
+    }
+    report(datagram);
+  });
   file.on_wait = [&] {
     follower.release_overdue();
     if (on_wait) on_wait();
@@ -72,6 +78,13 @@ capture::Totals CaptureInput::follow(
   if (const auto& damage = file.damage) totals->file.warnings.push_back(*damage);
   for (const std::string& warning : totals->file.warnings)
     tell(text("warning: ", name, ": ", warning));
+  if (!key_log_path_.empty() && !used_a_secret &&
+      totals->unopened.contains(capture::Unopened::no_key)) {
+    const std::string mismatch = text(key_log_path_, " has no secret for any connection in ", name);
+    // Verdicts on the Initials alone would pass for those on the whole capture.
+    if (on_breach) throw CannotRun(mismatch);
+    warn(mismatch);
+  }
   return *totals;
 }
 

@@ -100,6 +100,7 @@ void fields(auto& json, Report& report) {
   json.field("interrupted", report.interrupted);
   json.field("seed", report.seed);
   json.required("targets", report.targets);
+  json.sparse("tested", report.tested);
   json.field("adapter", report.client);
   json.field("server", report.server);
   json.sparse("rules", report.rules);

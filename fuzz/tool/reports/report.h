@@ -97,6 +97,7 @@ struct Report {
   bool interrupted = false;
 
   // Of another stack.
+  std::string tested = {};  // in words
   std::optional<check::Stack> client = {};
   std::optional<check::Stack> server = {};
   std::vector<RuleReport> rules = {};

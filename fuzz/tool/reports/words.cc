@@ -84,6 +84,7 @@ std::string result_of(const TargetReport& target) {
 }
 
 std::string tested_stacks(const Report& report) {
+  if (!report.tested.empty()) return report.tested;
   const auto name_of = [](const std::optional<check::Stack>& stack) {
     return stack ? std::string(trimmed(stack->name + " " + stack->version)) : "";
   };
@@ -150,7 +151,8 @@ std::string counts_of(const Report& report) {
               faults_in(report, &TargetReport::known).size(), " known, ",
               counted(faults_in(report, &TargetReport::notes).size(), "note"), " in ",
               counted(cases, "case"), ". Of ", report.rules.size(), " rules, ", rules("pass"),
-              " held and ", rules("skipped"), " were skipped.");
+              " held, ", rules("finding") + rules("known") + rules("note"), " did not, and ",
+              rules("skipped"), " were skipped.");
 }
 
 std::string as_terminal_text(const Report& report, const fs::path& folder, bool verbose) {

@@ -3,7 +3,7 @@
 # libexec/quicvet.
 # shellcheck source=fuzz/tool/tests/testing.sh
 source "$(dirname "$0")/testing.sh"
-add_targets sound
+add_targets sound header
 ln -s "$3/adapter" "$libexec/adapter"
 build_misbehaving mine.so
 
@@ -49,7 +49,10 @@ for page in quicvet-out/{report.html,summary.md}; do
     holds grep -q "$words" "$page"
   done
 done
-exits 0 bash -c "$(printed keep)"
+keep=$(printed keep)
+exits 0 quicvet replay header "$(printed input)"
+warned 'without --adapter it runs on'
+exits 0 bash -c "$keep"
 said 'Kept as tests/quic/adapters/'
 said 'fails at present: stack.header-fields'
 

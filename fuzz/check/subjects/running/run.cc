@@ -42,6 +42,12 @@ std::vector<Job> decode_sequence(const StoredInput& stored) {
   return jobs;
 }
 
+std::string how_to_leave_out(bool is_crash, const std::string& case_name) {
+  return text("With this in a file for --known, the case is not sent:\n",
+              R"({"format": 1, "findings": [{"rule": ")", is_crash ? kNoCrashRule : kNoHangRule,
+              R"(", "case": ")", case_name, R"(", "reason": "it stops the server"}]})");
+}
+
 class Run {
  public:
   Run(const Survey& survey, const LinkMaker& make_link, const Plan& plan, const Pace& pace)
@@ -88,6 +94,9 @@ class Run {
                               ? decode_sequence(stored)
                               : std::vector<Job>{{&*target, stored.bytes, stored.path}}) {
       if (ending_ || interrupted()) return;
+      if (target == targets.end() && pace_.shows_progress && done_ % 10 == 0) {
+        tell(text("sending the cases of ", stored.path, " one by one; ", done_, " so far"));
+      }
       recent_.clear();
       const std::size_t earlier = seen_.incidents.size();
       const Ruling ruling = carry_out(job);
@@ -104,7 +113,18 @@ class Run {
     return absences_ >= kMostAbsences;
   }
 
+  // A server that stops would take with it the findings that are still being confirmed.
+  bool must_wait() const {
+    const auto is_safe = [](const Job& job) { return !job.target->may_stop_server; };
+    return survey_.role == Role::server && started_ < fixed_.size() && !is_safe(fixed_[started_]) &&
+           !failure_ && std::ranges::any_of(in_progress_, is_safe);
+  }
+
   std::optional<Job> next_job() {
+    while (must_wait()) {
+      const OthersTurn waiting;
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    }
     if (ending_ || has_stopped_connecting() || failure_ || interrupted()) return std::nullopt;
     if (started_ < fixed_.size()) return fixed_[started_++];
     if (!pace_.generates_cases || Clock::now() >= plan_.deadline) return std::nullopt;
@@ -153,13 +173,16 @@ class Run {
         .rule = std::string(ending->is_crash ? kNoCrashRule : kNoHangRule),
         .case_name = is_one ? suspects.front().name : "one-of-several",
         .message = text("the server stopped answering: ", ending->how, ". ",
-                        is_one ? "Name this case in a known finding, and it is not sent"
+                        is_one ? how_to_leave_out(ending->is_crash, suspects.front().name)
                                : text("Start it anew, and a replay of the last ", suspects.size(),
-                                      " cases names the one at fault")),
+                                      " cases names the one at fault, in a minute or two")),
         .input = is_one ? suspects.front().input : encode_sequence(suspects),
         .stored_as = suspects.back().stored_as,
         .in_battery = std::ranges::all_of(suspects, &Job::in_battery)};
-    for (const Job& job : suspects) incident.log += text(job.target->name, " ", job.input, "\n");
+    incident.log = "The last cases that it got, by target and name:\n";
+    for (const Job& job : suspects)
+      incident.log +=
+          text(job.target->name, ": ", job.name.empty() ? "(under way)" : job.name, "\n");
     if (is_one) incident.exchange = incident.log;
     run_of(incident.target);
     seen_.incidents.push_back(std::move(incident));
@@ -226,7 +249,8 @@ class Run {
     }
     if (!pace_.shows_progress) return;
     tell(text(counted(count, "case"), " of the battery proved nothing:"));
-    for (const auto& [reason, cases] : doubts_) tell(text("  ", cases, ": ", reason));
+    for (const auto& [reason, cases] : doubts_)
+      tell(text("  in ", counted(cases, "case"), ", ", reason));
   }
 
   const Survey& survey_;

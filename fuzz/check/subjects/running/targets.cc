@@ -126,9 +126,10 @@ constexpr std::array<RunningTarget, 6> kRunningTargets{{
     {"key_update", key_updates_for, play_key_update},
     {"frames", battery_for<FramesCase, frames_battery>, play_case<FramesCase>},
     {"delivery", battery_for<DeliveryCase, delivery_battery>, play_case<DeliveryCase>},
-    {"datagram", datagrams_for, play_datagram},
     // Last, as these are the likeliest to stop a server.
-    {"connection", battery_for<ConnectionCase, connection_battery>, play_case<ConnectionCase>},
+    {"datagram", datagrams_for, play_datagram, true},
+    {"connection", battery_for<ConnectionCase, connection_battery>, play_case<ConnectionCase>,
+     true},
 }};
 
 }  // namespace
