@@ -98,14 +98,16 @@ void ConnectionJudge::judge_client_hello(Bytes body) {
         close_with(ErrorCode::protocol_violation, "legacy_session_id", "is not empty").value());
     hello->session_id = {};
   }
-  // RFC 9001 section 4.2.
+  // RFC 9001 section 4.2. Draft-29 only forbids negotiating an older TLS.
   wire::Reader offered(
       wire::Reader(
           wire::find_extension(hello->extensions, kSupportedVersionsExtension).value_or(Bytes{}))
           .prefixed(1)
           .value_or(Bytes{}));
   while (const auto version = offered.u16()) {
-    blame(kTlsSent.expect(*version >= 0x0304, "the client offers a TLS version below 1.3")
+    blame(kTlsSent
+              .expect(*version >= 0x0304 || packet_->version == kDraft29,
+                      "the client offers a TLS version below 1.3")
               .in_case("client-old-tls"),
           authorship());
   }

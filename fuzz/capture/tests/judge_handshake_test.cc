@@ -164,8 +164,9 @@ TEST(Judge, AVersionNegotiationPacketThatComesTooLate) {
 }
 
 TEST(Judge, ClientHellos) {
-  const auto with = [](const std::string& session_id, const std::string& extensions) {
-    Conversation talk({});
+  const auto with = [](const std::string& session_id, const std::string& extensions,
+                       Version version = kVersion1) {
+    Conversation talk({.spec = find_version(version)});
     const auto message = wire::encode(wire::ClientHello{
         wire::kLegacyTlsVersion, Bytes(talk.hello_frame(kClient, kLongInitial)).subspan(10, 32),
         hex(session_id), hex("1301"), hex("00"), hex(extensions)});
@@ -186,6 +187,7 @@ TEST(Judge, ClientHellos) {
   EXPECT_EQ(with("", alpn + "00390014" + source_id + source_id),
             "client stack.parameters-sent, server stack.parameters-repeated");
   EXPECT_EQ(with("", alpn + parameters + "002b00050403040303"), "client stack.tls-sent");
+  EXPECT_EQ(with("", alpn + "ffa5000a" + source_id + "002b00050403040303", kDraft29), "");
 }
 
 }  // namespace

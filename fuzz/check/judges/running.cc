@@ -190,7 +190,8 @@ void judge_first_flight(Trial& trial, const SentPacket& initial, Bytes hello) {
   wire::Reader versions(extension_of(hello, kSupportedVersions).value_or(Bytes()));
   bool offers_older = !versions.u8();
   while (const auto version = versions.u16()) offers_older |= *version < kTls13;
-  expect(!offers_older, "offered TLS below 1.3");
+  // RFC 9001 section 4.2. Draft-29 only forbids negotiating one.
+  expect(!offers_older || initial.spec->number == kDraft29, "offered TLS below 1.3");
 }
 
 void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
