@@ -28,6 +28,7 @@ quicvet_use(mended_replay _checked replay_main)
 foreach(name adapter afl findings fuzz gate regression survival user_gate verdict)
   add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh
            $<TARGET_FILE:quicvet> ${CMAKE_CURRENT_BINARY_DIR}
-           ${QUICVET_LIBEXEC} $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_wire>)
+           ${QUICVET_LIBEXEC} $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_catalogue>
+           $<TARGET_FILE:quicvet_wire>)
   set_tests_properties(tool.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
 endforeach()
