@@ -48,8 +48,8 @@ exits 0 "$quicvet" replay "${subject[@]}" --known known.json handshake "$input"
 
 # The capture opens with the secrets that it holds.
 if command -v tshark >/dev/null; then
-  exits 0 tshark -n -r "$input.pcapng" -Y 'tls.handshake.type == 8'
-  said SETTINGS
+  exits 0 tshark -n -r "$input.pcapng" -T fields -e tls.handshake.type
+  said '(^|,)8(,|$)' # EncryptedExtensions
 fi
 
 exits 0 "$quicvet" keep handshake "$input" --name coalesced --connect "$server" --corpus kept
