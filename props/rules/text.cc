@@ -24,7 +24,31 @@ const char* name_of(ErrorCode code) {
     case ErrorCode::missing_extension: return "missing_extension";
     case ErrorCode::no_application_protocol: return "no_application_protocol";
   }
-  return "error";
+  if (code == ErrorCode{0x03}) return "FLOW_CONTROL_ERROR";
+  return code == ErrorCode{0x04} ? "STREAM_LIMIT_ERROR" : "error";
+}
+
+// Those without an ErrorCode (RFC 9001 section 4.8, RFC 8446 section 6).
+const char* name_of_alert(std::uint64_t code) {
+  switch (code - 0x100) {
+    case 20: return "bad_record_mac";
+    case 40: return "handshake_failure";
+    case 42: return "bad_certificate";
+    case 43: return "unsupported_certificate";
+    case 45: return "certificate_expired";
+    case 46: return "certificate_unknown";
+    case 48: return "unknown_ca";
+    case 49: return "access_denied";
+    case 51: return "decrypt_error";
+    case 70: return "protocol_version";
+    case 71: return "insufficient_security";
+    case 80: return "internal_error";
+    case 110: return "unsupported_extension";
+    case 112: return "unrecognized_name";
+    case 115: return "unknown_psk_identity";
+    case 116: return "certificate_required";
+    default: return nullptr;
+  }
 }
 
 }  // namespace
@@ -62,7 +86,10 @@ std::string to_text(const Buffer& bytes) { return to_text(Bytes(bytes)); }
 std::string to_text(Role role) { return role == Role::client ? "client" : "server"; }
 
 std::string to_text(ErrorCode code) {
-  return text(name_of(code), " (", hex_number(static_cast<std::uint64_t>(code)), ")");
+  const auto number = static_cast<std::uint64_t>(code);
+  const std::string words = text(name_of(code), " (", hex_number(number), ")");
+  const char* const alert = name_of_alert(number);
+  return alert ? text(words, ", the TLS alert ", alert) : words;
 }
 
 std::string to_text(const Error& error) {

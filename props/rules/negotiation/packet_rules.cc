@@ -289,7 +289,8 @@ std::vector<Verdict> packet_may_be_sent(const SentFacts& packet) {
 Verdict sends_parameters_extension(Role sender, const VersionSpec& spec, bool found) {
   return kExtensionSent
       .expect(found, "the ", sender, " sent no extension ",
-              hex_number(spec.transport_parameters_extension), " in ", spec.number)
+              hex_number(spec.transport_parameters_extension), " in ", spec.number,
+              ", where that one holds the transport parameters")
       .in_case(sender, "-in-", spec.number);
 }
 
