@@ -22,7 +22,8 @@ quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES
   subjects/adapter/fuzz_target.cc)
 
 quicvet_library(peer USES judges SOURCES
-  judges/running.cc subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
+  judges/running.cc judges/running_tls.cc
+  subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
 if(QUICVET_BUILD_SUITE)
   quicvet_fuzz_target(peer SOURCES subjects/peer/fuzz_target.cc USES peer
     SUMMARY "what a running server or client may send to quicvet's own end")

@@ -24,7 +24,8 @@ for each part. Each row is of one kind:
   `stack.close-code` and `stack.close-code-specific` judge the code. [All rules](reference/rules.md) has
   more rules for other stacks than are cited here.
 - **Not checked yet.** It could be checked, and nothing does so.
-- **Waived.** It binds a future specification or an application, or cannot be observed.
+- **Waived.** It binds a future specification or an application, concerns TLS outside QUIC, or cannot be
+  observed.
 
 END
   awk -F '\t' '

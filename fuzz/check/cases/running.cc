@@ -5,8 +5,6 @@ namespace {
 
 constexpr std::array kFrameLevels{PacketType::one_rtt, PacketType::initial, PacketType::handshake};
 
-// A number that names nothing yet is an ordinary handshake, or nothing.
-constexpr std::uint64_t kRoomForKinds = 32;
 // By the number of the variation, and of the kind.
 constexpr std::array kVariationNames{
     "source-id-size",     "destination-id-size", "packet-number-size",     "first-packet-number",
@@ -34,11 +32,31 @@ constexpr std::array kConnectionNames{"large-hello",
                                       "small-first-datagram",
                                       "silent-client",
                                       "cut-parameters"};
+constexpr std::array kTlsNames{"data-behind-hello",
+                               "data-behind-finished",
+                               "lost-hello",
+                               "lost-handshake-data",
+                               "foreign-alpn",
+                               "unknown-certificate",
+                               "wrong-signature",
+                               "wrong-finished",
+                               "rejected-early-data",
+                               "replayed-early-data",
+                               "unread-parameters-extension",
+                               "post-handshake-auth"};
+constexpr std::array kTransportNames{"late-other-version", "other-address", "too-many-streams",
+                                     "too-much-data", "path-challenge"};
 
-Buffer integers(std::initializer_list<wire::Varint> fields) {
-  return written([&](wire::Writer& writer) {
-    for (const wire::Varint field : fields) writer.varint(field);
-  });
+// Each kind with the variation 0, and then the others.
+template <typename Kind>
+std::vector<CaseOfKind<Kind>> each_kind_and(
+    const Route& route, std::initializer_list<std::pair<Kind, std::uint8_t>> others) {
+  std::vector<CaseOfKind<Kind>> battery;
+  for (std::size_t number = 0; number < names_of(Kind()).size(); ++number) {
+    battery.push_back({route, static_cast<Kind>(number), 0});
+  }
+  for (const auto& [kind, variation] : others) battery.push_back({route, kind, variation});
+  return battery;
 }
 
 Buffer new_connection_id(std::uint64_t retire_prior_to, std::uint8_t size) {
@@ -47,6 +65,12 @@ Buffer new_connection_id(std::uint64_t retire_prior_to, std::uint8_t size) {
 }
 
 }  // namespace
+
+Buffer integers(std::initializer_list<wire::Varint> fields) {
+  return written([&](wire::Writer& writer) {
+    for (const wire::Varint field : fields) writer.varint(field);
+  });
+}
 
 void FramesCase::lay_out(Layout& layout, const Pairing& stacks) {
   constexpr std::size_t kMaxSize = 200;
@@ -102,16 +126,9 @@ Manner DeliveryCase::manner() const {
   return made;
 }
 
-void ConnectionCase::lay_out(Layout& layout, const Pairing& stacks) {
-  route.lay_out(layout, stacks);
-  layout.number(kind, kRoomForKinds);
-  layout.number(variation);
-}
-
-std::string ConnectionCase::name() const {
-  const auto number = static_cast<std::size_t>(kind);
-  return number < kConnectionNames.size() ? kConnectionNames.at(number) : "none";
-}
+std::span<const char* const> names_of(ConnectionKind /*any*/) { return kConnectionNames; }
+std::span<const char* const> names_of(TlsKind /*any*/) { return kTlsNames; }
+std::span<const char* const> names_of(TransportKind /*any*/) { return kTransportNames; }
 
 std::vector<FramesCase> frames_battery(const Route& route) {
   constexpr std::uint64_t kStreams = std::uint64_t{1} << 60;
@@ -178,17 +195,27 @@ std::vector<DeliveryCase> delivery_battery(const Route& route) {
 }
 
 std::vector<ConnectionCase> connection_battery(const Route& route) {
-  using enum ConnectionCase::Kind;
-  std::vector<ConnectionCase> battery;
-  for (std::size_t number = 0; number < kConnectionNames.size(); ++number) {
-    battery.push_back({route, static_cast<ConnectionCase::Kind>(number), 0});
-  }
-  battery.insert(battery.end(), {{route, large_hello, 255},
-                                 {route, early_data_size, 64},
-                                 {route, changed_source_id, 1},
-                                 {route, forgery_at_next_level, 1},
-                                 {route, damaged_token, 3}});
-  return battery;
+  using enum ConnectionKind;
+  return each_kind_and<ConnectionKind>(route, {{large_hello, 255},
+                                               {early_data_size, 64},
+                                               {changed_source_id, 1},
+                                               {forgery_at_next_level, 1},
+                                               {damaged_token, 3}});
+}
+
+std::vector<TlsCase> tls_battery(const Route& route) {
+  using enum TlsKind;
+  return each_kind_and<TlsKind>(route, {{data_behind_hello, 35},
+                                        {data_behind_finished, 35},
+                                        {foreign_protocol, 1},
+                                        {unread_extension, 1}});
+}
+
+std::vector<TransportCase> transport_battery(const Route& route) {
+  using enum TransportKind;
+  return each_kind_and<TransportKind>(
+      route,
+      {{late_other_version, 1}, {late_other_version, 2}, {other_address, 1}, {other_address, 2}});
 }
 
 }  // namespace quicvet::check

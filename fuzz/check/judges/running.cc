@@ -2,17 +2,16 @@
 
 #include "fuzz/support/frames.h"
 #include "lib/wire/frames.h"
-#include "lib/wire/tls.h"
 
 namespace quicvet::check {
 
 const Rule kLegalPacketsAccepted("stack.legal-packets-accepted");
-const Rule kLegalHelloAccepted("stack.legal-hello-accepted");
 const Rule kSourceIdChecked("stack.source-id-checked");
-const Rule kSessionIdRefused("stack.session-id-refused");
-const Rule kOldTlsRefused("stack.old-tls-refused");
-const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
-const Rule kOldLevelCloses("stack.old-level-crypto-closes");
+const Rule kOtherAddressDropped("stack.other-address-dropped");
+const Rule kSwitchAddressChecked("stack.switch-address-checked");
+const Rule kLimitsEnforced("stack.limits-enforced");
+const Rule kVersionKept("stack.version-kept");
+const Rule kPathChallengeAnswered("stack.path-challenge-answered");
 
 namespace {
 
@@ -21,7 +20,7 @@ const Rule kNamedCode("stack.close-code-specific");
 const Rule kDowngradeChecked("stack.vn-validated");
 const Rule kStrictReading("negotiation.literal-reading");
 const Rule kFirstIdSize("stack.first-id-size");
-const Rule kTlsSent("stack.tls-sent");
+const Rule kAddressKept("stack.address-kept");
 const Rule kFramesSent("stack.frames-sent");
 const Rule kSourceIdKept("stack.source-id-kept");
 const Rule kClientVersions("client.packet-versions");
@@ -74,24 +73,6 @@ bool is_always_valid(const WalkedFrame& frame, bool is_alone) {
   constexpr std::array<std::string_view, 6> kNames{"PADDING",     "PING",           "MAX_DATA",
                                                    "MAX_STREAMS", "PATH_CHALLENGE", "NEW_TOKEN"};
   return std::ranges::count(kNames, frame.name) > 0;
-}
-
-void judge_tickets(Trial& trial, Bytes stream) {
-  constexpr wire::MessageType kNewSessionTicket{4};
-  constexpr std::uint16_t kEarlyDataExtension = 42;
-  wire::Reader messages(stream);
-  while (const auto message = wire::next_message(messages)) {
-    wire::Reader body(message->body);
-    if (message->type != kNewSessionTicket || !body.bytes(8) || !body.prefixed(1) ||
-        !body.prefixed(2)) {
-      continue;
-    }
-    const auto size = wire::find_extension(body.prefixed(2).value_or(Bytes()), kEarlyDataExtension);
-    trial.check(kTlsSent
-                    .expect(!size || same_bytes(*size, Buffer(4, 0xff)),
-                            "a ticket has the max_early_data_size 0x", size.value_or(Bytes()))
-                    .in_case("max-early-data-size"));
-  }
 }
 
 }  // namespace
@@ -174,24 +155,11 @@ void judge_sent_frames(Trial& trial, const SentPacket& packet) {
   }
 }
 
-void judge_first_flight(Trial& trial, const SentPacket& initial, Bytes hello) {
-  constexpr std::uint16_t kSupportedVersions = 43;
-  constexpr std::uint16_t kTls13 = 0x0304;
-  const auto expect = [&](bool holds, const char* otherwise) {
-    trial.check(kTlsSent.expect(holds, "the client ", otherwise).in_case(otherwise));
-  };
+void judge_first_id(Trial& trial, const SentPacket& initial) {
   trial.check(kFirstIdSize
                   .expect(initial.dcid.size() >= 8, "the client made up a Destination ID of ",
                           initial.dcid.size(), " bytes")
                   .in_case("short-id"));
-  const auto parsed = wire::parse_client_hello(hello.subspan(4));
-  if (!parsed) return;
-  expect(parsed->session_id.empty(), "sent a legacy_session_id");
-  wire::Reader versions(extension_of(hello, kSupportedVersions).value_or(Bytes()));
-  bool offers_older = !versions.u8();
-  while (const auto version = versions.u16()) offers_older |= *version < kTls13;
-  // RFC 9001 section 4.2. Draft-29 only forbids negotiating one.
-  expect(!offers_older || initial.spec->number == kDraft29, "offered TLS below 1.3");
 }
 
 void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
@@ -219,7 +187,11 @@ void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
                             "the ", sender, " sent ", a_packet(packet.type), " in ", version)
                     .in_case(sender, "-", packet.type, "-version"));
   }
-  if (is_server) judge_tickets(trial, exchange.crypto_stream(sender, PacketType::one_rtt));
+}
+
+void judge_client_address(Trial& trial, bool has_moved) {
+  trial.check(kAddressKept.expect(!has_moved, "the client changed its port during the handshake")
+                  .in_case("client-port"));
 }
 
 void judge_small_first_datagram(Trial& trial, bool answered) {
@@ -227,27 +199,47 @@ void judge_small_first_datagram(Trial& trial, bool answered) {
                   .in_case("small-initial"));
 }
 
+Buffer parameters_of(const Exchange& exchange, Role sender) {
+  const PacketType level = sender == Role::client ? PacketType::initial : PacketType::handshake;
+  const SentPacket* const carrier = exchange.last_crypto(sender, level);
+  if (!carrier) return {};
+  const Buffer stream = exchange.crypto_stream(sender, level);
+  return to_buffer(
+      extension_of(stream, carrier->spec->transport_parameters_extension).value_or(Bytes()));
+}
+
 // A server may take it for no token at all, but then claims no Retry.
 void judge_damaged_token(Trial& trial, const Exchange& exchange) {
-  const SentPacket* const carrier = exchange.last_crypto(Role::server, PacketType::handshake);
-  const Buffer stream = exchange.crypto_stream(Role::server, PacketType::handshake);
-  const auto list =
-      carrier ? extension_of(stream, carrier->spec->transport_parameters_extension) : std::nullopt;
-  const auto sent = wire::parse_transport_parameters(list.value_or(Bytes()), Role::server);
+  const Buffer list = parameters_of(exchange, Role::server);
+  const auto sent = wire::parse_transport_parameters(list, Role::server);
   trial.expect(kDamagedTokenRefused, !sent || !sent->retry_scid,
                "the server took a Retry token with one bit changed");
 }
 
-void judge_amplification(Trial& trial, const Exchange& exchange) {
+bool is_amplified(const Exchange& exchange) {
   std::size_t received = 0;
   std::size_t sent = 0;
   for (const Datagram& datagram : exchange.datagrams()) {
     if (datagram.end == Role::server)
       (datagram.is_delivered ? received : sent) += datagram.bytes.size();
   }
-  trial.say("the server got ", received, " bytes and sent ", sent);
-  trial.expect(kAmplificationLimited, sent <= 3 * received,
+  return sent > 3 * received;
+}
+
+void judge_amplification(Trial& trial, const Exchange& exchange) {
+  trial.expect(kAmplificationLimited, !is_amplified(exchange),
                "the server sent more than three times the bytes that it got");
+}
+
+bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
+                    const std::function<bool(const FrameField& first)>& matches) {
+  return std::ranges::any_of(exchange.packets(), [&](const SentPacket& packet) {
+    if (packet.sender != sender || packet.type != PacketType::one_rtt) return false;
+    for (wire::Reader reader(packet.payload); const auto frame = take_frame(reader);) {
+      if (frame->name == name && matches(frame->fields.at(1))) return true;
+    }
+    return false;
+  });
 }
 
 }  // namespace quicvet::check

@@ -1,7 +1,10 @@
 // Judges of running servers and clients, whose settings quicvet neither chooses nor knows.
 #pragma once
 
+#include <functional>
+
 #include "fuzz/check/judges/parameters.h"
+#include "fuzz/support/frames.h"
 
 namespace quicvet::check {
 
@@ -25,14 +28,20 @@ Demand demand_of_frames(Bytes frames, PacketType level, Role sender);
 
 // The rule by which a connection must go on.
 extern const Rule kLegalPacketsAccepted;
-extern const Rule kLegalHelloAccepted;
+extern const Rule kVersionKept;
+extern const Rule kPathChallengeAnswered;
 // The rule by which a packet must be dropped.
 extern const Rule kSourceIdChecked;
+extern const Rule kOtherAddressDropped;
+extern const Rule kSwitchAddressChecked;
 // The rule by which a connection must end.
-extern const Rule kSessionIdRefused;
-extern const Rule kOldTlsRefused;
-extern const Rule kInvalidTlsCloses;
-extern const Rule kOldLevelCloses;
+extern const Rule kLimitsEnforced;
+
+// Its transport parameters, if they are in the extension of its version.
+Buffer parameters_of(const Exchange& exchange, Role sender);
+// In a 1-RTT packet. `first` is the field after the frame's type.
+bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
+                    const std::function<bool(const FrameField& first)>& matches);
 
 // Of a `receiver` that has closed, or has been seen to go on. RFC 9000 section 11 and RFC 9001
 // section 4.8 allow any code that applies, so another than `code` is only a note.
@@ -40,9 +49,10 @@ void judge_refusal(Trial& trial, const Exchange& exchange, Role receiver, const 
                    std::string_view what, std::optional<ErrorCode> code);
 
 void judge_sent_frames(Trial& trial, const SentPacket& packet);
-// Of a client's first flight, before anything has answered it.
-void judge_first_flight(Trial& trial, const SentPacket& initial, Bytes hello);
-// Of the long headers and tickets that `sender` sent in a handshake that nothing disturbed.
+// Of a client's Initial that nothing has answered yet.
+void judge_first_id(Trial& trial, const SentPacket& initial);
+void judge_client_address(Trial& trial, bool has_moved);
+// Of the long headers that `sender` sent in a handshake that nothing disturbed.
 // `possible` are the versions that the client offered, or the one that the server chose.
 void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
                           const std::vector<Version>& possible);
@@ -51,6 +61,7 @@ void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
 void judge_small_first_datagram(Trial& trial, bool answered);
 void judge_damaged_token(Trial& trial, const Exchange& exchange);
 // The client has sent nothing but Initials to an ID of its own making.
+bool is_amplified(const Exchange& exchange);
 void judge_amplification(Trial& trial, const Exchange& exchange);
 
 }  // namespace quicvet::check

@@ -101,7 +101,7 @@ inline constexpr auto kStacksEntries = std::to_array<Entry>({
    "Initial and Handshake packets do nothing to a confirmed connection."},
   {"stack.key-update-survived", kMust, kAdapter, "RFC 9001 section 6",
    "Key updates, loss and reordering end no connection between honest ends."},
-  {"stack.ticket-kept-to-version", kMust, kAdapter, "RFC 9369 section 5",
+  {"stack.ticket-kept-to-version", kMust, kAdapter | kClient, "RFC 9369 section 5",
    "A client uses no ticket or token of another version."},
   {"stack.ticket-version-checked", kMust, kAdapter | kServer, "RFC 9369 section 5",
    "A server resumes with no ticket of another version."},

@@ -1,6 +1,7 @@
 // Whatever a running stack sends, quicvet's own end and the judges of its record stay within their
 // memory, and that end sends only what the RFCs allow.
 #include "fuzz/check/judges/running.h"
+#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/check/subjects/peer/peer.h"
 #include "fuzz/harness/target.h"
@@ -56,11 +57,17 @@ class Conversation {
   }
 
   void step(std::uint8_t kind, Bytes bytes) {
-    constexpr std::array kLevels{PacketType::initial, PacketType::handshake, PacketType::one_rtt};
     const unsigned action = kind % 8U;
     if (action == 0) peer.receive(bytes);
     if (action >= 1 && action <= kLevels.size())
       peer.receive(sealed(kLevels.at(action - 1), kind, bytes));
+    // Only a long header says where its packet ends.
+    if (action == 7 && !bytes.empty()) {
+      const Bytes rest = bytes.subspan(1);
+      const Bytes frames = rest.first(std::min<std::size_t>(rest.size(), bytes[0] / 2U));
+      peer.receive(
+          joined(sealed(kLevels.at(bytes[0] % 2U), kind, frames), rest.subspan(frames.size())));
+    }
     if ((action == 5 || action == 6) && peer.role == Role::server && !peer.tls) {
       const Bytes id = bytes.first(std::min(bytes.size(), kMaxConnectionIdSize));
       return peer.expect_another_attempt(action == 6 ? std::optional(to_buffer(id)) : std::nullopt);
@@ -126,8 +133,12 @@ std::string converse(Bytes bytes, Trial& of_own) {
     for (const SentPacket* packet : datagram.opened) judge_sent_frames(trial, *packet);
     words += datagram.words + "\n";
   }
-  if (!peer.hello().empty())
-    judge_first_flight(of_other, *exchange.last(other, PacketType::initial), peer.hello());
+  if (!peer.hello().empty()) {
+    judge_client_hello(of_other, kVersion1, peer.hello());
+    judge_hello_after_negotiation(of_other, kVersion1, peer.hello());
+  }
+  for (const PacketType level : kLevels) judge_sent_tls(of_other, exchange, other, level);
+  judge_rejected_streams(of_other, exchange);
   const Capabilities stack{{kVersion1}, Profile::rfc9368};
   judge_sent_parameters(of_other, exchange, {stack, stack}, {.role = other}, false);
   judge_sent_handshake(of_other, exchange, other, stack.versions);

@@ -1,9 +1,11 @@
 #include <gnutls/crypto.h>
 #include <gnutls/gnutls.h>
+#include <gnutls/x509.h>
 
 #include <map>
 #include <stdexcept>
 
+#include "fuzz/check/cases/encoding.h"
 #include "fuzz/check/subjects/ends/identity.h"
 #include "fuzz/check/subjects/peer/tls.h"
 #include "fuzz/support/as_text.h"
@@ -38,24 +40,52 @@ Buffer copy_of(const void* data, std::size_t size) {
   return to_buffer({static_cast<const std::uint8_t*>(data), size});
 }
 
-gnutls_certificate_credentials_t make_credentials(Role role) {
+gnutls_certificate_credentials_t make_credentials(Role role, Identity identity) {
+  constexpr unsigned kKeyBits = 256;
   gnutls_certificate_credentials_t made = nullptr;
   require_gnutls(gnutls_certificate_allocate_credentials(&made), "credentials");
   if (role == Role::client) return made;
-  const gnutls_datum_t chain = datum_of(certificate());
-  const gnutls_datum_t key = datum_of(private_key());
-  require_gnutls(gnutls_certificate_set_x509_key_mem(made, &chain, &key, GNUTLS_X509_FMT_DER),
-                 "the certificate");
+  const auto require = [](int result) { require_gnutls(result, "the certificate"); };
+  const gnutls_datum_t own_chain = datum_of(certificate());
+  const gnutls_datum_t own_key = datum_of(private_key());
+  gnutls_x509_crt_t chain = nullptr;
+  gnutls_x509_privkey_t key = nullptr;
+  require(gnutls_x509_crt_init(&chain));
+  require(gnutls_x509_privkey_init(&key));
+  require(gnutls_x509_crt_import(chain, &own_chain, GNUTLS_X509_FMT_DER));
+  require(identity == Identity::own
+              ? gnutls_x509_privkey_import(key, &own_key, GNUTLS_X509_FMT_DER)
+              : gnutls_x509_privkey_generate(key, GNUTLS_PK_ECDSA, kKeyBits, 0));
+  if (identity == Identity::unknown) {
+    require(gnutls_x509_crt_set_key(chain, key));
+    require(gnutls_x509_crt_sign2(chain, chain, key, GNUTLS_DIG_SHA256, 0));
+  }
+  gnutls_certificate_set_flags(made, GNUTLS_CERTIFICATE_SKIP_KEY_CERT_MATCH);
+  require(gnutls_certificate_set_x509_key(made, &chain, 1, key));
+  gnutls_x509_crt_deinit(chain);
+  gnutls_x509_privkey_deinit(key);
   return made;
 }
 
-gnutls_certificate_credentials_t credentials_of(Role role) {
-  if (role == Role::client) {
-    static auto* const of_client = make_credentials(role);
-    return of_client;
-  }
-  static auto* const of_server = make_credentials(role);
-  return of_server;
+gnutls_certificate_credentials_t credentials_of(const TlsSetup& setup) {
+  static std::map<std::pair<Role, Identity>, gnutls_certificate_credentials_t> made;
+  auto& one = made[{setup.role, setup.identity}];
+  if (!one) one = make_credentials(setup.role, setup.identity);
+  return one;
+}
+
+// In a NewSessionTicket (RFC 8446 section 4.6.1).
+Buffer with_age_error(Bytes message, std::uint32_t error) {
+  constexpr std::size_t kAgeAddOffset = 4 + 4;
+  wire::Reader reader(message);
+  const auto head = reader.bytes(kAgeAddOffset);
+  const auto age_add = reader.u32();
+  if (!age_add || message[0] != GNUTLS_HANDSHAKE_NEW_SESSION_TICKET) return to_buffer(message);
+  return written([&](wire::Writer& writer) {
+    writer.bytes(*head);
+    writer.u32(*age_add + error);
+    writer.bytes(reader.rest());
+  });
 }
 
 // GnuTLS takes early data only with such a record. This one remembers nothing.
@@ -95,9 +125,11 @@ class GnuTls : public Tls {
  public:
   explicit GnuTls(TlsSetup setup) : setup_(std::move(setup)) {
     const bool is_client = setup_.role == Role::client;
-    const bool has_early_data = !setup_.ticket.empty() || !setup_.ticket_key.empty();
+    const bool has_early_data =
+        !setup_.ticket.empty() || (!setup_.ticket_key.empty() && setup_.accepts_early_data);
     unsigned flags = is_client ? GNUTLS_CLIENT : GNUTLS_SERVER | GNUTLS_NO_AUTO_SEND_TICKET;
     flags |= GNUTLS_NO_END_OF_EARLY_DATA | (setup_.group ? GNUTLS_KEY_SHARE_TOP : 0);
+    flags |= setup_.offers_late_authentication ? GNUTLS_POST_HANDSHAKE_AUTH : 0;
     gnutls_session_t session = nullptr;
     require_gnutls(gnutls_init(&session, flags | (has_early_data ? GNUTLS_ENABLE_EARLY_DATA : 0)),
                    "a session");
@@ -105,7 +137,7 @@ class GnuTls : public Tls {
     gnutls_session_set_ptr(session, this);
     require_gnutls(gnutls_priority_set_direct(session, priorities_of(setup_).c_str(), nullptr),
                    "priorities");
-    gnutls_credentials_set(session, GNUTLS_CRD_CERTIFICATE, credentials_of(setup_.role));
+    gnutls_credentials_set(session, GNUTLS_CRD_CERTIFICATE, credentials_of(setup_));
     gnutls_handshake_set_timeout(session, 0);
     gnutls_handshake_set_secret_function(session, on_secrets);
     gnutls_handshake_set_read_function(session, on_message);
@@ -124,8 +156,9 @@ class GnuTls : public Tls {
     is_client ? start_client() : start_server();
   }
 
-  void read(PacketType level, Bytes message) override {
+  void read(PacketType level, Bytes received) override {
     if (!error.empty()) return;
+    const Buffer message = with_age_error(received, setup_.ticket_age_error);
     const auto tls_level = static_cast<gnutls_record_encryption_level_t>(
         std::ranges::find(kTlsLevels, level) - kTlsLevels.begin());
     const int result =
@@ -207,9 +240,10 @@ class GnuTls : public Tls {
 
   static int on_message(gnutls_session_t session, gnutls_record_encryption_level_t level,
                         gnutls_handshake_description_t type, const void* data, std::size_t size) {
-    if (type != GNUTLS_HANDSHAKE_CHANGE_CIPHER_SPEC) {
-      of(session).written.emplace_back(kTlsLevels.at(level), copy_of(data, size));
-    }
+    if (type == GNUTLS_HANDSHAKE_CHANGE_CIPHER_SPEC) return 0;
+    GnuTls& self = of(session);
+    Buffer& message = self.written.emplace_back(kTlsLevels.at(level), copy_of(data, size)).second;
+    if (self.setup_.edit) self.setup_.edit(message);
     return 0;
   }
 

@@ -11,6 +11,10 @@
 
 namespace quicvet::check {
 
+// Those that have CRYPTO frames and a packet number space.
+inline constexpr std::array kLevels{PacketType::initial, PacketType::handshake,
+                                    PacketType::one_rtt};
+
 // What the packets of a connection attempt have settled so far.
 struct Attempt {
   const VersionSpec* original = nullptr;  // Null while a server waits for a client.
@@ -71,6 +75,8 @@ class Peer {
 
   // take() gives nothing of this level or a later one.
   PacketType held_from = PacketType::unknown;
+  // The next packet of this level with CRYPTO data is recorded, and then taken as lost.
+  PacketType loses_crypto_of = PacketType::unknown;
   unsigned generation = 0;  // Of its 1-RTT keys.
   bool follows_updates = true;
   bool follows_retry = true;

@@ -140,7 +140,12 @@ bool Peer::read(const Waiting& one) {
     auto opened = exchange.open(keys, one.packet);
     if (!opened) continue;
     const SentPacket& packet = exchange.add_opened(*one.datagram, std::move(*opened));
-    if (admits(packet, *one.datagram)) process(packet);
+    if (packet.type == loses_crypto_of && !packet.frames.crypto.empty()) {
+      loses_crypto_of = PacketType::unknown;
+      one.datagram->words += " (which quicvet takes as lost)";
+    } else if (admits(packet, *one.datagram)) {
+      process(packet);
+    }
     return true;
   }
   return false;
@@ -202,7 +207,7 @@ void Peer::process_frames(const SentPacket& packet) {
 
 void Peer::run_tls() {
   if (!tls) return;
-  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
+  for (const PacketType level : kLevels) {
     while (const auto message = feeds_tls ? space(level).next_message() : std::nullopt) {
       // An answer shows that the hello has arrived.
       if (level == PacketType::initial) space(level).settle();

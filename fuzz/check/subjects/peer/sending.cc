@@ -113,9 +113,9 @@ Buffer Peer::datagram_of(const std::vector<PlaintextPacket>& packets) {
 std::vector<PlaintextPacket> Peer::due_packets(bool again) {
   constexpr std::size_t kLeastRoom = 300;  // A long token makes the datagram larger.
   std::vector<PlaintextPacket> due;
-  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
-    // After a Retry, a client may repeat part of its hello only once the rest is acknowledged.
-    const bool is_stuck = again && attempt.retry_id && hello().empty();
+  for (const PacketType level : kLevels) {
+    // A client may repeat part of its hello only once the rest is acknowledged.
+    const bool is_stuck = again && hello().empty();
     if ((!tls && !is_stuck) || level >= held_from || !can_send(level)) continue;
     if (level == PacketType::handshake && is_confirmed_) continue;
     // Old keys may not acknowledge new ones (RFC 9001 section 6.2).

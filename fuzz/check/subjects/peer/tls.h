@@ -1,6 +1,7 @@
 // TLS as QUIC sees it (RFC 9001 section 4.1): handshake messages in, messages and secrets out.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -30,6 +31,10 @@ struct TlsExtension {
   Buffer data;
 };
 
+// The certificate of subjects/ends/identity.h with its key, the same names with another key, and
+// that certificate with that other key.
+enum class Identity : std::uint8_t { own, unknown, stolen };
+
 struct TlsSetup {
   Role role = Role::client;
   // A client sends all of these, and a server those that the client has sent.
@@ -38,16 +43,22 @@ struct TlsSetup {
   std::optional<crypto::Suite> suite = {};  // Else any that libcrypto has.
   // The only group of a server, or the only one for which a client sends a key share.
   std::optional<std::uint16_t> group = {};
+  // Changes a message on its way out. TLS goes on as if it had not.
+  std::function<void(Buffer& message)> edit = {};
 
   // Of a client, which takes any certificate.
   std::string server_name = {};
   Buffer ticket = {};  // It needs the `suite` of its connection.
   bool has_session_id = false;
+  bool offers_late_authentication = false;
   bool is_version_1_2 = false;
+  std::uint32_t ticket_age_error = 0;  // Milliseconds that it adds to the age of a new ticket.
 
   // Of a server. With 64 bytes here it issues a ticket, and resumes with early data.
   Buffer ticket_key = {};
+  bool accepts_early_data = true;
   std::uint32_t max_early_data_size = UINT32_MAX;
+  Identity identity = Identity::own;
 };
 
 inline constexpr std::size_t kLongestProtocol = 31;  // That GnuTLS takes.
@@ -56,7 +67,7 @@ inline constexpr std::size_t kLongestProtocol = 31;  // That GnuTLS takes.
 inline constexpr std::array<std::uint16_t, 4> kTlsGroups{0x001d, 0x0017, 0x0018, 0x0019};
 inline constexpr std::uint16_t kFiniteFieldGroup = 0x0100;
 
-// From GnuTLS. A server has the certificate of subjects/ends/identity.h.
+// From GnuTLS.
 std::unique_ptr<Tls> make_tls(TlsSetup setup);
 
 Buffer random_bytes(std::size_t size);

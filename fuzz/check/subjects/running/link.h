@@ -29,6 +29,10 @@ class Link {
 
   // A link to a server ignores `port`.
   virtual void send(Bytes datagram, std::uint16_t port) = 0;
+  // The same from another port, whose answers are not read.
+  virtual void send_from_elsewhere(Bytes datagram, std::uint16_t port) = 0;
+  // Ends a client and starts it again, with what it has stored.
+  virtual void restart() {}
   // What has arrived, however late it is; else it waits, until `limit` at most.
   virtual std::optional<Received> receive(Clock::time_point limit) = 0;
   virtual Clock::time_point now() const = 0;

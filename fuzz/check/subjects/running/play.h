@@ -4,6 +4,8 @@
 
 #include "fuzz/check/cases/key_update.h"
 #include "fuzz/check/cases/running.h"
+#include "fuzz/check/judges/reactions.h"
+#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/subjects/running/session.h"
 
 namespace quicvet::check {
@@ -22,11 +24,14 @@ void play(Session& session, const KeyUpdateCase& one);
 void play(Session& session, const FramesCase& one);
 void play(Session& session, const DeliveryCase& one);
 void play(Session& session, const ConnectionCase& one);
+void play(Session& session, const TlsCase& one);
+void play(Session& session, const TransportCase& one);
 // A datagram for a server, of no connection.
 void play_datagram(Session& session, Bytes datagram);
 
 // What the plays share.
 
+Buffer reserved_version_datagram(Bytes id);
 // The answer to a reserved version, as a view of `answer`; empty if none comes.
 Bytes draw_negotiation(Session& session, Buffer& answer);
 // Finishes the handshake, where `rule` says that it must succeed.
@@ -37,7 +42,23 @@ void await_verdict(Session& session, PacketType level);
 bool await_verdict(Session& session, const PlaintextPacket& odd);
 // As large as a datagram with an Initial must be, with the padding before its frames.
 Buffer seal_to_size(PlaintextPacket& packet);
+// RFC 8446 section 4.
+Buffer tls_message(std::uint8_t type, Bytes body);
+// Opens a connection whose TLS is adjusted, unless it is a control.
+void open_adjusted(Session& session, const Route& route, const TlsAdjustment& adjust);
+// Waits until the subject closes or has completed, where `rule` says that it must close.
+void expect_refusal(Session& session, const Rule& rule, std::string_view what,
+                    std::optional<ErrorCode> code);
+// The same for these frames in a packet of `level`, which the connection has reached.
+void expect_close(Session& session, PacketType level, const Buffer& frames, const Rule& rule,
+                  std::string_view what, std::optional<ErrorCode> code);
+// A handshake that `rule` says must complete, in which all that the subject sends is judged.
+void judge_handshake(Session& session, const Route& route, Opening opening, const Rule& rule);
+
 // Makes a connection, and returns what resumes it. Throws Inconclusive if there is no ticket.
-std::function<void(TlsSetup&)> fetch_ticket(Session& session, const Route& route);
+TlsAdjustment fetch_ticket(Session& session, const Route& route, const TlsAdjustment& adjust = {});
+// The cases with early data.
+void reject_early_data(Session& session, const Route& route);
+void replay_early_data(Session& session, const Route& route);
 
 }  // namespace quicvet::check

@@ -1,16 +1,10 @@
 // The cases of the connection target: TLS as QUIC restricts it, and addresses that are not
 // validated.
-#include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/subjects/running/play.h"
 #include "lib/wire/tls.h"
 
 namespace quicvet::check {
 namespace {
-
-// RFC 8446 section 4.
-Buffer tls_message(std::uint8_t type, Bytes body) {
-  return wire::encode(wire::HandshakeMessage{wire::MessageType{type}, body}).value();
-}
 
 // One that the client supports, and has sent no key share for.
 std::optional<std::uint16_t> group_without_share(Bytes hello) {
@@ -66,8 +60,9 @@ class ConnectionPlay {
   }
 
   void no_extension() {
-    expect_refusal([](TlsSetup& tls) { tls.extensions.clear(); }, kInvalidTlsCloses,
-                   "a handshake without transport parameters", ErrorCode::missing_extension);
+    open([](TlsSetup& tls) { tls.extensions.clear(); });
+    expect_refusal(session_, kInvalidTlsCloses, "a handshake without transport parameters",
+                   ErrorCode::missing_extension);
   }
 
   void cut_parameters() {
@@ -95,8 +90,9 @@ class ConnectionPlay {
 
   void session_id() {
     if (!is_server_) return;
-    expect_refusal([](TlsSetup& tls) { tls.has_session_id = true; }, kSessionIdRefused,
-                   "a ClientHello with a session ID", ErrorCode::protocol_violation);
+    open([](TlsSetup& tls) { tls.has_session_id = true; });
+    expect_refusal(session_, kSessionIdRefused, "a ClientHello with a session ID",
+                   ErrorCode::protocol_violation);
   }
 
   void old_tls() {
@@ -106,7 +102,8 @@ class ConnectionPlay {
       const wire::ServerHello hello{.random = random, .cipher_suite = kEcdheEcdsaAes128Gcm};
       session_.open(route_);
       session_.reach(PacketType::initial);
-      return expect_close(PacketType::initial, 0, wire::encode(hello).value(), kOldTlsRefused,
+      return expect_close(session_, PacketType::initial,
+                          crypto_frame(0, wire::encode(hello).value()), kOldTlsRefused,
                           "a ServerHello of TLS 1.2", std::nullopt);
     }
     open([](TlsSetup& tls) { tls.is_version_1_2 = true; });
@@ -120,7 +117,8 @@ class ConnectionPlay {
   void late_message(std::uint8_t type, Bytes body, std::string_view what, ErrorCode code) {
     session_.open(route_);
     session_.reach(PacketType::one_rtt);
-    expect_close(PacketType::one_rtt, 0, tls_message(type, body), kInvalidTlsCloses, what, code);
+    expect_close(session_, PacketType::one_rtt, crypto_frame(0, tls_message(type, body)),
+                 kInvalidTlsCloses, what, code);
   }
 
   void certificate_request() {
@@ -151,13 +149,14 @@ class ConnectionPlay {
       peer.held_from = PacketType::one_rtt;
       if (!session_.until([&] { return peer.tls->is_complete; })) session_.give_up("complete");
     }
-    expect_close(level, peer.space(level).outgoing().size(), tls_message(20, counting(32, 1)),
-                 kOldLevelCloses, text("more CRYPTO data in ", a_packet(level)),
-                 ErrorCode::protocol_violation);
+    expect_close(
+        session_, level,
+        crypto_frame(peer.space(level).outgoing().size(), tls_message(20, counting(32, 1))),
+        kOldLevelCloses, text("more CRYPTO data in ", a_packet(level)),
+        ErrorCode::protocol_violation);
   }
 
   void zero_rtt_crypto() {
-    constexpr std::uint16_t kEarlyData = 42;
     if (!is_server_) return;
     session_.open(route_, {.adjust_tls = fetch_ticket(session_, route_)});
     Peer& peer = session_.peer();
@@ -168,8 +167,8 @@ class ConnectionPlay {
     for (int copy = 0; copy < 2; ++copy) session_.send(odd, "CRYPTO data");
     session_.answers_ping(PacketType::handshake);
     await_verdict(session_, PacketType::one_rtt);
-    const Buffer answer = peer.exchange.crypto_stream(Role::server, PacketType::handshake);
-    if (!extension_of(answer, kEarlyData)) return;
+    if (!has_extension(peer.exchange, Role::server, PacketType::handshake, kEarlyDataExtension))
+      return;
     if (session_.state().is_open() && !session_.is_acknowledged(odd)) return;
     judge(kInvalidTlsCloses, "CRYPTO data in a 0-RTT packet", ErrorCode::protocol_violation);
   }
@@ -219,8 +218,7 @@ class ConnectionPlay {
     if (!session_.until([&] { return peer.attempt.retry_id.has_value(); }))
       session_.give_up("send a Retry");
     const auto has_parameters = [&] {
-      return extensions_of(peer.exchange.crypto_stream(Role::server, PacketType::handshake))
-          .has_value();
+      return has_whole_hello(peer.exchange, Role::server, PacketType::handshake);
     };
     // It may be silent. A handshake that it began later shows that it has had its turn.
     if (!session_.pause(0.25, has_parameters, [&] { session_.flush(true); })) complete_another();
@@ -252,14 +250,12 @@ class ConnectionPlay {
       session_.give_up("answer the hello");
     }
     if (session_.is_control) return;
-    session_.pause(kTwoProbeTimeouts);
+    session_.pause(kTwoProbeTimeouts, [&] { return is_amplified(peer.exchange); });
     judge_amplification(session_.trial, peer.exchange);
   }
 
  private:
-  void open(const std::function<void(TlsSetup&)>& adjust) {
-    session_.open(route_, session_.is_control ? Opening() : Opening{.adjust_tls = adjust});
-  }
+  void open(const TlsAdjustment& adjust) { open_adjusted(session_, route_, adjust); }
 
   void complete_another() {
     session_.open(route_);
@@ -268,22 +264,6 @@ class ConnectionPlay {
 
   void judge(const Rule& rule, std::string_view what, std::optional<ErrorCode> code) {
     judge_refusal(session_.trial, session_.exchange(), session_.subject, rule, what, code);
-  }
-
-  void expect_refusal(const std::function<void(TlsSetup&)>& adjust, const Rule& rule,
-                      std::string_view what, ErrorCode code) {
-    open(adjust);
-    await_verdict(session_, PacketType::one_rtt);
-    judge(rule, what, code);
-  }
-
-  void expect_close(PacketType level, std::size_t offset, Bytes data, const Rule& rule,
-                    std::string_view what, std::optional<ErrorCode> code) {
-    const PlaintextPacket odd = session_.provoke(level, what, [&](PlaintextPacket& packet) {
-      packet.payload = crypto_frame(offset, data);
-      return seal_to_size(packet);
-    });
-    if (await_verdict(session_, odd)) judge(rule, what, code);
   }
 
   Session& session_;
@@ -297,7 +277,7 @@ class ConnectionPlay {
 void play(Session& session, const ConnectionCase& one) {
   ConnectionPlay play(session, one);
   switch (one.kind) {
-    using enum ConnectionCase::Kind;
+    using enum ConnectionKind;
     case large_hello: return play.large_hello();
     case hello_retry: return play.hello_retry();
     case both_extensions: return play.both_extensions();

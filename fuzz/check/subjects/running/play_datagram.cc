@@ -1,7 +1,6 @@
 // Datagrams of no connection. One that is known to draw a VN packet follows each, and its answer
 // shows that the server has had its turn.
 #include "fuzz/check/cases/datagrams.h"
-#include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/judges/server_answers.h"
 #include "fuzz/check/subjects/running/play.h"
 
@@ -56,10 +55,15 @@ Buffer ask(Session& session, Bytes question, int rounds) {
 
 }  // namespace
 
+Buffer reserved_version_datagram(Bytes id) {
+  Buffer datagram = wire::encode(wire::LongHeader{0xc0, kReservedVersion, {id}, {id}}).value();
+  datagram.resize(wire::kMinInitialDatagramSize);
+  return datagram;
+}
+
 Bytes draw_negotiation(Session& session, Buffer& answer) {
   const Buffer id = joined(to_buffer(kMark), random_bytes(4));
-  Buffer question = wire::encode(wire::LongHeader{0xc0, kReservedVersion, {id}, {id}}).value();
-  question.resize(wire::kMinInitialDatagramSize);
+  const Buffer question = reserved_version_datagram(id);
   const std::size_t place = session.log().size();
   const auto send = [&] { session.send(question, "a datagram in a reserved version"); };
   send();

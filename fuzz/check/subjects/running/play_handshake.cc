@@ -1,5 +1,4 @@
 // Whole handshakes: undisturbed, sent in unusual ways, and with edited transport parameters.
-#include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/check/judges/server_answers.h"
 #include "fuzz/check/subjects/running/play.h"
@@ -11,12 +10,9 @@ namespace {
 void judge_own_parameters(Session& session) {
   const Role role = session.subject;
   const Capabilities& stack = session.survey.stack;
-  const PacketType level = role == Role::client ? PacketType::initial : PacketType::handshake;
-  const Buffer message = session.exchange().crypto_stream(role, level);
-  const auto list =
-      extension_of(message, session.peer().attempt.in_use->transport_parameters_extension);
+  const Buffer list = parameters_of(session.exchange(), role);
   EndConfig config{.role = role};
-  if (const auto sent = wire::parse_transport_parameters(list.value_or(Bytes()), role)) {
+  if (const auto sent = wire::parse_transport_parameters(list, role)) {
     const auto read = sent->version_information(stack.profile.value_or(Profile::rfc9368));
     if (const auto found = read.value_or(std::nullopt))
       config.versions = found->available.to_vector();
@@ -76,28 +72,52 @@ void await_verdict(Session& session, PacketType level) {
   throw Inconclusive{text("the ", session.subject, " ", session.state(), ", with no error code")};
 }
 
-void play(Session& session, const Route& route, const Undisturbed& /*nothing*/) {
-  session.begin(session.is_control ? session.survey.plainest() : route);
+void open_adjusted(Session& session, const Route& route, const TlsAdjustment& adjust) {
+  session.open(route, session.is_control ? Opening() : Opening{.adjust_tls = adjust});
+}
+
+void expect_refusal(Session& session, const Rule& rule, std::string_view what,
+                    std::optional<ErrorCode> code) {
+  await_verdict(session, PacketType::one_rtt);
+  judge_refusal(session.trial, session.exchange(), session.subject, rule, what, code);
+}
+
+void judge_handshake(Session& session, const Route& route, Opening opening, const Rule& rule) {
+  session.begin(route, std::move(opening));
+  const Peer& peer = session.peer();
   const bool is_client = session.subject == Role::client;
-  const SentPacket* const first = session.exchange().last(Role::client, PacketType::initial);
-  if (is_client && first) judge_first_flight(session.of_sent, *first, session.peer().hello());
+  if (is_client && peer.attempt.original) {
+    judge_first_id(session.of_sent, *peer.exchange.last(Role::client, PacketType::initial));
+    judge_client_hello(session.of_sent, peer.attempt.original->number, peer.hello());
+  }
   session.take_detours();
   if (is_client) judge_own_parameters(session);
+  if (route.has(Route::negotiates))
+    judge_hello_after_negotiation(session.of_sent, route.chosen->number, peer.hello());
   session.answer();
   const auto judge_sent = [&] {
+    for (const PacketType level : {PacketType::initial, PacketType::handshake}) {
+      judge_sent_tls(session.of_sent, peer.exchange, session.subject, level);
+    }
     if (!is_client) return judge_server_handshake(session);
-    judge_sent_handshake(session.of_sent, session.exchange(), Role::client,
-                         {session.peer().attempt.in_use->number});
+    judge_client_address(session.of_sent, session.has_moved());
+    judge_sent_handshake(session.of_sent, peer.exchange, Role::client,
+                         {peer.attempt.in_use->number});
   };
   try {
-    if (expect_finish(session, kHandshakeCompletes) && !is_client) {
-      session.pause(0.1, [&] { return !session.peer().tls->ticket.empty(); });
+    if (expect_finish(session, rule) && !is_client) {
+      session.pause(0.1, [&] { return !peer.tls->ticket.empty(); });
     }
   } catch (const Inconclusive&) {
     judge_sent();
     throw;
   }
   judge_sent();
+}
+
+void play(Session& session, const Route& route, const Undisturbed& /*nothing*/) {
+  judge_handshake(session, session.is_control ? session.survey.plainest() : route, {},
+                  kHandshakeCompletes);
 }
 
 void play(Session& session, const DeliveryCase& one) {

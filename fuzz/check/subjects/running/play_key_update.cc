@@ -1,6 +1,5 @@
 // Life after the handshake.
 #include "fuzz/check/judges/key_updates.h"
-#include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/subjects/running/play.h"
 
 namespace quicvet::check {

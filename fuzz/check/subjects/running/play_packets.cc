@@ -1,5 +1,4 @@
 // One odd packet, in the middle of a handshake or after it.
-#include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/subjects/running/play.h"
 
 namespace quicvet::check {
@@ -115,6 +114,16 @@ bool await_verdict(Session& session, const PlaintextPacket& odd) {
          session.state().close_code();
 }
 
+void expect_close(Session& session, PacketType level, const Buffer& frames, const Rule& rule,
+                  std::string_view what, std::optional<ErrorCode> code) {
+  const PlaintextPacket odd = session.provoke(level, what, [&](PlaintextPacket& packet) {
+    packet.payload = frames;
+    return seal_to_size(packet);
+  });
+  if (await_verdict(session, odd))
+    judge_refusal(session.trial, session.exchange(), session.subject, rule, what, code);
+}
+
 void play(Session& session, const Route& route, const InjectedPacket& injected) {
   if (!applies(injected, route, session.subject)) return;
   const PacketType level = injected.is_handshake ? PacketType::handshake : PacketType::initial;
@@ -157,19 +166,20 @@ void play(Session& session, const FramesCase& one) {
                                 demand.kind == Demand::refuse
                                     ? demand.why
                                     : text(names_of_frames(one.frames), " (", one.frames, ")"));
+  const Buffer frames = joined(ping_frame(), one.frames);
+  if (demand.kind == Demand::refuse) {
+    return expect_close(session, one.level, frames, *demand.rule, what,
+                        demand.any_code ? std::nullopt : std::optional(demand.code));
+  }
   const PlaintextPacket odd = session.provoke(one.level, what, [&](PlaintextPacket& packet) {
-    packet.payload = joined(packet.payload, one.frames);
+    packet.payload = frames;
     return seal_to_size(packet);
   });
-  if (demand.kind == Demand::accept) {
-    session.trial.expect(kLegalPacketsAccepted,
-                         session.is_acknowledged(odd) && !session.state().close_code(), "on ", what,
-                         " the ", session.subject, " ",
-                         session.state().is_open() ? "sent no ACK" : to_text(session.state()));
-  } else if (demand.kind == Demand::refuse && await_verdict(session, odd)) {
-    judge_refusal(session.trial, session.exchange(), session.subject, *demand.rule, what,
-                  demand.any_code ? std::nullopt : std::optional(demand.code));
-  }
+  if (demand.kind != Demand::accept) return;
+  session.trial.expect(kLegalPacketsAccepted,
+                       session.is_acknowledged(odd) && !session.state().close_code(), "on ", what,
+                       " the ", session.subject, " ",
+                       session.state().is_open() ? "sent no ACK" : to_text(session.state()));
 }
 
 }  // namespace quicvet::check

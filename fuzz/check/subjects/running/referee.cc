@@ -2,11 +2,20 @@
 
 #include "fuzz/capture/files/pcap_writer.h"
 #include "fuzz/os/process.h"
+#include "fuzz/os/terminal.h"
 
 namespace quicvet::check {
 namespace {
 
 const Rule kClientSurvives("stack.no-crash");
+
+std::string last_words(std::string_view output) {
+  constexpr std::size_t kLongest = 200;
+  const std::string plain = without_escapes(output);
+  const auto lines = split(trimmed(plain), "\r\n");
+  return lines.empty() ? ""
+                       : text(". Its last line: ", printable(lines.back().substr(0, kLongest)));
+}
 
 // Wireshark takes port 443 for QUIC in any version.
 Buffer capture_of(const Session& session) {
@@ -57,7 +66,7 @@ Referee::Outcome Referee::attempt(const RunningTarget& target, Bytes input, int 
   const std::optional<Ending>& ending = link->ending();
   if (survey_.role == Role::client && !session.log().empty()) {
     session.trial.expect(kClientSurvives, !ending || !ending->is_crash, "the client ended with ",
-                         ending ? ending->how : "");
+                         ending ? ending->how + last_words(ending->output) : "");
   }
   outcome.checks = take_checks();
   outcome.case_name = session.case_name;
@@ -133,6 +142,7 @@ Ruling Referee::judge(const RunningTarget& target, Bytes input, bool even_if_sho
     first = attempt(target, input, 2, false);
   }
   if (const auto rule = known_ending(first.case_name)) {
+    not_sent.insert(first.case_name);
     return {.incidents = {{std::string(target.name), std::string(*rule), first.case_name,
                            first.doubt->reason, to_buffer(input)}}};
   }
@@ -174,17 +184,14 @@ std::optional<Ending> Referee::find_ending() {
   for (const int scale : {2, 4, 8}) {
     const auto link = make_link_();
     Session session(*link, survey_, scale * Session::kPatience, false);
-    const auto has_answered = [&] {
-      return std::ranges::count(session.log(), Role::server, &LoggedDatagram::sender) > 0;
-    };
     try {
       session.open(survey_.plainest());
-      session.until(has_answered);
+      session.until([&] { return session.has_heard(); });
     } catch (const Inconclusive&) {
       ending = link->ending();
     }
     session.end();
-    if (has_answered() || interrupted()) return std::nullopt;
+    if (session.has_heard() || interrupted()) return std::nullopt;
   }
   return ending.value_or(Ending{"it has answered no first flight for 15 seconds"});
 }

@@ -26,6 +26,8 @@ class Referee {
   // How a server has stopped answering, if it has.
   std::optional<Ending> find_ending();
 
+  std::set<std::string> not_sent;  // The names of cases that are known to stop the server.
+
  private:
   struct Outcome;
 

@@ -63,6 +63,7 @@ std::string Survey::describe() const {
   } else {
     add("starts in", to_text(original));
     add("on a VN packet", follows.empty() ? "gives up" : "tries " + listed(follows, with_remark));
+    add("certificates", checks_certificate ? "checks them" : "takes any");
   }
   add("cipher suites", listed(suites, [](crypto::Suite suite) {
         constexpr std::array kNames{"AES-128-GCM", "AES-256-GCM", "ChaCha20", "AES-128-CCM"};

@@ -20,6 +20,8 @@ struct Job {
   std::string name = {};  // Once it has run.
 };
 
+bool is_safe(const Job& job) { return !job.target->may_stop_server; }
+
 Buffer encode_sequence(const std::list<Job>& jobs) {
   return written([&](wire::Writer& writer) {
     for (const Job& job : jobs) {
@@ -63,6 +65,7 @@ class Run {
       }
       batteries_.emplace_back(&target, std::move(battery));
     }
+    std::stable_partition(fixed_.begin(), fixed_.end(), is_safe);
   }
 
   Observations finish() {
@@ -73,6 +76,10 @@ class Run {
       seen_.checks[std::string(kNoCrashRule)] = seen_.checks[std::string(kNoHangRule)] = done_;
     }
     explain_doubts();
+    for (const std::string& name :
+         pace_.shows_progress ? referee_.not_sent : std::set<std::string>()) {
+      tell(text("not sent, known crash or hang: ", name));
+    }
     // In an order that does not depend on timing.
     std::ranges::stable_sort(seen_.incidents, {},
                              [](const Incident& one) { return std::tie(one.rule, one.case_name); });
@@ -115,7 +122,6 @@ class Run {
 
   // A server that stops would take with it the findings that are still being confirmed.
   bool must_wait() const {
-    const auto is_safe = [](const Job& job) { return !job.target->may_stop_server; };
     return survey_.role == Role::server && started_ < fixed_.size() && !is_safe(fixed_[started_]) &&
            !failure_ && std::ranges::any_of(in_progress_, is_safe);
   }
@@ -231,7 +237,12 @@ class Run {
 
   void explain_doubts() {
     seen_.why_skipped = reasons_to_skip(survey_);
-    if (!pace_.only_targets.empty() || ending_) seen_.why_skipped.clear();
+    // In part of a run, the cases that would have shown a rule may be what is missing.
+    const rules::Subjects shows = survey_.role == Role::server ? rules::kServer : rules::kClient;
+    std::erase_if(seen_.why_skipped, [&](const auto& reason) {
+      return (!pace_.only_targets.empty() || ending_) &&
+             (rules::find_entry(reason.first)->subjects & shows) != 0;
+    });
     seen_.why_skipped[""] = "no case reached it";
     for (const auto& [id, reason] : doubted_) {
       seen_.why_skipped[id] = "it seemed to break, but " + reason;

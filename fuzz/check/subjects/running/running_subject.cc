@@ -1,7 +1,5 @@
 #include "fuzz/check/subjects/running/running_subject.h"
 
-#include <sstream>
-
 #include "fuzz/check/subjects/running/run.h"
 #include "fuzz/check/subjects/running/targets.h"
 #include "fuzz/check/subjects/running/udp.h"
@@ -56,26 +54,26 @@ std::set<std::string> targets_in(const std::string& list, Role role) {
     if (role == Role::server || target.name != "datagram") all.emplace_back(target.name);
   }
   std::set<std::string> names;
-  std::istringstream stream(list);
-  for (std::string name; std::getline(stream, name, ',');) {
+  if (list.empty()) return names;
+  for (const std::string_view name : split(list, ",", true)) {
     if (std::ranges::count(all, name) == 0) {
       throw CannotRun(text("--only takes some of ", comma_separated(all), ", not '", name, "'"));
     }
-    names.insert(name);
+    names.emplace(name);
   }
   return names;
 }
 
-std::vector<std::string> protocols_in(const std::string& list) {
+std::vector<std::string> protocols_to_offer(std::string_view list) {
   constexpr std::size_t kMostProtocols = 7;  // GnuTLS has room for one more.
   std::vector<std::string> names;
-  std::istringstream stream(list.empty() ? "h3,hq-interop,hq-29,doq" : list);
-  for (std::string name; std::getline(stream, name, ',');) {
+  for (const std::string_view name :
+       split(list.empty() ? "h3,hq-interop,hq-29,doq" : list, ",", true)) {
     if (name.empty() || name.size() > kLongestProtocol || names.size() == kMostProtocols) {
       throw CannotRun(text("--alpn takes up to ", kMostProtocols, " names of 1 to ",
                            kLongestProtocol, " bytes, with commas between them"));
     }
-    names.push_back(name);
+    names.emplace_back(name);
   }
   // The same protocol, as it is named in draft-29.
   if (std::ranges::count(names, "h3") > std::ranges::count(names, "h3-29"))
@@ -94,7 +92,8 @@ std::unique_ptr<Subject> open_server(const ServerOptions& options, const std::st
   const auto targets = targets_in(only, Role::server);
   const Seconds gap(options.is_remote ? 1.0 / kRemoteDatagramsASecond : 0);
   auto subject = std::make_unique<RunningSubject>(
-      Survey{Role::server, protocols_in(options.protocols), name.empty() ? "localhost" : name},
+      Survey{Role::server, protocols_to_offer(options.protocols),
+             name.empty() ? "localhost" : name},
       links_to_server(address, options.address, gap), "server", "the server at " + options.address);
   subject->pace = {options.is_remote ? 4U : 32U, !options.is_remote, true, targets};
   return subject;
@@ -109,8 +108,11 @@ std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_a
   }
   const auto targets = targets_in(only, Role::client);
   const std::string name = fs::path(words.front()).filename();
-  auto subject = std::make_unique<RunningSubject>(Survey{Role::client}, links_to_client(words),
-                                                  name, "the client " + name);
+  auto subject = std::make_unique<RunningSubject>(
+      Survey{.role = Role::client,
+             .is_given_certificate = has_placeholder(words, "cert"),
+             .has_folder = has_placeholder(words, "dir")},
+      links_to_client(words), name, "the client " + name);
   // A run waits for most of its time, unless starting takes most of it.
   const unsigned fitting = subject->survey.start_time < Seconds(0.4) ? 16 : 2 * available_cores();
   subject->pace = {runs_at_once > 0 ? runs_at_once : std::min(fitting, 16U), true, true, targets};

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/support/key_log.h"
 #include "lib/wire/tls.h"
@@ -23,13 +24,14 @@ void Session::name_case(std::string_view name) {
   case_name = as_case_name(name);
   trial.set_case_name(case_name);
   if (is_left_out && is_left_out(case_name)) {
-    throw Inconclusive{"it was left out, as it is known to stop the server"};
+    throw Inconclusive{"not sent, as it is known to stop the server"};
   }
 }
 
-void Session::send(Bytes datagram, std::string_view what) {
+void Session::send(Bytes datagram, std::string_view what, bool from_elsewhere) {
   if (!what.empty()) trial.say("quicvet sends the ", subject, " ", what);
   log_.push_back({peer_of(subject), to_buffer(datagram), age()});
+  if (from_elsewhere) return link_.send_from_elsewhere(datagram, port_.value_or(0));
   link_.send(datagram, port_.value_or(0));
 }
 
@@ -67,12 +69,14 @@ void Session::listen(const Received& datagram) {
     return one.is_addressed_by(datagram.bytes);
   });
   const auto header = wire::parse_long_header(datagram.bytes);
+  if (header && ignored_id_ && same_bytes(header->scid.bytes, *ignored_id_)) return;
   // A short header may have an ID that a case has issued.
   if (addressed == peers_.rend() && (header || peers_.empty())) return;
   Peer& receiver = addressed == peers_.rend() ? peer() : *addressed;
   const bool may_start = header && datagram.bytes.size() >= wire::kMinInitialDatagramSize;
   const bool was_waiting = !receiver.attempt.original;
   if (subject == Role::client && port_ && datagram.port != *port_) {
+    has_moved_ |= header && same_bytes(header->dcid.bytes, receiver.attempt.own_id);
     if (may_start) {
       from_other_port_ = header->version;
       trial.say("client sends a first flight in ", header->version, " from another port");
@@ -184,12 +188,12 @@ void Session::end() {
       judge_datagram(of_sent, record, judged, may_grease);
       for (const SentPacket* packet : datagram.opened) judge_sent_frames(of_sent, *packet);
     }
+    judge_sent_tls(of_sent, record, subject, PacketType::one_rtt);
     if (!one.close_reason.empty()) trial.say("its reason: ", one.close_reason.substr(0, 200));
     const EndState::Kind kind = one.other_state().kind;
     went_well_ &= kind == EndState::open;
     if (subject == Role::client || kind == EndState::closed) continue;
-    for (const PacketType level :
-         {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
+    for (const PacketType level : kLevels) {
       if (!one.can_send(level) || !record.last(subject, PacketType::initial)) continue;
       if (level == PacketType::one_rtt || !one.is_confirmed()) {
         send(one.datagram_of({one.packet(level, close_frame())}));

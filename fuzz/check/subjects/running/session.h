@@ -15,12 +15,18 @@ struct Inconclusive {
   bool may_be_chance = false;  // Another attempt may get further.
 };
 
+using TlsAdjustment = std::function<void(TlsSetup&)>;
+
 // How quicvet's end departs from its usual handshake.
 struct Opening {
   Manner manner = {};
   std::optional<ParameterEdit> edit = {};
-  std::function<void(TlsSetup&)> adjust_tls = {};
+  TlsAdjustment adjust_tls = {};
   Attempt start = {};  // A client's IDs and token, if not new ones.
+  PacketType loses_crypto_of = PacketType::unknown;
+  // An earlier client that has read no answer. This one takes its TLS, and so sends its hello
+  // again.
+  Peer* hello_of = nullptr;
 };
 
 struct LoggedDatagram {
@@ -33,6 +39,8 @@ class Session {
  public:
   // How long the subject may be silent in the first attempt at a case.
   static constexpr Seconds kPatience{1.2};
+  // A busy machine can take that long to start a program, and nothing shows that it is starting.
+  static constexpr Seconds kLeastStartTime{10};
 
   Session(Link& link, const Survey& known, Seconds wait, bool as_control);
 
@@ -46,6 +54,8 @@ class Session {
   void answer();
   // All three.
   void open(const Route& way, Opening changes = {});
+  // Closes a client's connection and starts it again, with what it has stored.
+  void restart_client();
   // Send a VN packet or a Retry until another first flight is whole, and return whether one is.
   bool send_negotiation(Bytes packet);
   bool send_retry(Bytes packet);
@@ -62,7 +72,8 @@ class Session {
   // few times, or until the odd packet is acknowledged too, and returns that or the last. A control
   // sends the PING packet as it is.
   PlaintextPacket provoke(PacketType level, std::string_view what,
-                          const std::function<Buffer(PlaintextPacket&)>& make);
+                          const std::function<Buffer(PlaintextPacket&)>& make,
+                          bool from_elsewhere = false);
 
   // Passes datagrams until `done`, calling `again` at intervals; by default that repeats what is
   // unacknowledged. False if the subject closes, ends, or runs out of patience and so counts as
@@ -73,7 +84,7 @@ class Session {
              const std::function<void()>& again = {});
 
   // `what` names a datagram that is not the peer's usual work.
-  void send(Bytes datagram, std::string_view what = {});
+  void send(Bytes datagram, std::string_view what = {}, bool from_elsewhere = false);
   void send(const PlaintextPacket& packet, std::string_view what = {});
   void flush(bool again = false);
 
@@ -86,6 +97,8 @@ class Session {
   wire::LongHeader first_header() const;
   // The version of a first flight that a client sent beside its attempt.
   std::optional<Version> other_attempt();
+  // Whether a long header of its connection has come from another port than its first flight.
+  bool has_moved() const { return has_moved_; }
   // Throws Inconclusive, saying that the subject did not do `what`.
   [[noreturn]] void give_up(std::string_view what);
 
@@ -93,6 +106,7 @@ class Session {
   void end();
   // Whether no wait was in vain, and the subject closed nothing.
   bool went_well() const { return went_well_; }
+  bool has_heard() const { return std::ranges::count(log_, subject, &LoggedDatagram::sender) > 0; }
   const std::vector<LoggedDatagram>& log() const { return log_; }
   std::string key_log() const;
   Seconds age() const { return link_.now() - began_; }
@@ -125,6 +139,8 @@ class Session {
   Buffer first_datagram_;
   std::optional<std::uint16_t> port_;
   std::optional<Version> from_other_port_;
+  std::optional<Buffer> ignored_id_;  // A server's, of a connection that has given its TLS away.
+  bool has_moved_ = false;
   bool went_well_ = true;
 };
 

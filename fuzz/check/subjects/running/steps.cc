@@ -1,26 +1,21 @@
 // A session's steps through a handshake.
+#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/subjects/running/session.h"
-#include "fuzz/support/as_text.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/tls.h"
 
 namespace quicvet::check {
 namespace {
 
-// A busy machine can take that long to start a program.
-constexpr Seconds kLeastStartTime{10};
-
-// The one protocol that quicvet selects as a server: HTTP/3 if it can, else the client's first.
-std::vector<std::string> selected_protocol(Bytes hello) {
-  wire::Reader extension(extension_of(hello, wire::kAlpnExtension).value_or(Bytes()));
-  std::vector<std::string> selected;
-  for (wire::Reader list(extension.prefixed(2).value_or(Bytes()));
-       const auto name = list.prefixed(1);) {
-    const bool fits = !name->empty() && name->size() <= kLongestProtocol;
-    if (fits && (selected.empty() || as_text(*name) == "h3"))
-      selected.assign(1, std::string(as_text(*name)));
-  }
-  return selected;
+// The one protocol that quicvet selects as a server: HTTP/3 if it can, else the client's first, and
+// the HTTP/3 of another version last of all.
+std::vector<std::string> selected_protocol(Bytes hello, Version version) {
+  std::vector<std::string> names = protocols_in(hello);
+  std::erase_if(names, [](auto& name) { return name.empty() || name.size() > kLongestProtocol; });
+  if (names.empty()) return {};
+  return {std::ranges::min(names, {}, [&](const std::string& name) {
+    return std::pair(name != http3_of(version), name == foreign_http3(version));
+  })};
 }
 
 }  // namespace
@@ -57,8 +52,17 @@ void Session::begin(const Route& way, Opening changes) {
     if (start.first_id.empty()) start.first_id = random_bytes(opening_.manner.first_id_size);
   }
   peers_.emplace_back(peer_of(subject), std::move(start), opening_.manner);
+  peer().loses_crypto_of = opening_.loses_crypto_of;
+  if (Peer* const earlier = opening_.hello_of) {
+    ignored_id_ = earlier->attempt.other_id;
+    peer().space(PacketType::initial).write(earlier->space(PacketType::initial).outgoing());
+    return peer().start(std::move(earlier->tls));
+  }
   if (subject == Role::server) return start_tls();
-  if (await_first_flight({}, std::max(kLeastStartTime, 4 * survey.start_time))) return;
+  const auto report_loss = [&] {
+    if (opening_.loses_crypto_of == PacketType::initial) flush(true);
+  };
+  if (await_first_flight(report_loss, std::max(kLeastStartTime, 4 * survey.start_time))) return;
   went_well_ = false;
   if (peer().unopened()) throw Inconclusive{"the client's Initial packets do not open"};
   give_up("send a first flight");
@@ -113,6 +117,19 @@ void Session::open(const Route& way, Opening changes) {
   answer();
 }
 
+void Session::restart_client() {
+  send(peer().packet(PacketType::one_rtt, close_frame()));
+  // It may store nothing until it ends. Its answer to the close is of no interest.
+  const auto limit = link_.now() + std::chrono::duration_cast<Clock::duration>(patience_ / 2);
+  while (link_.receive(limit) && link_.now() < limit) {
+  }
+  if (link_.ending() && link_.ending()->is_crash) give_up("outlive its connection");
+  trial.say("quicvet starts the client again");
+  link_.restart();
+  port_.reset();
+  first_datagram_.clear();
+}
+
 void Session::start_tls() {
   const VersionSpec& spec = *peer().attempt.in_use;
   std::vector<Version> available{route.chosen->number};
@@ -138,7 +155,7 @@ void Session::start_tls() {
       setup.extensions.push_back({other_parameters_extension(extension), list});
     }
   } else {
-    setup.protocols = selected_protocol(peer().hello());
+    setup.protocols = selected_protocol(peer().hello(), spec.number);
     if (!extension_of(peer().hello(), extension)) extension = other_parameters_extension(extension);
   }
   setup.extensions.push_back({extension, list});
@@ -202,7 +219,8 @@ bool Session::goes_on(PacketType level) {
 }
 
 PlaintextPacket Session::provoke(PacketType level, std::string_view what,
-                                 const std::function<Buffer(PlaintextPacket&)>& make) {
+                                 const std::function<Buffer(PlaintextPacket&)>& make,
+                                 bool from_elsewhere) {
   constexpr std::size_t kRounds = 4;
   std::vector<PlaintextPacket> sent;
   while (true) {
@@ -211,7 +229,7 @@ PlaintextPacket Session::provoke(PacketType level, std::string_view what,
       send(packet);
     } else {
       const Buffer datagram = make(packet);
-      send(datagram, text(what, " (#", packet.number, ")"));
+      send(datagram, text(what, " (#", packet.number, ")"), from_elsewhere);
     }
     const bool is_answered = answers_ping(level);
     const auto taken = std::ranges::find_if(sent, [&](auto& one) { return is_acknowledged(one); });

@@ -2,7 +2,6 @@
 
 #include "fuzz/check/subjects/running/play.h"
 #include "fuzz/os/error.h"
-#include "fuzz/support/as_text.h"
 #include "lib/crypto/provider.h"
 #include "lib/wire/tls.h"
 #include "lib/wire/version_negotiation.h"
@@ -26,18 +25,43 @@ std::optional<wire::VersionInformation> information_in(Bytes message, Role sende
   return std::nullopt;
 }
 
+constexpr std::string_view kIfSilent =
+    ". Is it a QUIC server? Some are silent unless --alpn and --sni are right";
+
+// To first flights in v1 and v2, which are repeated on one link: a late answer counts too.
+bool answers_anything(Session& session) {
+  std::vector<Buffer> datagrams;
+  for (const Version version : {kVersion1, kVersion2}) {
+    session.open({.chosen = find_version(version), .original = version});
+    std::ranges::copy(session.peer().take(), std::back_inserter(datagrams));
+  }
+  datagrams.push_back(reserved_version_datagram(random_bytes(8)));
+  const auto send = [&] {
+    for (const Buffer& datagram : datagrams) session.send(datagram);
+  };
+  send();
+  return session.pause(
+      1, [&] { return session.has_heard(); }, send);
+}
+
 class Surveyor {
  public:
   Surveyor(Survey given, const LinkMaker& make_link, const std::string& name)
       : survey(std::move(given)), make_link_(make_link), name_(name) {}
 
   void of_server() {
-    try_twice([&](Session& session) {
+    const auto read_offer = [&](Session& session) {
       const auto answer = wire::parse_version_negotiation(draw_negotiation(session, answer_));
       if (answer) survey.offered = answer->supported.to_vector();
       return answer.has_value();
-    });
-    if (ending_) throw CannotRun(text(ending_->how, ". Start the server, and give its UDP port"));
+    };
+    if (!attempt(1, read_offer)) {
+      if (!attempt(3, answers_anything)) {
+        throw CannotRun(ending_ ? text(ending_->how, ". Start the server, and give its UDP port")
+                                : text(name_, " answered nothing in 5 seconds", kIfSilent));
+      }
+      attempt(2, read_offer);
+    }
     if (survey.offered) std::erase_if(*survey.offered, is_reserved);
     survey.stack.versions = survey.offered.value_or(std::vector<Version>());
     for (const VersionSpec& spec : known_versions()) try_version(spec);
@@ -85,6 +109,13 @@ class Surveyor {
       if (!holds(survey.usable, second)) survey.usable.push_back(second);
     }
     survey.stack.versions = survey.usable;
+    survey.checks_certificate = attempt(2, [&](Session& session) {
+      session.open(survey.plainest(),
+                   {.adjust_tls = [](TlsSetup& tls) { tls.identity = Identity::unknown; }});
+      session.finish();
+      const EndState& state = session.state();
+      return state.close_code() || (state.kind == EndState::gave_up && !state.has_completed());
+    });
   }
 
   Survey survey;
@@ -126,7 +157,7 @@ class Surveyor {
       return words + ". Name a protocol that it speaks with --alpn";
     }
     if (code >= kFirstAlert) return words + ". Name a host that it serves with --sni";
-    return words + ". Is it a QUIC server? Some are silent unless --alpn and --sni are right";
+    return text(words, kIfSilent);
   }
 
   bool completes(const Route& route, const std::function<void(Session&)>& look = {}) {
@@ -234,7 +265,9 @@ class Surveyor {
   std::string no_first_flight() const {
     if (is_certain_) return trouble_;
     const std::string hint = ". It must connect to {host} and {port}, or to {url}";
-    if (!ending_) return text(name_, " sent quicvet no QUIC packet in 10 seconds", hint);
+    if (!ending_)
+      return text(name_, " sent quicvet no QUIC packet in ",
+                  static_cast<int>(Session::kLeastStartTime.count()), " seconds", hint);
     return text(name_, " ended with ", ending_->how, " before it had connected", hint,
                 ending_->output.empty() ? "" : ". It wrote:\n", ending_->output);
   }

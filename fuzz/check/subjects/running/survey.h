@@ -40,14 +40,17 @@ struct Survey {
   bool retries = false;
 
   // Of a client.
+  bool is_given_certificate = false;  // Its command has {cert},
+  bool has_folder = false;            // and {dir}.
+  bool checks_certificate = false;    // It refuses one that it cannot know.
   Version original = {};
   std::vector<Version> follows = {};  // After a VN packet.
   Preferences preferences = {};
   Seconds start_time = {};
 };
 
-// `given` has the role, and what quicvet says as a client. `name` is for messages. Throws CannotRun
-// if no handshake completes.
+// `given` has the role, and what quicvet says as a client or gives to one. `name` is for messages.
+// Throws CannotRun if no handshake completes.
 Survey take_survey(Survey given, const LinkMaker& make_link, const std::string& name);
 
 }  // namespace quicvet::check

@@ -93,14 +93,16 @@ void play_key_update(Session& session, Bytes input) {
   play(session, one);
 }
 
-// In every version.
-template <typename Case, std::vector<Case> (*CasesOn)(const Route&)>
+// In every version, and with `Flags` too where the subject can.
+template <typename Case, std::vector<Case> (*CasesOn)(const Route&), std::uint8_t Flags = 0>
 Battery battery_for(const Survey& survey) {
   DistinctCases cases;
-  for (const Version version : survey.usable) {
-    const Route route = survey.fit({.chosen = find_version(version)});
-    if (survey.fails(route)) continue;
-    for (const Case& one : CasesOn(route)) cases.add(encode_case(one, survey.pairing()));
+  for (const std::uint8_t flags : {std::uint8_t{0}, Flags}) {
+    for (const Version version : survey.usable) {
+      const Route route = survey.fit({.chosen = find_version(version), .flags = flags});
+      if (survey.fails(route)) continue;
+      for (const Case& one : CasesOn(route)) cases.add(encode_case(one, survey.pairing()));
+    }
   }
   return cases.battery;
 }
@@ -121,15 +123,17 @@ Battery datagrams_for(const Survey& survey) {
   return survey.role == Role::server ? sample_datagrams() : Battery();
 }
 
-constexpr std::array<RunningTarget, 6> kRunningTargets{{
+constexpr std::array<RunningTarget, 8> kRunningTargets{{
     {"handshake", handshakes_for, play_handshake},
     {"key_update", key_updates_for, play_key_update},
     {"frames", battery_for<FramesCase, frames_battery>, play_case<FramesCase>},
     {"delivery", battery_for<DeliveryCase, delivery_battery>, play_case<DeliveryCase>},
-    // Last, as these are the likeliest to stop a server.
     {"datagram", datagrams_for, play_datagram, true},
-    {"connection", battery_for<ConnectionCase, connection_battery>, play_case<ConnectionCase>,
-     true},
+    {"connection", battery_for<ConnectionCase, connection_battery, Route::switches>,
+     play_case<ConnectionCase>, true},
+    {"tls", battery_for<TlsCase, tls_battery, Route::switches>, play_case<TlsCase>},
+    {"transport", battery_for<TransportCase, transport_battery, Route::switches>,
+     play_case<TransportCase>},
 }};
 
 }  // namespace

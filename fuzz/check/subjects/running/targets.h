@@ -11,7 +11,7 @@ struct RunningTarget {
   Battery (*battery)(const Survey&);
   // Decodes the input, names the case and carries it out.
   void (*play)(Session&, Bytes input);
-  bool may_stop_server = false;
+  bool may_stop_server = false;  // Then it runs last.
 };
 
 // An input of the target `sequence` names one by its place. Append only.

@@ -45,11 +45,21 @@ sockaddr_in own_loopback(std::uint16_t port) {
   return {.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
 }
 
+Descriptor open_socket(int family) {
+  Descriptor made(socket(family, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  require_socket_call(static_cast<bool>(made), "open a UDP socket");
+  return made;
+}
+
 class UdpLink : public Link {
  public:
-  explicit UdpLink(int family)
-      : socket_(socket(family, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)) {
-    require_socket_call(static_cast<bool>(socket_), "open a UDP socket");
+  explicit UdpLink(int family) : socket_(open_socket(family)), family_(family) {}
+
+  void send(Bytes datagram, std::uint16_t port) override { send_from(socket_, datagram, port); }
+
+  void send_from_elsewhere(Bytes datagram, std::uint16_t port) override {
+    if (!other_socket_) other_socket_ = open_socket(family_);
+    send_from(other_socket_, datagram, port);
   }
 
   std::optional<Received> receive(Clock::time_point limit) override {
@@ -76,14 +86,17 @@ class UdpLink : public Link {
   const std::optional<Ending>& ending() const override { return ending_; }
 
  protected:
+  virtual void send_from(const Descriptor& from, Bytes datagram, std::uint16_t port) = 0;
   virtual std::optional<Ending> look_for_ending() = 0;
 
   Descriptor socket_;
   bool is_refused_ = false;
+  std::optional<Ending> ending_;
 
  private:
   static inline std::array<std::uint8_t, 65536> space_;  // Only who has the turn uses it.
-  std::optional<Ending> ending_;
+  int family_;
+  Descriptor other_socket_;
 };
 
 struct Throttle {
@@ -94,28 +107,33 @@ struct Throttle {
 class ServerLink : public UdpLink {
  public:
   ServerLink(const sockaddr_in6& address, std::string words, std::shared_ptr<Throttle> throttle)
-      : UdpLink(address.sin6_family), words_(std::move(words)), throttle_(std::move(throttle)) {
+      : UdpLink(address.sin6_family),
+        address_(address),
+        words_(std::move(words)),
+        throttle_(std::move(throttle)) {
     require_socket_call(connect(socket_.get(), as_generic(address), sizeof address) == 0,
                         "send to " + words_);
   }
 
-  void send(Bytes datagram, std::uint16_t /*port*/) override {
+ private:
+  void send_from(const Descriptor& from, Bytes datagram, std::uint16_t /*port*/) override {
     if (throttle_->gap.count() > 0) {
       const auto slot = std::max(throttle_->next, now());
       throttle_->next = slot + throttle_->gap;
       const OthersTurn waiting;
       std::this_thread::sleep_until(slot);
     }
-    is_refused_ |=
-        ::send(socket_.get(), datagram.data(), datagram.size(), 0) < 0 && errno == ECONNREFUSED;
+    is_refused_ |= sendto(from.get(), datagram.data(), datagram.size(), 0, as_generic(address_),
+                          sizeof address_) < 0 &&
+                   errno == ECONNREFUSED;
   }
 
- private:
   std::optional<Ending> look_for_ending() override {
     if (!is_refused_) return std::nullopt;
     return Ending{"nothing listens at " + words_, true};
   }
 
+  sockaddr_in6 address_;
   std::string words_;
   std::shared_ptr<Throttle> throttle_;
 };
@@ -131,20 +149,25 @@ class ClientLink : public UdpLink {
                         "listen on 127.0.0.1");
     const std::string port = to_text(ntohs(address.sin_port));
     if (has_placeholder(command, "dir")) folder_.emplace();
-    process_.emplace(
-        Command{fill_placeholders(command, {{"host", "127.0.0.1"},
+    command_ = {fill_placeholders(command, {{"host", "127.0.0.1"},
                                             {"port", port},
                                             {"url", "https://127.0.0.1:" + port + "/"},
                                             {"cert", certificate_file},
-                                            {"dir", folder_ ? folder_->path() : ""}})});
+                                            {"dir", folder_ ? folder_->path() : ""}})};
+    process_.emplace(command_);
   }
 
-  void send(Bytes datagram, std::uint16_t port) override {
-    const sockaddr_in to = own_loopback(port);
-    sendto(socket_.get(), datagram.data(), datagram.size(), 0, as_generic(to), sizeof to);
+  void restart() override {
+    process_.emplace(command_);
+    ending_.reset();
   }
 
  private:
+  void send_from(const Descriptor& from, Bytes datagram, std::uint16_t port) override {
+    const sockaddr_in to = own_loopback(port);
+    sendto(from.get(), datagram.data(), datagram.size(), 0, as_generic(to), sizeof to);
+  }
+
   std::optional<Ending> look_for_ending() override {
     constexpr std::array kCrashes{SIGSEGV, SIGABRT, SIGBUS, SIGILL, SIGFPE, SIGTRAP};
     constexpr std::size_t kOutputKept = 1500;
@@ -157,6 +180,7 @@ class ClientLink : public UdpLink {
                   output.substr(output.size() - std::min(output.size(), kOutputKept))};
   }
 
+  Command command_;
   std::optional<TemporaryFolder> folder_;
   std::optional<Process> process_;
 };

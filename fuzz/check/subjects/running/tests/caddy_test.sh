@@ -9,5 +9,6 @@ use_known "caddy-$(caddy version | grep -oE '^v?[0-9.]+' | tr -d v)-$system"
 start_caddy
 exits 0 "$1" check --connect "localhost:$port" --known "$known" --time 0.01
 warned 'ALPN +h3'
-found known invalid-initial-dropped
+found known invalid-initial-dropped zero-rtt-replay-refused
 found pass handshake-completes invalid-frame-closes legal-packets-accepted vn-written no-crash
+found pass limits-enforced path-challenge-answered

@@ -9,6 +9,11 @@ quicvet=$1
 
 exits 2 "$quicvet" check --connect "127.0.0.1:$(free_port)"
 warned 'nothing listens at 127.0.0.1'
+port=$(free_port)
+listen python3 -c "import signal, socket
+with socket.socket(type=socket.SOCK_DGRAM) as deaf: deaf.bind(('127.0.0.1', $port)); signal.pause()"
+exits 2 "$quicvet" check --connect "127.0.0.1:$port"
+warned 'answered nothing in 5 seconds.*--alpn'
 exits 2 "$quicvet" check --client 'no-such-client {port}'
 warned 'cannot start no-such-client'
 exits 2 "$quicvet" check --client 'gtlsclient 127.0.0.1'

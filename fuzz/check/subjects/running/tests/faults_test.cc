@@ -15,7 +15,12 @@ const KnownFindings kNoneKnown;
 const Pace kQuietly{.generates_cases = false, .shows_progress = false};
 
 Survey survey_of(const Build& build) {
-  return take_survey({build.role, {"h3"}, "localhost"}, links_to(build), "the program");
+  return take_survey({.role = build.role,
+                      .protocols = {"h3"},
+                      .server_name = "localhost",
+                      .is_given_certificate = true,
+                      .has_folder = true},
+                     links_to(build), "the program");
 }
 
 std::vector<std::string> lines_of(const std::vector<Incident>& incidents) {
@@ -26,10 +31,45 @@ std::vector<std::string> lines_of(const std::vector<Incident>& incidents) {
   return lines;
 }
 
+template <typename Case>
+Ruling judge(const Survey& survey, const LinkMaker& links, std::string_view target,
+             const Case& one) {
+  const auto targets = running_targets();
+  return Referee(survey, links, kNoneKnown)
+      .judge(*std::ranges::find(targets, target, &RunningTarget::name),
+             encode_case(one, survey.pairing()));
+}
+
 struct Checker {
   const RunningTarget* target;
   Buffer input;
+  std::string name;
 };
+
+// For the rules that several kinds of fault break: one of each, and the case that must find it.
+struct FurtherFault {
+  rules::Subjects subjects;
+  const char* rule;
+  const char* fault;
+  const char* case_name;
+};
+constexpr rules::Subjects kBoth = rules::kServer | rules::kClient;
+constexpr auto kFurtherFaults = std::to_array<FurtherFault>({
+    {kBoth, "stack.invalid-tls-closes", "alpn-required", "no-alpn"},
+    {kBoth, "stack.invalid-tls-closes", "parameters-required", "no-parameters-extension"},
+    {kBoth, "stack.forgery-ignored", "forgery-ends-initial-keys", "forgery-at-next-level"},
+    {kBoth, "stack.forgery-ignored", "forgery-ends-handshake-keys", "forgery-at-next-level"},
+    {kBoth, "stack.unread-crypto-closes", "unread-behind-finished", "data-behind-finished"},
+    {kBoth, "stack.crypto-level-kept", "sends-finished-late", ""},
+    {kBoth, "stack.lost-crypto-repeated", "repeats-at-newer-level", "lost-"},
+    {kBoth, "stack.tls-sent", "sends-key-update", ""},
+    {kBoth, "stack.limits-enforced", "data-unlimited", "too-much-data"},
+    {rules::kServer, "stack.tls-sent", "sends-certificate-request", "post-handshake-auth"},
+    {rules::kServer, "stack.legal-hello-accepted", "refuses-both-extensions", "both-parameters"},
+    {rules::kServer, "stack.legal-hello-accepted", "reads-both-extensions", "unread-parameters"},
+    {rules::kClient, "stack.server-authenticated", "signature-unchecked", "wrong-signature"},
+    {rules::kClient, "stack.server-authenticated", "stack.server-authenticated", "wrong-finished"},
+});
 
 // A sound build, and by rule the cases of its battery that check it.
 struct Baseline {
@@ -43,13 +83,14 @@ struct Baseline {
         const Ruling ruling = referee.judge(target, input);
         EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
         EXPECT_EQ(ruling.doubt, "") << target.name << " " << ruling.case_name;
-        for (const auto& entry : ruling.checks) checkers[entry.first].push_back({&target, input});
+        for (const auto& entry : ruling.checks)
+          checkers[entry.first].push_back({&target, input, ruling.case_name});
       }
     }
   }
 
-  // Whether some case finds the fault of that rule.
-  bool finds(const std::string& id, const std::string& fault) {
+  // Whether some case, or one whose name starts so, finds the fault as one of that rule.
+  bool finds(const std::string& id, const std::string& fault, const std::string& case_name = {}) {
     Build faulty = build;
     faulty.fault = fault;
     const LinkMaker links = links_to(faulty);
@@ -67,7 +108,8 @@ struct Baseline {
     }
     Referee referee(survey, links, kNoneKnown);
     return std::ranges::any_of(checkers[id], [&](const Checker& one) {
-      return has_it(referee.judge(*one.target, one.input).incidents);
+      return one.name.starts_with(case_name) &&
+             has_it(referee.judge(*one.target, one.input).incidents);
     });
   }
 
@@ -88,8 +130,10 @@ void expect_a_fault_for_each_rule(rules::Subjects subject, std::vector<Baseline>
           << "no fault is seen to break " << id;
     }
   }
-  for (const char* fault : {"alpn-required", "parameters-required"}) {
-    EXPECT_TRUE(baselines[0].finds("stack.invalid-tls-closes", fault)) << fault;
+  for (const FurtherFault& one : kFurtherFaults) {
+    if ((one.subjects & subject) == 0) continue;
+    EXPECT_TRUE(baselines[0].finds(one.rule, one.fault, one.case_name))
+        << one.rule << " " << one.fault;
   }
 }
 
@@ -172,12 +216,39 @@ TEST(Referee, DoesNotBlameAClientWhoseWindowIsFull) {
   const Build build{.role = Role::client, .has_small_window = true};
   const Survey survey = survey_of(build);
   const LinkMaker links = links_to(build);
-  const ConnectionCase one{.route = survey.plainest(),
-                           .kind = ConnectionCase::Kind::changed_source_id};
-  const Ruling ruling = Referee(survey, links, kNoneKnown)
-                            .judge(running_targets().back(), encode_case(one, survey.pairing()));
+  const Ruling ruling = judge(survey, links, "connection",
+                              ConnectionCase{survey.plainest(), ConnectionKind::changed_source_id});
   EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
   EXPECT_THAT(ruling.doubt, testing::HasSubstr("went on at first"));
+}
+
+TEST(Referee, AsksForASignatureOnlyOfAClientThatChecksCertificates) {
+  for (const bool checks : {true, false}) {
+    const Build build{.role = Role::client, .fault = checks ? "" : "stack.certificate-checked"};
+    const Survey survey = survey_of(build);
+    EXPECT_EQ(survey.checks_certificate, checks);
+    const Ruling ruling =
+        judge(survey, links_to(build), "tls", TlsCase{survey.plainest(), TlsKind::wrong_signature});
+    EXPECT_EQ(ruling.checks.contains("stack.server-authenticated"), checks);
+  }
+}
+
+TEST(Referee, QuotesTheLastLineOfAClientThatCrashed) {
+  const Survey survey = survey_of({Role::client});
+  const Ruling ruling =
+      judge(survey, links_to({.role = Role::client, .fault = "stack.no-crash"}), "frames",
+            FramesCase{survey.plainest(), PacketType::one_rtt, {0x07, 0}});
+  ASSERT_EQ(ruling.incidents.size(), 1U);
+  EXPECT_THAT(ruling.incidents[0].message,
+              testing::EndsWith("signal 11. Its last line: bad \\x07 frame"));
+}
+
+TEST(Run, NamesTheSameRulesWhateverPartOfItRuns) {
+  const Survey survey = survey_of({Role::server});
+  const Observations seen =
+      run_cases(survey, links_to({Role::server}), {kNoneKnown}, {1, false, false, {"transport"}});
+  EXPECT_THAT(seen.why_skipped.at("stack.header-parses"), testing::HasSubstr("an adapter"));
+  EXPECT_FALSE(seen.why_skipped.contains("stack.ticket-version-checked"));
 }
 
 TEST(Run, FailsIfTheClientStopsConnecting) {

@@ -4,6 +4,7 @@
 
 #include "fuzz/check/subjects/peer/peer.h"
 #include "fuzz/check/subjects/running/link.h"
+#include "fuzz/support/frames.h"
 
 namespace quicvet::check::faulty_programs {
 
@@ -29,17 +30,25 @@ LinkMaker links_to(const Build& build);
 
 // What follows is shared by its parts.
 
+// What a client keeps for its next run.
+struct Stored {
+  Buffer ticket;
+  crypto::Suite suite = {};
+  Version version = {};
+};
+
 class Program {
  public:
   virtual ~Program() = default;
-  virtual void receive(Bytes datagram) = 0;
+  virtual void receive(Bytes datagram, bool is_from_elsewhere) = 0;
   virtual std::vector<Buffer> take(bool again) = 0;
 
   std::optional<Ending> ending;
+  bool has_moved = false;  // To another port.
 };
 
 std::unique_ptr<Program> make_server(const Build& build, bool& has_stopped);
-std::unique_ptr<Program> make_client(const Build& build);
+std::unique_ptr<Program> make_client(const Build& build, Stored& stored);
 
 class Connection : public Peer {
  public:
@@ -48,6 +57,8 @@ class Connection : public Peer {
   void deliver(Bytes datagram);
   std::vector<Buffer> collect(bool again);
   void close(ErrorCode code);
+  // Sends it once, in a 1-RTT packet.
+  void queue(Buffer frame) { queued_.push_back(std::move(frame)); }
   // Closes, unless the fault is to overlook such an error. Returns whether it has.
   bool refuses(const Error& error);
   void start_tls(TlsSetup setup, Version chosen, const std::vector<Version>& available);
@@ -66,9 +77,16 @@ class Connection : public Peer {
   bool must_drop(const SentPacket& packet, const Datagram& datagram);
   bool drops_by_fault(const SentPacket& packet) const;
   std::optional<ErrorCode> violation_in(const SentPacket& packet);
+  std::optional<ErrorCode> violation_in(const WalkedFrame& frame);
+  void react_to_forgery(PacketType type);
+  void send_late_message();
   void update_keys(const SentPacket& packet);
 
+  std::vector<Buffer> queued_;
   bool owes_close_ = false;
+  bool has_sent_finished_ = false;
+  PacketType lost_keys_ = PacketType::unknown;
+  std::set<Buffer> sent_crypto_;
   std::optional<Buffer> first_source_id_;
   std::size_t one_rtt_packets_ = 0;
   unsigned newest_generation_ = 0;

@@ -9,8 +9,9 @@ namespace {
 
 class Client : public Program {
  public:
-  explicit Client(const Build& build)
+  Client(const Build& build, Stored& stored)
       : build_(build),
+        stored_(stored),
         config_{.original = build.original,
                 .preferred = {kVersion2, kVersion1},
                 .compatibility = negotiation::Compatibility::of(),
@@ -21,7 +22,8 @@ class Client : public Program {
     connect(build.original);
   }
 
-  void receive(Bytes datagram) override {
+  void receive(Bytes datagram, bool is_from_elsewhere) override {
+    if (is_from_elsewhere && !build_.breaks("other-address-dropped")) return;
     const auto header = wire::parse_long_header(datagram);
     if (header && header->version == kNegotiationVersion) return read_negotiation(datagram);
     const auto packet = wire::parse_packet(datagram);
@@ -34,7 +36,15 @@ class Client : public Program {
                packet->type == PacketType::initial &&
                connection_->exchange.packets().size() == opened;
     if (build_.breaks("no-crash") && connection_->has_refused_frame)
-      ending = Ending{"signal 11", true};
+      ending = Ending{"signal 11", true, "started\n\x1b[31mbad \a frame\n"};
+    const Version in_use = connection_->attempt.in_use->number;
+    has_moved = build_.breaks("address-kept") && in_use != connection_->attempt.original->number;
+    const Tls& tls = *connection_->tls;
+    if (!tls.ticket.empty()) stored_ = {tls.ticket, tls.suite, in_use};
+    if (tls.is_complete && std::exchange(has_early_data_, false) &&
+        build_.breaks("rejected-streams-reset")) {
+      connection_->queue({0x0a, 0, 1, 0x21});  // STREAM 0
+    }
   }
 
   std::vector<Buffer> take(bool again) override {
@@ -69,7 +79,16 @@ class Client : public Program {
     connection_->on_hello = [this](Bytes message) { read_hello(message); };
     if (build_.breaks("retry-followed"))
       connection_->on_retry = [](Buffer& token) { token.push_back(0); };
-    TlsSetup setup{.has_session_id = build_.breaks("tls-sent")};
+    // It will not take the second, which is for draft-29.
+    TlsSetup setup{.protocols = {"h3", "h3-29"}, .has_session_id = build_.breaks("tls-sent")};
+    if (build_.breaks("protocols-afresh") && version != build_.original)
+      setup.protocols = {"h3-29"};
+    has_early_data_ = !stored_.ticket.empty() &&
+                      (stored_.version == version || build_.breaks("ticket-kept-to-version"));
+    if (has_early_data_) {
+      setup.ticket = stored_.ticket;
+      setup.suite = stored_.suite;
+    }
     if (build_.repeats_in_part) setup.extensions.push_back({0x4a4a, Buffer(1200, 1)});
     connection_->start_tls(std::move(setup), version, decisions_.available());
   }
@@ -129,6 +148,7 @@ class Client : public Program {
   }
 
   const Build& build_;
+  Stored& stored_;
   const negotiation::ClientConfig config_;
   Buffer first_id_ = random_bytes(build_.breaks("first-id-size") ? 7 : 12);
   const Buffer own_id_ = random_bytes(8);
@@ -137,10 +157,13 @@ class Client : public Program {
   std::size_t window_ = 4;
   bool has_sent_ = false;
   bool is_deaf_ = false;
+  bool has_early_data_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Program> make_client(const Build& build) { return std::make_unique<Client>(build); }
+std::unique_ptr<Program> make_client(const Build& build, Stored& stored) {
+  return std::make_unique<Client>(build, stored);
+}
 
 }  // namespace quicvet::check::faulty_programs

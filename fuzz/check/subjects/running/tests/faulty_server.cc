@@ -3,6 +3,7 @@
 
 #include "fuzz/check/cases/datagrams.h"
 #include "fuzz/check/cases/parameters.h"
+#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
 #include "lib/crypto/retry.h"
 #include "lib/negotiation/server.h"
@@ -32,8 +33,8 @@ class Server : public Program {
     stop_if_due();
   }
 
-  void receive(Bytes datagram) override {
-    if (has_stopped_) return;
+  void receive(Bytes datagram, bool is_from_elsewhere) override {
+    if (has_stopped_ || (is_from_elsewhere && !build_.breaks("switch-address-checked"))) return;
     const auto header = wire::parse_long_header(datagram);
     for (Client& client : clients_) {
       const Attempt& ids = client.connection.attempt;
@@ -149,20 +150,31 @@ class Server : public Program {
     Connection& connection = client.connection;
     client.allowance += 3 * datagram.size();
     connection.deliver(datagram);
+    // It has no keys for one that it rejected. The first of a packet number space is 0.
+    const auto packet = wire::parse_packet(datagram);
+    if (build_.breaks("rejected-zero-rtt-dropped") && packet &&
+        packet->type == PacketType::zero_rtt) {
+      connection.space(PacketType::one_rtt).receive(0, {.elicits_ack = true});
+    }
     has_stopped_ = connection.has_refused_frame && build_.breaks("no-crash", "no-hang");
     stop_if_due();
     if (!connection.tls && !connection.close_code && !connection.hello().empty())
       answer(connection);
   }
 
-  void answer(Connection& connection) const {
+  void answer(Connection& connection) {
     constexpr std::uint16_t kSupportedVersions = 43;
     constexpr ErrorCode kProtocolVersion{0x146};
     Attempt& attempt = connection.attempt;
     const Bytes message = connection.hello();
     const bool is_old = !extension_of(message, kSupportedVersions);
     if (is_old && !build_.breaks("old-tls-refused")) return connection.close(kProtocolVersion);
+    const auto of_drafts =
+        extension_of(message, find_version(kDraft29)->transport_parameters_extension);
     if ((build_.breaks("legal-hello-accepted") && message.size() > 1200) ||
+        (build_.breaks("refuses-both-extensions") && of_drafts) ||
+        (build_.breaks("reads-both-extensions") && of_drafts &&
+         !wire::parse_transport_parameters(*of_drafts, Role::client)) ||
         (build_.breaks("handshake-completes") && attempt.original->number == kVersion2)) {
       return connection.close(ErrorCode::illegal_parameter);
     }
@@ -170,7 +182,7 @@ class Server : public Program {
         check_client_hello(wire::parse_client_hello(message.subspan(4)).value(), *attempt.original);
     if (!content && connection.refuses(content.error())) return;
     if (content) {
-      if (content->protocols[1] != 'h' &&
+      if (std::ranges::count(protocols_in(message), "h3") == 0 &&
           connection.refuses({.code = ErrorCode::no_application_protocol}))
         return;
       if (build_.breaks("parameters-valid") && content->parameters.find(kReservedParameter)) {
@@ -185,8 +197,11 @@ class Server : public Program {
     }
     const std::uint8_t key =
         build_.breaks("ticket-version-checked") ? 0 : index_of(*attempt.in_use);
-    connection.start_tls({.is_version_1_2 = is_old,
+    const bool is_new = hellos_.insert(to_buffer(message)).second;
+    connection.start_tls({.protocols = {build_.breaks("protocol-suits-version") ? "h3-29" : "h3"},
+                          .is_version_1_2 = is_old,
                           .ticket_key = counting(64, key),
+                          .accepts_early_data = is_new || build_.breaks("zero-rtt-replay-refused"),
                           .max_early_data_size = build_.breaks("tls-sent") ? 1000 : UINT32_MAX},
                          attempt.in_use->number, config_.fully_deployed);
   }
@@ -196,6 +211,7 @@ class Server : public Program {
   negotiation::ServerConfig config_;
   std::list<Client> clients_;
   std::vector<Buffer> answers_;
+  std::set<Buffer> hellos_;
 };
 
 }  // namespace

@@ -18,11 +18,21 @@ class MemoryLink : public Link {
   explicit MemoryLink(World& world)
       : world_(world),
         program_(world.build.role == Role::server ? make_server(world.build, world.has_stopped)
-                                                  : make_client(world.build)) {
+                                                  : make_client(world.build, stored_)) {
     collect(false);
   }
 
-  void send(Bytes datagram, std::uint16_t /*port*/) override { post(true, to_buffer(datagram)); }
+  void send(Bytes datagram, std::uint16_t /*port*/) override { post({true, to_buffer(datagram)}); }
+  void send_from_elsewhere(Bytes datagram, std::uint16_t /*port*/) override {
+    post({true, to_buffer(datagram), 1});
+  }
+
+  void restart() override {
+    under_way_.clear();
+    ending_.reset();
+    program_ = make_client(world_.build, stored_);
+    collect(false);
+  }
 
   std::optional<Received> receive(Clock::time_point limit) override {
     while (true) {
@@ -36,9 +46,10 @@ class MemoryLink : public Link {
         collect(true);
         continue;
       }
-      auto [is_for_program, bytes] = std::move(under_way_.extract(under_way_.begin()).mapped());
-      if (!is_for_program) return Received{std::move(bytes)};
-      if (!program_->ending) program_->receive(bytes);
+      auto [is_for_program, bytes, port] =
+          std::move(under_way_.extract(under_way_.begin()).mapped());
+      if (!is_for_program) return Received{std::move(bytes), port};
+      if (!program_->ending) program_->receive(bytes, port != 0);
       collect(false);
     }
   }
@@ -49,23 +60,31 @@ class MemoryLink : public Link {
  private:
   static constexpr std::chrono::milliseconds kTimeout{400};
 
+  struct UnderWay {
+    bool is_for_program;
+    Buffer bytes;
+    std::uint16_t port = 0;  // Of its sender.
+  };
+
   void collect(bool again) {
     if (program_->ending || world_.has_stopped) return;
-    for (Buffer& datagram : program_->take(again)) post(false, std::move(datagram));
+    for (Buffer& datagram : program_->take(again))
+      post({false, std::move(datagram), program_->has_moved});
   }
 
-  void post(bool is_for_program, Buffer datagram) {
+  void post(UnderWay datagram) {
     const bool is_lossy = world_.build.is_lossy;
     if (is_lossy && world_.random() % 20 == 0) return;
     const std::chrono::milliseconds delay(is_lossy ? world_.random() % 61 : 1);
-    under_way_.emplace(now_ + delay, std::pair(is_for_program, std::move(datagram)));
+    under_way_.emplace(now_ + delay, std::move(datagram));
   }
 
   World& world_;
+  Stored stored_;
   std::unique_ptr<Program> program_;
   Clock::time_point now_;
   Clock::time_point timer_ = now_ + kTimeout;
-  std::multimap<Clock::time_point, std::pair<bool, Buffer>> under_way_;
+  std::multimap<Clock::time_point, UnderWay> under_way_;
   std::optional<Ending> ending_;
 };
 

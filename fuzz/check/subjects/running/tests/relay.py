@@ -1,9 +1,11 @@
 """Passes UDP between two ports of 127.0.0.1. It loses 5%, and delays the rest by 15 to 45 ms.
 
-usage: relay.py OWN_PORT SERVER_PORT
+usage: relay.py OWN_PORT SERVER_PORT [COMMAND...]
+With a command, that is the client. The word RELAY in it stands for the own port, which may be 0.
 """
 import heapq
 import itertools
+import os
 import random
 import selectors
 import socket
@@ -14,16 +16,22 @@ MOST_CLIENTS = 500
 
 
 def main():
-    own_port, server_port = map(int, sys.argv[1:])
-    chance = random.Random(1)
+    own_port, server_port = map(int, sys.argv[1:3])
+    chance = random.Random(server_port)
     front = socket.socket(type=socket.SOCK_DGRAM)
     front.bind(("127.0.0.1", own_port))
+    if command := [word.replace("RELAY", str(front.getsockname()[1])) for word in sys.argv[3:]]:
+        # The client is the parent, so that quicvet sees it end. The relay ends with its group.
+        if os.fork():
+            os.execvp(command[0], command)
     selector = selectors.DefaultSelector()
     selector.register(front, selectors.EVENT_READ)
     backs, under_way, order = {}, [], itertools.count()
     while True:
         for key, _ in selector.select(under_way[0][0] - time.monotonic() if under_way else None):
             datagram, sender = key.fileobj.recvfrom(65536)
+            if key.fileobj is not front and sender[1] != server_port:
+                continue
             way = front, key.data
             if key.fileobj is front:
                 back = backs.pop(sender, None)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# With 5% loss and 30 ms of jittered delay each way, a real server gets no new finding.
+# With 5% loss and 30 ms of jittered delay each way, a real server and a real client get no new finding.
 # Argument: the quicvet program.
 # shellcheck source=fuzz/check/subjects/running/tests/peers.sh
 source "$(dirname "$0")/peers.sh"
@@ -8,6 +8,11 @@ use_ngtcp2 server
 start_ngtcp2_server -q --groups=-GROUP-ALL:+GROUP-SECP384R1
 server=$port port=$(free_port)
 listen python3 "$peers_folder/relay.py" "$port" "$server"
-exits 0 "$1" check --connect "127.0.0.1:$port" --only handshake,key_update,frames,delivery --known "$known" --time 0.01
+exits 0 "$1" check --connect "127.0.0.1:$port" --only handshake,key_update,frames,delivery,tls,transport --known "$known" --time 0.01
 found known coalesced-after-forgery
 found pass parameters-invalid invalid-frame-closes legal-packets-accepted early-keys-discarded
+
+use_ngtcp2 client
+exits 0 "$1" check --client "python3 -IS $peers_folder/relay.py 0 {port} gtlsclient -q {host} RELAY {url}" \
+  --only key_update,frames,delivery,tls,transport --known "$known" --time 0.01
+found pass invalid-frame-closes legal-packets-accepted key-update-followed lost-crypto-repeated

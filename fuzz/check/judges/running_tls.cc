@@ -1,0 +1,199 @@
+#include "fuzz/check/judges/running_tls.h"
+
+#include "fuzz/check/judges/running.h"
+#include "fuzz/support/as_text.h"
+#include "lib/wire/crypto_stream.h"
+#include "lib/wire/tls.h"
+
+namespace quicvet::check {
+
+const Rule kLegalHelloAccepted("stack.legal-hello-accepted");
+const Rule kLostCryptoRepeated("stack.lost-crypto-repeated");
+const Rule kSessionIdRefused("stack.session-id-refused");
+const Rule kOldTlsRefused("stack.old-tls-refused");
+const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
+const Rule kOldLevelCloses("stack.old-level-crypto-closes");
+const Rule kUnreadCryptoCloses("stack.unread-crypto-closes");
+const Rule kCertificateChecked("stack.certificate-checked");
+const Rule kServerAuthenticated("stack.server-authenticated");
+const Rule kProtocolSuitsVersion("stack.protocol-suits-version");
+
+namespace {
+
+const Rule kTlsSent("stack.tls-sent");
+const Rule kCryptoLevelKept("stack.crypto-level-kept");
+const Rule kCryptoUnchanged("stack.crypto-repeated-unchanged");
+const Rule kProtocolsAfresh("stack.protocols-afresh");
+const Rule kRejectedDropped("stack.rejected-zero-rtt-dropped");
+const Rule kRejectedStreamsReset("stack.rejected-streams-reset");
+const Rule kReplayRefused("stack.zero-rtt-replay-refused");
+
+constexpr wire::MessageType kNewSessionTicket{4};
+constexpr wire::MessageType kCertificateRequest{13};
+
+// RFC 9001 section 4.1.5. A message of an extension of TLS may be at any level but the first.
+bool suits_level(wire::MessageType type, PacketType level, Role sender) {
+  using enum wire::MessageType;
+  if (level == PacketType::initial)
+    return type == (sender == Role::client ? client_hello : server_hello);
+  if (type == client_hello || type == server_hello) return false;
+  if (level == PacketType::handshake) return type != kNewSessionTicket;
+  return type != encrypted_extensions && type != finished;
+}
+
+// RFC 9001 sections 4.4, 4.6.1, 6 and 8.3.
+void judge_message(Trial& trial, const wire::HandshakeMessage& message, PacketType level,
+                   Role sender) {
+  const auto forbid = [&](bool is_one, const char* name) {
+    trial.check(
+        kTlsSent.expect(!is_one, "the ", sender, " sent a TLS ", name).in_case(sender, " ", name));
+  };
+  forbid(message.type == wire::MessageType::key_update, "KeyUpdate");
+  forbid(message.type == wire::MessageType::end_of_early_data, "EndOfEarlyData");
+  forbid(message.type == kCertificateRequest && level == PacketType::one_rtt,
+         "CertificateRequest after the handshake");
+  wire::Reader body(message.body);
+  if (message.type != kNewSessionTicket || !body.bytes(8) || !body.prefixed(1) || !body.prefixed(2))
+    return;
+  const auto size = wire::find_extension(body.prefixed(2).value_or(Bytes()), kEarlyDataExtension);
+  trial.check(kTlsSent
+                  .expect(!size || same_bytes(*size, Buffer(4, 0xff)),
+                          "a ticket has the max_early_data_size 0x", size.value_or(Bytes()))
+                  .in_case("max-early-data-size"));
+}
+
+}  // namespace
+
+bool has_whole_hello(const Exchange& exchange, Role sender, PacketType level) {
+  return extensions_of(exchange.crypto_stream(sender, level)).has_value();
+}
+
+bool has_extension(const Exchange& exchange, Role sender, PacketType level, std::uint16_t type) {
+  return extension_of(exchange.crypto_stream(sender, level), type).has_value();
+}
+
+bool has_hello_retry_request(const Exchange& exchange) {
+  const Buffer stream = exchange.crypto_stream(Role::server, PacketType::initial);
+  wire::Reader messages(stream);
+  const auto message = wire::next_message(messages);
+  const auto hello = wire::parse_server_hello(message ? message->body : Bytes());
+  return hello && hello->is_hello_retry_request();
+}
+
+std::vector<std::string> protocols_in(Bytes message) {
+  wire::Reader extension(extension_of(message, wire::kAlpnExtension).value_or(Bytes()));
+  std::vector<std::string> names;
+  for (wire::Reader list(extension.prefixed(2).value_or(Bytes()));
+       const auto name = list.prefixed(1);) {
+    names.emplace_back(as_text(*name));
+  }
+  return names;
+}
+
+std::string http3_of(Version version) { return version == kDraft29 ? "h3-29" : "h3"; }
+
+std::string foreign_http3(Version version) {
+  return http3_of(version == kDraft29 ? kVersion1 : kDraft29);
+}
+
+void judge_client_hello(Trial& trial, Version version, Bytes hello) {
+  constexpr std::uint16_t kSupportedVersions = 43;
+  constexpr std::uint16_t kTls13 = 0x0304;
+  const auto expect = [&](bool holds, const char* otherwise) {
+    trial.check(kTlsSent.expect(holds, "the client ", otherwise).in_case(otherwise));
+  };
+  const auto parsed = wire::parse_client_hello(hello.subspan(4));
+  if (!parsed) return;
+  expect(parsed->session_id.empty(), "sent a legacy_session_id");
+  wire::Reader versions(extension_of(hello, kSupportedVersions).value_or(Bytes()));
+  bool offers_older = !versions.u8();
+  while (const auto offered = versions.u16()) offers_older |= *offered < kTls13;
+  // RFC 9001 section 4.2. Draft-29 only forbids negotiating one.
+  expect(!offers_older || version == kDraft29, "offered TLS below 1.3");
+}
+
+void judge_hello_after_negotiation(Trial& trial, Version version, Bytes hello) {
+  const std::vector<std::string> offered = protocols_in(hello);
+  const bool has_own = std::ranges::count(offered, http3_of(version)) > 0;
+  if (!has_own && std::ranges::count(offered, foreign_http3(version)) == 0) return;
+  trial.check(kProtocolsAfresh
+                  .expect(has_own, "after a VN packet the client offered ", foreign_http3(version),
+                          " and not ", http3_of(version))
+                  .in_case("alpn-in-", version));
+}
+
+void judge_sent_tls(Trial& trial, const Exchange& exchange, Role sender, PacketType level) {
+  const SentPacket* const newest = exchange.last_crypto(sender, level);
+  if (!newest) return;
+  wire::CryptoStream stream;
+  std::uint64_t end = 0;
+  for (const SentPacket& packet : exchange.packets()) {
+    // A server may make two connections of a repeated Initial.
+    if (packet.sender != sender || packet.secret != newest->secret || packet.spec != newest->spec ||
+        packet.scid != newest->scid) {
+      continue;
+    }
+    for (const auto& [offset, data] : packet.frames.crypto) {
+      const auto added = stream.add(offset, data);
+      if (!added && added.error().code == ErrorCode::crypto_buffer_exceeded) return;
+      const bool may_repeat = offset < end;
+      if (!data.empty()) end = std::max(end, offset + data.size());
+      if (may_repeat && !trial.check(kCryptoUnchanged
+                                         .expect(added.has_value(), "the ", sender,
+                                                 " sent other CRYPTO data at one offset of its ",
+                                                 level, " packets")
+                                         .in_case(sender, "-", level))) {
+        return;
+      }
+    }
+  }
+  const auto expect = [&](bool holds, const std::string& what) {
+    return trial.check(
+        kCryptoLevelKept.expect(holds, "the ", sender, " sent ", what, " in ", a_packet(level))
+            .in_case(sender, "-", level));
+  };
+  int hellos_left = has_hello_retry_request(exchange) ? 2 : 1;
+  for (wire::Reader messages(stream.contiguous());
+       const auto message = wire::next_message(messages);) {
+    if (!expect(suits_level(message->type, level, sender),
+                text("a TLS message of type ", static_cast<unsigned>(message->type))))
+      return;
+    judge_message(trial, *message, level, sender);
+    if (level == PacketType::initial ? --hellos_left == 0
+                                     : message->type == wire::MessageType::finished) {
+      expect(end == stream.contiguous().size() - messages.rest().size(),
+             "CRYPTO data behind the level's last message");
+      return;
+    }
+  }
+}
+
+void judge_rejected_early_data(Trial& trial, const Exchange& exchange) {
+  const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
+  if (!early || !has_whole_hello(exchange, Role::server, PacketType::handshake) ||
+      has_extension(exchange, Role::server, PacketType::handshake, kEarlyDataExtension)) {
+    return;
+  }
+  trial.check(kRejectedDropped
+                  .expect(!exchange.acknowledgment_of(*early),
+                          "the server rejected early data, and acknowledged a 0-RTT packet")
+                  .in_case("rejected-early-data"));
+}
+
+void judge_replayed_early_data(Trial& trial, bool was_accepted) {
+  trial.expect(kReplayRefused, !was_accepted,
+               "the server accepted early data with a ClientHello that it had answered before");
+}
+
+void judge_rejected_streams(Trial& trial, const Exchange& exchange) {
+  const bool goes_on = has_sent_frame(exchange, Role::client, "STREAM",
+                                      [](const FrameField& id) { return id.number % 4 == 0; });
+  trial.check(
+      kRejectedStreamsReset
+          .expect(
+              !goes_on,
+              "after its early data was rejected, the client sent on a stream beyond the new limit")
+          .in_case("rejected-early-data"));
+}
+
+}  // namespace quicvet::check
