@@ -38,3 +38,5 @@ if(QUICVET_BUILD_TESTS)
     quicvet_python_test(measure unittest ci/measure/tests/measure_test.py)
   endif()
 endif()
+
+include(ci/cmake/precompile.cmake)

@@ -22,7 +22,8 @@ ci/check-includes.sh
 # and each source once although most are compiled twice.
 lint=build/lint
 cmake --preset default -B "$lint" --log-level=WARNING -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
-  -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= -DQUICVET_BUILD_BENCHMARKS=ON >/dev/null
+  -DQUICVET_ENGINE=none -DQUICVET_SANITIZERS= -DQUICVET_BUILD_BENCHMARKS=ON \
+  -DQUICVET_PRECOMPILE=OFF >/dev/null
 jq 'unique_by(.file)' "$lint/compile_commands.json" >"$lint/units.json"
 mv "$lint/units.json" "$lint/compile_commands.json"
 mapfile -t units < <(jq -r '.[].file' "$lint/compile_commands.json")

@@ -53,6 +53,12 @@ const char* name_of_alert(std::uint64_t code) {
 
 }  // namespace
 
+std::string TextPart::joined(std::initializer_list<TextPart> parts) {
+  std::string all;
+  for (const TextPart& part : parts) all += part.words_(part.value_);
+  return all;
+}
+
 std::string to_hex(Bytes bytes) {
   std::string digits;
   digits.reserve(2 * bytes.size());

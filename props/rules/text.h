@@ -45,12 +45,33 @@ std::string to_text(const std::optional<T>& value) {
   return value ? to_text(*value) : "none";
 }
 
+// Internal: an argument of text(), without its type. Each message of the project has its own list
+// of types, and code for each list would be a fifth of what is compiled.
+class TextPart {
+ public:
+  TextPart(const char* words)
+      : TextPart(words,
+                 [](const void* value) -> std::string { return static_cast<const char*>(value); }) {
+  }
+  template <typename T>
+  TextPart(const T& part)
+      : TextPart(&part, [](const void* value) -> std::string {
+          return to_text(*static_cast<const T*>(value));
+        }) {}
+
+  static std::string joined(std::initializer_list<TextPart> parts);
+
+ private:
+  TextPart(const void* value, std::string (*words)(const void*)) : value_(value), words_(words) {}
+
+  const void* value_;
+  std::string (*words_)(const void*);
+};
+
 // The parts, one after another. A type joins in with a to_text() in its own namespace.
 template <typename... Parts>
 std::string text(const Parts&... parts) {
-  std::string joined;
-  ((joined += to_text(parts)), ...);
-  return joined;
+  return TextPart::joined({TextPart(parts)...});
 }
 
 }  // namespace quicvet
