@@ -7,6 +7,8 @@
 namespace quicvet::crypto {
 namespace {
 
+constexpr std::uint64_t kLowestConfidentialityLimit = 2965820;  // AES-128-CCM's 2^21.5.
+
 // 0-RTT and 1-RTT packets share a space.
 std::size_t number_space(PacketType type) {
   return static_cast<std::size_t>(type == PacketType::zero_rtt ? PacketType::one_rtt : type);
@@ -38,6 +40,7 @@ void KeyState::on_handshake_confirmed() {
 
 // RFC 9001 section 4.9.1, here and below.
 void KeyState::on_sent(PacketType type) {
+  if (type != PacketType::one_rtt) ++sent_.at(static_cast<std::size_t>(type));
   if (type == PacketType::handshake && role_ == Role::client)
     keys(PacketType::initial) = Keys::discarded;
 }
@@ -54,6 +57,7 @@ void KeyState::on_opened(PacketType type, PacketNumber number, Time now) {
 
 // RFC 9001 section 5.6: 0-RTT packets go one way.
 bool KeyState::can_seal(PacketType type) const {
+  if (sent_.at(static_cast<std::size_t>(type)) >= kLowestConfidentialityLimit) return false;
   return has(type) && (type != PacketType::zero_rtt || role_ == Role::client);
 }
 

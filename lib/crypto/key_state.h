@@ -28,6 +28,8 @@ class KeyState {
   void on_handshake_complete();
   // For a client: HANDSHAKE_DONE came. A server confirms on completion (RFC 9001 section 4.1.2).
   void on_handshake_confirmed();
+  // Initial, 0-RTT and Handshake keys cannot be updated, so they stop sealing at the lowest
+  // confidentiality limit of any suite (RFC 9001 section 6.6). OneRttKeys counts for 1-RTT.
   void on_sent(PacketType type);
   void on_opened(PacketType type, PacketNumber number, Time now);
 
@@ -51,6 +53,7 @@ class KeyState {
   Time probe_timeout_;
   std::array<Keys, kTypeCount> keys_{};
   std::array<std::optional<PacketNumber>, kTypeCount> largest_{};
+  std::array<std::uint64_t, kTypeCount> sent_{};
   bool complete_ = false;
   bool confirmed_ = false;
   std::optional<Time> zero_rtt_ends_;

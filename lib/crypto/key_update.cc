@@ -17,9 +17,15 @@ Failure OneRttKeys::fail(const Error& error) {
 }
 
 // RFC 9001 section 6.1: the header key stays.
+void OneRttKeys::derive_what_is_due() {
+  receive_.prepare_update();
+  for (; derived_generation_ < send_generation_; ++derived_generation_) {
+    send_secret_ = next_secret(*spec_, suite_, send_secret_);
+    send_.aead.rekey(derive_keys(*spec_, suite_, send_secret_));
+  }
+}
+
 void OneRttKeys::advance_send_keys() {
-  send_secret_ = next_secret(*spec_, suite_, send_secret_);
-  send_.aead.rekey(derive_keys(*spec_, suite_, send_secret_));
   ++send_generation_;
   sealed_in_phase_ = 0;
   first_sent_in_phase_.reset();
@@ -34,6 +40,7 @@ Result<> OneRttKeys::initiate_update() {
     return refuse("current key phase", "is not acknowledged");
   }
   advance_send_keys();
+  derive_what_is_due();
   return {};
 }
 
@@ -56,6 +63,7 @@ Result<Bytes> OneRttKeys::seal(wire::PlainHeader header, Bytes payload, wire::Wr
   if (header.number <= last_sent_) return refuse("Packet Number", "is not above the last");
   if (const auto within = keep_within_limits(); !within) return fail(within.error());
 
+  derive_what_is_due();
   header.type = PacketType::one_rtt;
   header.key_phase = send_generation_ % 2 == 1;
   auto packet = crypto::seal(send_, header, payload, writer);

@@ -34,7 +34,8 @@ class OneRttKeys {
 
   // As ReceiveKeys::decrypt() and check_authentic(), and follows an update by the peer. Closes with
   // KEY_UPDATE_ERROR if the peer updates twice without waiting for an acknowledgment, and with
-  // AEAD_LIMIT_REACHED past the integrity limit.
+  // AEAD_LIMIT_REACHED past the integrity limit. It derives no keys for a connection that goes on
+  // (RFC 9001 section 6.3): seal() and initiate_update() do.
   Result<OpenedOneRtt> open(const wire::Packet& packet, Time now, MutableBytes scratch);
 
   // For an ACK frame in a packet that open() gave with that generation. Closes with
@@ -50,6 +51,7 @@ class OneRttKeys {
 
  private:
   void advance_send_keys();
+  void derive_what_is_due();
   Result<> keep_within_limits();
   Result<> check_integrity_limit();
   Result<> follow_new_phase(Time now);
@@ -67,6 +69,7 @@ class OneRttKeys {
   std::uint64_t other_failures_ = 0;
 
   std::uint64_t send_generation_ = 0;
+  std::uint64_t derived_generation_ = 0;  // That of `send_`.
   std::uint64_t sealed_in_phase_ = 0;
   std::optional<PacketNumber> first_sent_in_phase_;
   std::optional<PacketNumber> last_sent_;

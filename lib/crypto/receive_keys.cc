@@ -14,7 +14,12 @@ ReceiveKeys::ReceiveKeys(const VersionSpec& spec, const Secret& secret, const Ke
       newest_secret_(secret),
       mask_(first),
       current_{Aead(first)},
-      next_(derive_next()) {}
+      next_(derive_next()),
+      after_next_(derive_next()) {}
+
+void ReceiveKeys::prepare_update() {
+  if (!after_next_) after_next_ = derive_next();
+}
 
 // RFC 9001 section 6.3: ahead of time, so that a forged Key Phase bit causes no work.
 ReceiveKeys::Phase ReceiveKeys::derive_next() {
@@ -50,7 +55,8 @@ Result<OpenedOneRtt> ReceiveKeys::decrypt(const wire::Packet& packet, MutableByt
   const bool is_delayed = &phase != &current_ && &phase != &next_;
   if (&phase == &next_) {
     highest_before_previous_ = std::exchange(highest_before_current_, current_.highest);
-    previous_ = std::exchange(current_, std::exchange(next_, derive_next()));
+    prepare_update();  // For a caller that has not.
+    previous_ = std::exchange(current_, std::exchange(next_, *std::exchange(after_next_, {})));
     ++generation_;
   }
   // RFC 9001 section 6.4.

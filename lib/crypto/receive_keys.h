@@ -21,6 +21,11 @@ class ReceiveKeys {
   // higher packet number had older keys. A packet that is dropped changes nothing but the counts.
   Result<OpenedOneRtt> decrypt(const wire::Packet& packet, MutableBytes scratch);
 
+  // Derives the keys that come after the next, unless it has them. Call it between packets, once an
+  // update has been seen: else decrypt() derives them at the following update, and its time shows
+  // that (RFC 9001 section 6.3).
+  void prepare_update();
+
   // 0-RTT packets share the number space.
   void on_zero_rtt_packet(PacketNumber number);
   void discard_previous() { previous_.reset(); }
@@ -29,6 +34,7 @@ class ReceiveKeys {
   bool has_previous() const { return previous_.has_value(); }
   std::optional<PacketNumber> largest_received() const { return largest_; }
   std::optional<PacketNumber> lowest_in_current_phase() const { return current_.lowest; }
+  // How many generations have been derived after the first: one or two more than generation().
   std::uint64_t derivations() const { return derivations_; }
   // Packets that failed to open: in all, with the previous keys, and with the current or the next
   // keys, whichever had more.
@@ -56,6 +62,7 @@ class ReceiveKeys {
   std::optional<Phase> previous_;
   Phase current_;
   Phase next_;
+  std::optional<Phase> after_next_;
   std::uint64_t generation_ = 0;
   std::uint64_t failures_ = 0;
   std::optional<PacketNumber> largest_;

@@ -113,9 +113,13 @@ Result<Version> Client::on_version_information(
   const Version in_use = version_for(PacketType::handshake);
   if (!information) {
     if (!reacted_) {
-      return internal::check_missing_information(config_->missing, profile, in_use).map([&] {
-        return *(negotiated_ = in_use);
-      });
+      // A server that read a first flight in v2 supports v2, whichever version it then picks.
+      for (const Version version : {chosen_, in_use}) {
+        const auto allowed =
+            internal::check_missing_information(config_->missing, profile, version);
+        if (!allowed) return Failure(allowed.error());
+      }
+      return *(negotiated_ = in_use);
     }
     if (profile == Profile::draft04 || chosen_ != kVersion1) {
       return negotiation_failure(profile, "version_information", "is missing after a VN packet");

@@ -13,8 +13,8 @@ enum class DowngradePolicy : std::uint8_t {
   literal,
 };
 
-// What an endpoint does when its peer sends no version_information in a version that requires it
-// (RFC 9369 section 4). Some deployed servers leave it out.
+// What an endpoint does when its peer sends no version_information, and the handshake began or
+// ends in a version that requires it (RFC 9369 section 4). Some deployed servers leave it out.
 enum class MissingInformation : std::uint8_t { accept, close };
 
 }  // namespace quicvet::negotiation

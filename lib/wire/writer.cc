@@ -8,6 +8,8 @@ namespace {
 
 // Out of line, so that claim() is small enough to be inlined.
 [[gnu::noinline]] MutableBytes grown(Buffer& buffer, std::size_t written, std::size_t count) {
+  constexpr std::size_t kFirstRoom = 64;  // Saves growing it from one byte, field by field.
+  if (buffer.capacity() == 0) buffer.reserve(std::max(kFirstRoom, count));
   buffer.resize(buffer.size() + count);
   return MutableBytes(buffer).last(written + count);
 }

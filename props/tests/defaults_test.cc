@@ -112,6 +112,23 @@ TEST(Defaults, AClientReadsRfc9368Strictly) {
   EXPECT_FALSE(wire::parse_version_information(chooses_version_0, Role::server));
 }
 
+// RFC 9369 section 4: a server that can read a first flight in v2 owes version_information.
+TEST(MissingInformation, ClosesIfTheHandshakeBeganOrEndsInVersion2) {
+  for (const Version first : {kVersion1, kVersion2}) {
+    for (const Version last : {kVersion1, kVersion2}) {
+      const negotiation::ClientConfig config{.original = first,
+                                             .preferred = {kVersion2, kVersion1},
+                                             .compatibility = negotiation::Compatibility::of(),
+                                             .missing = negotiation::MissingInformation::close};
+      negotiation::Client client(config, {}, {});
+      ASSERT_TRUE(client.on_initial({.version = last, .has_crypto = true}));
+      EXPECT_EQ(client.on_version_information(std::nullopt).has_value(),
+                first == kVersion1 && last == kVersion1)
+          << text(first, " to ", last);
+    }
+  }
+}
+
 TEST(Defaults, AServerFollowsRfc9368AndItsOwnOrder) {
   const negotiation::ServerConfig config{};
   EXPECT_EQ(config.profile, Profile::rfc9368);

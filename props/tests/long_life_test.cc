@@ -1,6 +1,7 @@
 // A story has at most 64 steps, which no count outgrows. These go past one byte and past two.
 #include <gtest/gtest.h>
 
+#include "lib/crypto/key_state.h"
 #include "props/rules/keys/keyed_end.h"
 
 namespace quicvet::rules {
@@ -53,6 +54,35 @@ TEST(LongLife, CountsForgeriesUpToALargeLimit) {
     while (dropped <= kLimit && decision_of(open_at(end, forged)) == Decision::drop()) ++dropped;
     EXPECT_EQ(dropped, kLimit);
     EXPECT_EQ(decision_of(open_at(end, forged)), Decision::close(0x0f));
+  }
+}
+
+// RFC 9001 section 6.3.
+TEST(LongLife, AnObserverDerivesKeysBetweenPacketsIfItAsksAndElseAtUpdates) {
+  for (const bool prepares : {true, false}) {
+    KeyedEnd client(kSetup, Role::client);
+    crypto::ReceiveKeys keys(known_versions()[1], crypto::kSuites[0], client.sender.first_secret());
+    std::array<std::uint8_t, 64> scratch{};
+    for (std::uint64_t generation = 1; generation <= 5; ++generation) {
+      const Buffer packet = packet_of(client, generation);
+      const std::uint64_t before = keys.derivations();
+      ASSERT_TRUE(keys.decrypt(wire::parse_packet(packet).value(), scratch));
+      EXPECT_EQ(keys.generation(), generation);
+      EXPECT_EQ(keys.derivations() - before, prepares || generation == 1 ? 0U : 1U);
+      if (prepares) keys.prepare_update();
+    }
+  }
+}
+
+// RFC 9001 section 6.6: AES-128-CCM's limit is 2^21.5 packets.
+TEST(LongLife, KeysThatCannotBeUpdatedStopSealing) {
+  for (const PacketType type :
+       {PacketType::initial, PacketType::zero_rtt, PacketType::handshake, PacketType::one_rtt}) {
+    crypto::KeyState state(Role::client, {});
+    state.on_keys(type);
+    std::uint64_t sealed = 0;
+    for (; state.can_seal(type) && sealed < 3000000; ++sealed) state.on_sent(type);
+    EXPECT_EQ(sealed, type == PacketType::one_rtt ? 3000000U : 2965820U) << to_text(type);
   }
 }
 

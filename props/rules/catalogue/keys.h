@@ -16,6 +16,8 @@ inline constexpr auto kKeysEntries = std::to_array<Entry>({
   {"key-update.forged-changes-nothing", kMust, kLibrary, "RFC 9001 sections 5.5 and 6.3",
    "A packet that does not open changes nothing but the failure count, and causes no key "
    "derivation."},
+  {"key-update.derives-ahead", kShould, kLibrary, "RFC 9001 section 6.3",
+   "The call that opens a packet derives no keys, so its time does not show a key update."},
   {"key-update.nonce-once", kMust, kLibrary, "RFC 9001 sections 5.3 and 6.4",
    "No packet number is used twice, or below one with older keys."},
   {"key-update.generations", kMust, kLibrary, "RFC 9001 section 6.1",

@@ -10,6 +10,7 @@ const Rule kNonceOnce("key-update.nonce-once");
 const Rule kGenerations("key-update.generations");
 const Rule kWhenPermitted("key-update.when-permitted");
 const Rule kReceives("key-update.receives");
+const Rule kDerivesAhead("key-update.derives-ahead");
 const Rule kConfidentiality("aead.confidentiality-limit");
 const Rule kIntegrity("aead.integrity-limit");
 const Rule kLimitValues("aead.limit-values");
@@ -227,6 +228,7 @@ class KeyedPair {
                            end.model.retains(arrival.generation, now_) &&
                            end.model.can_decode(arrival);
     const Decision expected = end.model.receive(arrival, now_);
+    const std::uint64_t derivations = end.keys.receive_keys().derivations();
     Buffer scratch(sent.bytes.size());
     const auto opened =
         end.keys.open(wire::parse_packet(sent.bytes).value(), crypto::Time(now_), scratch);
@@ -236,6 +238,9 @@ class KeyedPair {
     const Rule& rule = about_limit ? kIntegrity : arrival.intact ? kReceives : kForgedIsInert;
     QUICVET_CHECK(decided(rule, expected, decision_of(opened)));
     if (expected.ends()) return {};
+    QUICVET_CHECK(
+        (opened ? kDerivesAhead : kForgedIsInert)
+            .expect_equal("key derivations", derivations, end.keys.receive_keys().derivations()));
     QUICVET_CHECK(state_is_the_models(opened ? kReceives : kForgedIsInert, end));
     if (!opened) return {};
 
@@ -259,7 +264,8 @@ class KeyedPair {
     QUICVET_CHECK(rule.expect_equal("the receive generation", generation, keys.generation()));
     QUICVET_CHECK(rule.expect_equal("the send generation", end.model.send_generation(),
                                     end.keys.send_generation()));
-    QUICVET_CHECK(rule.expect_equal("key derivations", generation + 1, keys.derivations()));
+    QUICVET_CHECK(rule.expect(keys.derivations() - generation - 1 <= 1, keys.derivations(),
+                              " key derivations in generation ", generation));
     QUICVET_CHECK(rule.expect_equal("previous keys are held",
                                     generation > 0 && end.model.retains(generation - 1, now_),
                                     keys.has_previous()));
