@@ -144,17 +144,36 @@ build() {
   ) 9>"$dir/.lock" >&2 || exit 2
 }
 
+# Builds a program of props/benchmarks in build/speed.
+build_benchmark() {
+  install_packages build test speed
+  (cd "$root" && cmake --preset default -B build/speed --log-level=WARNING \
+    -DQUICVET_BUILD_BENCHMARKS=ON -DQUICVET_{BUILD_SUITE,BUILD_TESTS,INSTALL}=OFF) >/dev/null ||
+    die "CMake could not configure $root/build/speed"
+  build speed "$1"
+}
+
 # Installs and builds what `quicvet fuzz` needs to run with the given arguments.
 build_suite() {
-  local engine=libfuzzer previous='' argument
+  local engine=libfuzzer fast=false previous='' argument preset=fast
   for argument in "$@"; do
     [[ $previous != --engine ]] || engine=$argument
     [[ $argument != --engine=* ]] || engine=${argument#*=}
+    [[ $argument != --fast ]] || fast=true
     previous=$argument
   done
   if [[ $engine == afl ]]; then install_packages build afl; else install_packages build; fi
   build default suite
-  [[ $engine != afl ]] || build afl fuzzers
+  if [[ $engine == afl ]]; then
+    $fast || build afl fuzzers
+    build afl-cmplog fuzzers
+    preset=afl-fast
+  fi
+  # Once they are built, long runs use the fast fuzzers, unless those are older than the rest.
+  if $fast || [[ -f $root/build/$preset/build.ninja ]]; then
+    build "$preset" fuzzers
+    touch "$root/build/libexec/quicvet/$engine-fast"/*
+  fi
 }
 
 # Runs a command without address randomisation where the kernel allows that: the sanitizers of

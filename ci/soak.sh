@@ -3,9 +3,10 @@
 #
 # usage: ci/soak.sh [OPTION...] [TARGET...]
 #   --engine NAME   libfuzzer (default) or afl
+#   --fast          the fuzzers with no sanitizer
 #   --time SECONDS  for each target (default: 600)
 #   --jobs N        targets at a time (default: one a core)
-#   --limit MIB     the most resident memory that passes (default: 950, which is under 1 GB)
+#   --limit MIB     the most resident memory that passes (default: 255)
 #   --out DIR       gets an output folder for each target (default: build/soak)
 #
 # Exit status: 0 if all is well, 1 on a finding or too much memory, 2 if a target was not fuzzed.
@@ -14,11 +15,12 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
-engine=libfuzzer seconds=600 jobs=$(nproc) limit=950 out=$root/build/soak targets=()
+engine=libfuzzer seconds=600 jobs=$(nproc) limit=255 fast=() out=$root/build/soak targets=()
 while (($#)); do
   split_option "$@"
   case $option in
     --engine) engine=$value ;;
+    --fast) fast=(--fast) used=1 ;;
     --time) seconds=$value ;;
     --jobs) jobs=$value ;;
     --limit) limit=$value ;;
@@ -33,7 +35,7 @@ for number in "$seconds" "$jobs" "$limit"; do
   [[ $number =~ ^[1-9][0-9]{0,6}$ ]] || die "--time, --jobs and --limit take whole numbers, not '$number'"
 done
 
-build_suite --engine "$engine"
+build_suite --engine "$engine" "${fast[@]}"
 install_packages test
 mapfile -t known < <(cut -d ' ' -f 1 "$root/build/libexec/quicvet/targets.txt")
 ((${#targets[@]} > 0)) || targets=("${known[@]}")
@@ -54,7 +56,7 @@ largest_below() {
 soak() {
   local folder=$out/$engine/$1 run status=0
   mkdir -p "$folder" && rm -f "$folder/report.json" && : >"$folder/memory"
-  "$root/build/bin/quicvet" fuzz "$1" --engine "$engine" --time "$seconds" --jobs 1 --seed 1 \
+  "$root/build/bin/quicvet" fuzz "$1" --engine "$engine" "${fast[@]}" --time "$seconds" --jobs 1 --seed 1 \
     --out "$folder" >"$folder/output" 2>&1 &
   run=$!
   while kill -0 "$run" 2>/dev/null; do

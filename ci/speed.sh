@@ -10,12 +10,8 @@ source "$(dirname "$0")/common.sh"
 limits='{"parse/ngtcp2": 0.75, "seal/OpenSSL": 1.1, "open/OpenSSL": 1.1, "initial_keys/GnuTLS": 1.1,
   "reassembly_backwards/tenth": 15, "reassembly_combed/tenth": 15, "version_lists/tenth": 15}'
 
-install_packages build test speed
+build_benchmark speed
 folder=$root/build/speed
-(cd "$root" && cmake --preset default -B "$folder" --log-level=WARNING \
-  -DQUICVET_BUILD_BENCHMARKS=ON -DQUICVET_{BUILD_SUITE,BUILD_TESTS,INSTALL}=OFF) >/dev/null ||
-  die "CMake could not configure $folder"
-build speed speed
 # A round times the contenders of a row within milliseconds, so they meet the same load.
 for _ in {1..51}; do
   "$folder/props/benchmarks/speed" --benchmark_min_time=0.002 --benchmark_format=json "$@"

@@ -1,47 +1,80 @@
 #!/usr/bin/env bash
-# Compares the fuzz targets' speed with that of an empty target, under libFuzzer with ASan and
-# UBSan. Each figure is CPU time an execution from the seeds on, the median of five runs in turn.
+# Compares the fuzz targets' speed with that of an empty target under libFuzzer, ASan and UBSan, and
+# AFL++'s with libFuzzer's. Each figure is CPU time an execution from the seeds on: the median of
+# some runs, which take turns so that they meet the same load. Exits 1 if a goal is missed.
 #
-# usage: ci/target-speed.sh
+# usage: ci/target-speed.sh [ROUNDS]   (default: 5, of about two minutes each)
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
-(($# == 0)) || usage_or_die "$1"
-export LC_ALL=C ASAN_OPTIONS=$usual_asan_options:${ASAN_OPTIONS:-}
+rounds=${1:-5}
+[[ $rounds =~ ^[1-9][0-9]?$ ]] || usage_or_die "$1"
+export LC_ALL=C
 
-targets=(header version_negotiation version_information protected_packet negotiation)
-declare -A runs=([empty]=2000000 [header]=500000 [version_negotiation]=500000
-  [version_information]=500000 [protected_packet]=100000 [negotiation]=100000)
+# How many times slower than the empty target each may be with --fast, and than libFuzzer under AFL++.
+declare -A fast_goal=([header]=5 [version_negotiation]=5 [version_information]=5
+  [protected_packet]=15 [negotiation]=25 [datagram]=100)
+declare -A afl_goal=([protected_packet]=3 [negotiation]=3 [first_flight]=3)
+targets=(header version_negotiation version_information protected_packet negotiation datagram first_flight)
 
-install_packages build
-build default "${targets[@]/#/fuzz_}"
+build_suite --fast
+build_suite --engine afl
+install_packages test
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 echo 'int LLVMFuzzerTestOneInput(const char* data, unsigned long size) { return 0; }' |
   clang -x c -O2 -fsanitize=fuzzer,address,undefined -o "$work/empty" - ||
   die "the empty target does not build"
 
-# measure TARGET SEED: adds a line to the target's file, in microseconds.
+# measure NAME COMMAND...: adds microseconds an execution to the file NAME. The command prints how
+# many executions it made.
 measure() {
-  local TIMEFORMAT='%U %S' corpus=$root/corpus/$1 command=("$work/empty")
-  rm -rf "$work/grown" && mkdir "$work/grown"
-  if [[ $1 != empty ]]; then
-    command=("$root/build/libexec/quicvet/libfuzzer/$1" -dict="$corpus/$1.dict" "$work/grown" "$corpus/seeds"
-      -max_len="$(awk -v name="$1" '$1 == name { print $2 }' "$root/build/libexec/quicvet/targets.txt")")
-  fi
-  { time without_aslr "${command[@]}" -seed="$2" -runs="${runs[$1]}" "${usual_libfuzzer_flags[@]}" \
-    -artifact_prefix="$work/" 2>"$work/log"; } 2>"$work/time" || die "$1 failed: $(tail "$work/log")"
-  awk -v runs="${runs[$1]}" '{ print ($1 + $2) * 1e6 / runs }' "$work/time" >>"$work/$1.times"
+  local TIMEFORMAT='%U %S'
+  { time "${@:2}" >"$work/runs" 2>"$work/log"; } 2>"$work/time" || die "$1 failed: $(tail "$work/log")"
+  awk -v runs="$(<"$work/runs")" '{ print ($1 + $2) * 1e6 / runs }' "$work/time" >>"$work/$1.times"
 }
 
-median() {
-  sort -n "$work/$1.times" | sed -n 3p
+# shellcheck disable=SC2317 # called through measure
+run_empty() {
+  ASAN_OPTIONS=$usual_asan_options without_aslr "$work/empty" -runs=1000000 "${usual_libfuzzer_flags[@]}" &&
+    echo 1000000
 }
 
-for seed in 1 2 3 4 5; do
-  for target in empty "${targets[@]}"; do measure "$target" "$seed"; done
+# All that `quicvet fuzz` does counts, the replaying of new inputs too.
+# shellcheck disable=SC2317
+run_fuzzer() {
+  rm -rf "$work/out"
+  "$root/build/bin/quicvet" fuzz "$@" --time 6 --jobs 1 --seed "$round" --out "$work/out" >&2 &&
+    jq '.targets[0].executions' "$work/out/report.json"
+}
+
+median() { sort -n "$work/$1.times" | awk '{ all[NR] = $1 } END { print all[int((NR + 1) / 2)] }'; }
+
+for ((round = 1; round <= rounds; round++)); do
+  for target in "${targets[@]}"; do
+    measure empty run_empty
+    measure "$target.sanitized" run_fuzzer "$target"
+    [[ ! ${fast_goal[$target]-} ]] || measure "$target.fast" run_fuzzer "$target" --fast
+    [[ ! ${afl_goal[$target]-} ]] || measure "$target.afl" run_fuzzer "$target" --engine afl
+  done
 done
-for target in empty "${targets[@]}"; do
-  awk -v name="$target" -v own="$(median "$target")" -v empty="$(median empty)" \
-    'BEGIN { printf "%-20s %7.1f us  1/%.1f of the speed of empty\n", name, own, own / empty }'
+
+# row TARGET KIND BESIDE [GOAL]
+row() {
+  awk -v name="$1" -v kind="$2" -v own="$(median "$1.$2")" -v beside="$3" -v other="$(median "$3")" \
+    -v goal="${4-}" 'BEGIN {
+      missed = goal && own / other > goal
+      printf "%-20s %-10s %7.1f us  1/%-6.1f of %s%s%s\n", name, kind, own, own / other,
+        beside == "empty" ? beside : "libFuzzer", goal ? "; goal 1/" goal : "", missed ? ": MISSED" : ""
+      exit missed
+    }' || status=1
+}
+
+status=0
+printf '%-31s %7.1f us\n' empty "$(median empty)"
+for target in "${targets[@]}"; do
+  row "$target" sanitized empty
+  [[ ! ${fast_goal[$target]-} ]] || row "$target" fast empty "${fast_goal[$target]}"
+  [[ ! ${afl_goal[$target]-} ]] || row "$target" afl "$target.sanitized" "${afl_goal[$target]}"
 done
+exit "$status"

@@ -1,9 +1,10 @@
-"""Measures which bugs the suite finds: planted, sift or mutants, then that command's options."""
+"""Measures which bugs the suite finds: planted, faults, sift or mutants, then its options."""
 
 import argparse
 import sys
 from pathlib import Path
 
+import faults
 import mutants
 import planted
 import sift
@@ -11,7 +12,7 @@ from system import CannotRun
 
 
 def main(root: Path, arguments: list[str]) -> int:
-    commands = {"planted": planted, "sift": sift, "mutants": mutants}
+    commands = {"planted": planted, "faults": faults, "sift": sift, "mutants": mutants}
     if not arguments or arguments[0] not in commands:
         print(__doc__, file=sys.stderr)
         return 2

@@ -11,15 +11,10 @@ import re
 import shlex
 import shutil
 import subprocess
-import threading
 from collections import defaultdict
 from pathlib import Path
 
 from system import CORES, CannotRun, Command, emptied, succeeds
-
-# Most of the time to compile a file would go to these.
-COMMON_HEADERS = ("algorithm array chrono functional map memory optional span string variant "
-                  "vector tl/expected.hpp").split()
 
 
 class DoesNotCompile(Exception):
@@ -36,6 +31,11 @@ def applies(patch: Path, folder: Path, *options: str) -> bool:
     return subprocess.call(["git", "apply", *options, patch], cwd=folder, env=environment) == 0
 
 
+def require_all_apply(patches: list[Path], root: Path) -> None:
+    if stale := [patch.name for patch in patches if not applies(patch, root, "--check")]:
+        raise CannotRun(f"{len(stale)} of {len(patches)} patches do not apply: {', '.join(stale)}")
+
+
 class CleanBuild:
     """A build by CMake, Ninja, clang and lld. If there is none in `folder`, `settings` make it."""
 
@@ -43,8 +43,6 @@ class CleanBuild:
         self.root, self.folder, self.work = root, folder.resolve(), work
         self.programs = self.folder / "libexec/quicvet"
         self.log = work / "build.log"
-        self.precompiled: dict[tuple[str, ...], Path] = {}
-        self.precompiling = threading.Lock()
         if not (folder / "build.ninja").exists():
             self.require(["bash", "-c", "source ci/common.sh && install_packages build test"])
             self.require(["cmake", "--preset", "edit", "-B", self.folder, *settings])
@@ -64,7 +62,8 @@ class CleanBuild:
     def targets(self) -> dict[str, int]:
         """The fuzz targets that test lib/, with their largest input; the quickest first."""
         lines = [line.split() for line in (self.programs / "targets.txt").read_text().splitlines()]
-        return {name: int(size) for name, size, *_ in lines if name != "capture"}
+        return {name: int(size) for name, size, *_ in lines
+                if name not in ("capture", "peer")}
 
     def tests(self) -> list[Path]:
         """The properties first."""
@@ -97,17 +96,6 @@ class CleanBuild:
 
     def members_of(self, archive: str) -> list[str]:
         return [word for word in shlex.split(self.commands[archive]) if word.endswith(".o")]
-
-    def headers_for(self, compiler: list[str]) -> Path:
-        with self.precompiling:
-            if (key := tuple(compiler)) not in self.precompiled:
-                header = self.work / f"common-{len(self.precompiled)}.h"
-                header.write_text("".join(f"#include <{name}>\n" for name in COMMON_HEADERS))
-                if not succeeds([*compiler, "-fpch-instantiate-templates", "-x", "c++-header",
-                                 header, "-o", f"{header}.pch"], self.log, self.folder):
-                    raise CannotRun(f"the headers could not be precompiled: see {self.log}")
-                self.precompiled[key] = Path(f"{header}.pch")
-            return self.precompiled[key]
 
 
 class PatchedBuild:
@@ -147,8 +135,7 @@ class PatchedBuild:
             return self.made.get(name, name)
         *compiler, _, source = self.clean.command_for(name)
         # A bug may leave a variable unused.
-        return self.make(name, [*compiler, "-w", "-include-pch", self.clean.headers_for(compiler),
-                                *self.remapping, "-c", source])
+        return self.make(name, [*compiler, "-w", *self.remapping, "-c", source])
 
     def program(self, clean_program: Path) -> Path | None:
         """Nothing if the patch reaches no part of it."""

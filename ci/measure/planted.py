@@ -9,10 +9,10 @@ import os
 import re
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from builds import CleanBuild, DoesNotCompile, PatchedBuild, applies, files_of
+from builds import CleanBuild, DoesNotCompile, PatchedBuild, files_of, require_all_apply
 from system import CannotRun, emptied, run_limited, whole_number, workers_in
 
 # As `quicvet fuzz` runs libFuzzer; but a bug that drops a size check must not take all memory.
@@ -22,7 +22,7 @@ SANITIZER_OPTIONS = {
                     "max_allocation_size_mb=256:hard_rss_limit_mb=2048",
     "UBSAN_OPTIONS": "symbolize=0"}
 KNOWN_ANSWERS = "*KnownAnswers*"
-ROW = "{:<44} {:<7} {:<8} {:<36} {:<36} {:<20} {:>7} {:>10}"
+ROW = "{:<44} {:<7} {:<8} {:<36} {:<36} {:<20} {:>7} {:>10} {:>10}"
 CAUSES = [(r"rule ([a-z0-9.-]+) failed \(", r"\1"),
           (r"ERROR: AddressSanitizer: requested allocation", "allocation-size-too-big"),
           (r"ERROR: (?:AddressSanitizer|libFuzzer): ([a-zA-Z-]+(?: signal)?)", r"\1"),
@@ -39,13 +39,16 @@ def add_options(parser: argparse.ArgumentParser, root: Path) -> None:
     add("--fuzzers-only", action="store_true",
         help="leave the known answers and the properties out, and do not build them")
     add("--no-seeds", action="store_true",
-        help="start each fuzzer from one byte and its dictionary")
+        help="start each fuzzer from one byte and its dictionary, and show the time that the "
+             "seeds take beside that")
     add("--target", action="append", default=[], metavar="NAME",
         help="build and run only this fuzz target; may be repeated")
     add("--first", action="store_true", help="stop at the first thing that catches a bug")
     add("--time", type=whole_number, default=10, metavar="SECONDS",
         help="CPU time that each fuzz target gets for a bug (default: 10)")
-    add("--seed", type=whole_number, default=1, metavar="N", help="the fuzzers' seed (default: 1)")
+    add("--seed", type=whole_number, action="append", default=[], metavar="N",
+        help="the fuzzers' seed (default: 1). If it is repeated, each must catch a bug, and the "
+             "slowest is shown")
     add("--from", dest="folder", type=Path, default=root / "ci/planted", metavar="DIR",
         help="take the patches from DIR")
     add("--build", type=Path, metavar="DIR",
@@ -84,17 +87,27 @@ class Catch:
 class Result:
     answers: str | None = None
     properties: str | None = None
-    fuzzed: Catch | None = None
+    # With each of the fuzzers' seeds; none if one of those missed the bug.
+    fuzzed: list[Catch] = field(default_factory=list)
+    with_seeds: Catch | None = None  # Only beside a cold start.
 
     def is_caught(self) -> bool:
         return any((self.answers, self.properties, self.fuzzed))
 
     def row(self, name: str) -> str:
-        catch = self.fuzzed
+        catch = max(self.fuzzed, key=lambda catch: catch.seconds, default=None)
         fuzzed = [catch.cause, catch.target, f"{catch.seconds:.2f}",
                   str(catch.executions)] if catch else ["-"] * 4
         return ROW.format(name, "caught" if self.is_caught() else "MISSED",
-                          "yes" if self.answers else "-", self.properties or "-", *fuzzed)
+                          "yes" if self.answers else "-", self.properties or "-", *fuzzed,
+                          f"{self.with_seeds.seconds:.2f}" if self.with_seeds else "").rstrip()
+
+
+@dataclass(frozen=True)
+class Start:
+    seed: int
+    is_cold: bool
+    likely: str | None = None  # This target comes first.
 
 
 # Gives the program to run in place of a clean one, or nothing if it can be passed over.
@@ -104,7 +117,7 @@ Programs = Callable[[Path], Path | None]
 class Suite:
     def __init__(self, clean: CleanBuild, options: argparse.Namespace) -> None:
         self.clean, self.options = clean, options
-        self.sizes = clean.targets()
+        self.sizes, self.seeds = clean.targets(), options.seed or [1]
         if unknown := set(options.target) - set(self.sizes):
             raise CannotRun(f"no target '{min(unknown)}' tests lib/")
         self.fuzzers = [clean.programs / "libfuzzer" / target for target in self.sizes
@@ -122,21 +135,24 @@ class Suite:
                 return cause_in(log.read_text(errors="replace"))
         return None
 
-    def fuzzers_catch(self, programs: Programs, seconds: int, logs: Path) -> Catch | None:
+    def fuzzers_catch(self, programs: Programs, start: Start, seconds: int,
+                      logs: Path) -> Catch | None:
         """Gives each target that much CPU time, or with 0 only its seeds."""
-        for fuzzer in self.fuzzers:
+        for fuzzer in sorted(self.fuzzers, key=lambda fuzzer: fuzzer.name != start.likely):
             if not (program := programs(fuzzer)):
                 continue
             target, corpus = fuzzer.name, self.clean.root / "corpus" / fuzzer.name
             _, taken = run_limited(
-                [program, f"-seed={self.options.seed}", f"-runs={-1 if seconds else 0}",
+                [program, f"-seed={start.seed}", f"-runs={-1 if seconds else 0}",
                  f"-max_len={self.sizes[target]}", f"-dict={corpus / target}.dict",
                  "-print_final_stats=1", *LIBFUZZER_FLAGS, f"-exact_artifact_path={logs}/input",
                  emptied(logs / "grown"),
-                 self.one_byte if self.options.no_seeds else corpus / "seeds"],
+                 self.one_byte if start.is_cold else corpus / "seeds"],
                 logs / "fuzzer.log", seconds or 60)
             log = (logs / "fuzzer.log").read_text(errors="replace")
             if re.search("^(quicvet: rule |SUMMARY: )", log, re.MULTILINE):
+                if not run_limited([fuzzer, logs / "input"], logs / "clean.log", 60)[0]:
+                    raise CannotRun(f"with no bug planted: {cause_in(log)} on {logs}/input")
                 runs = re.search(r"^stat::number_of_executed_units: (\d+)", log, re.MULTILINE)
                 return Catch(cause_in(log), target, taken, int(runs[1]) if runs else 0)
             if "seed corpus: " not in log:
@@ -145,7 +161,7 @@ class Suite:
 
     def check_clean(self, logs: Path) -> None:
         """A suite that fails anyway would seem to catch everything."""
-        catch = self.fuzzers_catch(Path, 0, logs) or self.fuzzers_catch(Path, 1, logs)
+        catch = self.fuzzers_catch(Path, Start(1, is_cold=False), 1, logs)
         log = logs / "tests.log"
         if cause := catch.cause if catch else self.tests_catch(Path, self.tests, "*", log):
             raise CannotRun(f"with no bug planted: {cause} (see {logs})")
@@ -157,36 +173,51 @@ class Suite:
             return not (self.options.first and result.is_caught())
 
         with PatchedBuild(self.clean, patch, logs) as build:
-            result.fuzzed = (self.fuzzers_catch(build.program, 0, logs)
-                             or self.fuzzers_catch(build.program, 1, logs))
+            warm = Start(self.seeds[0], is_cold=False)
+            first = (self.fuzzers_catch(build.program, warm, 0, logs)
+                     or self.fuzzers_catch(build.program, warm, 1, logs))
+            if self.options.no_seeds:
+                result.with_seeds = first
+            elif first and len(self.seeds) == 1:
+                result.fuzzed = [first]
             if goes_on():
                 result.answers = self.tests_catch(build.program, self.tests[:1], KNOWN_ANSWERS,
                                                   logs / "answers.log")
             if goes_on():
                 result.properties = self.tests_catch(build.program, self.tests, f"-{KNOWN_ANSWERS}",
                                                      logs / "properties.log")
-            if goes_on() and not result.fuzzed and self.options.time > 1:
-                result.fuzzed = self.fuzzers_catch(build.program, self.options.time, logs)
-        if catch := result.fuzzed:
-            fuzzer = self.clean.programs / "libfuzzer" / catch.target
-            if not run_limited([fuzzer, logs / "input"], logs / "clean.log", 60)[0]:
-                raise CannotRun(f"{logs}/input fails {catch.target} with no bug planted")
+            if goes_on() and not result.fuzzed:
+                result.fuzzed = self.catches(build.program, first and first.target, logs)
         return result
+
+    def catches(self, programs: Programs, likely: str | None, logs: Path) -> list[Catch]:
+        found = []
+        for seed in self.seeds:
+            start = Start(seed, self.options.no_seeds, likely)
+            if not (catch := self.fuzzers_catch(programs, start, self.options.time, logs)):
+                return []
+            found.append(catch)
+            likely = catch.target
+        return found
+
+
+def spread(catches: list[Catch]) -> str:
+    times = sorted(catch.seconds for catch in catches)
+    return f" (median {times[len(times) // 2]:.2f} s, slowest {times[-1]:.2f} s)" if times else ""
 
 
 def total(results: list[Result], broken: int) -> str:
-    times = sorted(result.fuzzed.seconds for result in results if result.fuzzed)
     line = (f"total: {sum(map(Result.is_caught, results))} of {len(results) + broken} caught, "
-            f"{len(times)} by the fuzzers alone")
-    if times:
-        line += f" (median {times[len(times) // 2]:.2f} s, slowest {times[-1]:.2f} s)"
+            f"{sum(bool(result.fuzzed) for result in results)} by the fuzzers alone"
+            + spread([catch for result in results for catch in result.fuzzed]))
+    if warm := [result.with_seeds for result in results if result.with_seeds]:
+        line += f"; {len(warm)} within a second of fuzzing from the seeds{spread(warm)}"
     return line + (f"; {broken} do not compile" if broken else "")
 
 
 def run(root: Path, options: argparse.Namespace) -> int:
     patches = patches_named(options.folder, options.names)
-    if stale := [patch.name for patch in patches if not applies(patch, root, "--check")]:
-        raise CannotRun(f"{len(stale)} of {len(patches)} patches do not apply: {', '.join(stale)}")
+    require_all_apply(patches, root)
     if options.check:
         print(f"all {len(patches)} patches apply")
         return 0
@@ -205,7 +236,8 @@ def run(root: Path, options: argparse.Namespace) -> int:
                  for patch in sorted(patches, key=lambda patch: not any(
                      name.endswith(".h") for name in files_of(patch)))}
         checked.result()
-        print(ROW.format(*"bug gate answers properties fuzzers target seconds executions".split()))
+        print(ROW.format(*"bug gate answers properties fuzzers target seconds executions".split(),
+                         "with seeds" if options.no_seeds else "").rstrip())
         results = []
         for patch in patches:
             try:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts the program of this folder for ci/planted.sh, ci/sift.sh and ci/mutants.sh.
+# Starts the program of this folder for ci/planted.sh, ci/faults.sh, ci/sift.sh and ci/mutants.sh.
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/../common.sh"

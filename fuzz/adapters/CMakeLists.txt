@@ -7,7 +7,7 @@ target_include_directories(quicvet_adapter_interface INTERFACE
 
 include(link.cmake)
 
-if(NOT QUICVET_BUILD_SUITE OR QUICVET_FUZZERS_ONLY)
+if(NOT QUICVET_BUILD_SUITE)
   return()
 endif()
 
@@ -17,6 +17,23 @@ function(quicvet_place_adapter_program program folder name)
     OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC}/adapter/${folder})
   add_dependencies(suite ${program})
 endfunction()
+
+if(QUICVET_FUZZERS_ONLY)
+  if(QUICVET_ENGINE STREQUAL "afl" AND QUICVET_SANITIZERS)
+    foreach(target IN LISTS QUICVET_ADAPTER_TARGETS)
+      quicvet_adapter_program(adapter_fuzz_${target} ${target} nullptr "")
+      target_sources(adapter_fuzz_${target} PRIVATE ../harness/end_with_parent.cc)
+      target_link_libraries(adapter_fuzz_${target} PRIVATE ${QUICVET_ENGINE_LINK_FLAGS})
+      quicvet_place_adapter_program(adapter_fuzz_${target} afl ${target})
+      if(QUICVET_FUZZER_DIR)
+        set_target_properties(adapter_fuzz_${target} PROPERTIES
+          RUNTIME_OUTPUT_DIRECTORY ${QUICVET_FUZZER_DIR}/../adapter/afl)
+      endif()
+      add_dependencies(fuzzers adapter_fuzz_${target})
+    endforeach()
+  endif()
+  return()
+endif()
 
 add_executable(adapter_worker ../check/subjects/adapter/refusals.cc ../check/subjects/adapter/worker.cc)
 quicvet_set_defaults(adapter_worker)

@@ -1,6 +1,6 @@
 # Each of these uses only those above it. The first three know nothing of adapters.
 quicvet_library(check_cases USES rule crypto SOURCES
-  cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
+  cases/battery_file.cc cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
   cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc
   cases/parameters.cc cases/route.cc)
 quicvet_library(judges USES check_cases packet_rules support SOURCES

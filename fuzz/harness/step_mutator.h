@@ -3,6 +3,7 @@
 #pragma once
 
 #include <random>
+#include <string_view>
 
 #include "lib/wire/bytes.h"
 #include "lib/wire/version_table.h"
@@ -15,15 +16,31 @@ struct InputKind {
   bool is_slow = false;
 };
 
+struct InputLayout {
+  // By the value of the kind byte. At least one is not slow.
+  std::vector<InputKind> kinds;
+  // If not 0, each kind has a twin, kinds.size() above it, in which so many bytes follow the kind
+  // byte. They are fields of four, in which any value has a meaning of its own.
+  std::size_t free_size = 0;
+  // Steps, and values for those fields.
+  std::vector<Buffer> words = {};
+};
+
+// The words of a dictionary in the format of libFuzzer and AFL++.
+std::vector<Buffer> words_of(std::string_view dictionary);
+
 class StepMutator {
  public:
   // An engine picks among inputs with little regard to their cost, so a slow kind would take nearly
   // all of its time. Here one waits for this many inputs of the other kinds.
   static constexpr std::size_t kQuickPerSlow = 32;
 
-  // By the value of the kind byte. At least one kind is not slow. The high half of that byte names
-  // one of `later_rows` versions beyond the fourth, as rules::Input::kind() reads it.
-  explicit StepMutator(std::vector<InputKind> kinds,
+  // An engine's own mutation, which knows the target's comparisons.
+  using ByteMutator = std::size_t (*)(std::uint8_t* data, std::size_t size, std::size_t max_size);
+
+  // The high half of the kind byte names one of `later_rows` versions beyond the fourth, as
+  // rules::Input::kind() reads it.
+  explicit StepMutator(InputLayout layout, ByteMutator engines_own = nullptr,
                        std::size_t later_rows = known_versions().size() - 4);
 
   // Replaces the first `size` bytes of `data` with at most `max_size`, and gives their number.
@@ -35,22 +52,22 @@ class StepMutator {
   void fill_out(Buffer& input) const;
   void change_field(std::uint8_t& field);
   void change_steps(Buffer& input);
+  void insert_word(Buffer& input);
   void change(Buffer& input);
+  void take_free_bytes();
+  bool change_free_bytes();
 
   std::vector<InputKind> kinds_;
+  std::size_t free_size_;
+  std::vector<Buffer> words_;
+  ByteMutator engines_own_;
   std::size_t later_rows_;
   std::vector<Buffer> latest_;  // Of each kind.
-  Buffer input_;
+  Buffer input_;                // Without its free bytes.
+  Buffer free_;
+  Buffer given_;
   std::size_t quick_inputs_ = 0;
   std::minstd_rand random_;
 };
 
 }  // namespace quicvet::fuzz
-
-// QUICVET_STEP_MUTATOR({head, step}, ...) gives libFuzzer that mutator. Other engines ignore it.
-#define QUICVET_STEP_MUTATOR(...)                                                       \
-  extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,  \
-                                                 std::size_t max_size, unsigned seed) { \
-    static quicvet::fuzz::StepMutator mutator({__VA_ARGS__});                           \
-    return mutator.mutate(data, size, max_size, seed);                                  \
-  }

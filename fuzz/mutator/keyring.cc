@@ -6,6 +6,8 @@
 
 #include "lib/crypto/provider.h"
 
+#include "fuzz/support/as_text.h"
+
 namespace quicvet::mutator {
 namespace {
 
@@ -160,10 +162,17 @@ crypto::PacketKeys& Keyring::keys_for(const KeyChoice& choice, ConnectionId dcid
   if (choice.source == Source::secret) return traffic_keys(choice);
   ConnectionId id = choice.source == Source::own_dcid ? dcid : scid;
   if (choice.source == Source::given_dcid) id = this->dcid(choice.index);
+  std::string name(as_text(choice.spec->initial_salt));
+  name.append(choice.spec->label_prefix)
+      .append(choice.sender == Role::client ? "<" : ">")
+      .append(as_text(id.bytes));
+  auto& kept = initial_keys_[std::hash<std::string>()(name) % initial_keys_.size()];
+  if (kept && kept->name == name) return kept->keys;
   const crypto::KeyMaterial keys = crypto::initial_keys(*choice.spec, id, choice.sender);
-  if (!initial_keys_) return initial_keys_.emplace(keys);
-  initial_keys_->rekey(keys);
-  return *initial_keys_;
+  if (!kept) return kept.emplace(InitialKeys{name, crypto::PacketKeys(keys)}).keys;
+  kept->keys.rekey(keys);
+  kept->name = name;
+  return kept->keys;
 }
 
 }  // namespace quicvet::mutator

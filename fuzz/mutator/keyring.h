@@ -63,6 +63,10 @@ class Keyring {
     PacketType level;
     crypto::Secret secret;
   };
+  struct InitialKeys {
+    std::string name;
+    crypto::PacketKeys keys;
+  };
   using TrafficKeysName = std::tuple<std::size_t, std::string_view, crypto::Suite, unsigned>;
 
   std::vector<KeyChoice> candidates_for(const wire::Packet& packet) const;
@@ -74,7 +78,8 @@ class Keyring {
 
   std::vector<Buffer> dcids_;
   std::vector<TrafficSecret> secrets_;
-  std::optional<crypto::PacketKeys> initial_keys_;
+  // Most packets keep the IDs of a seed, and deriving keys would be most of a mutation's cost.
+  std::array<std::optional<InitialKeys>, 256> initial_keys_;
   std::map<TrafficKeysName, crypto::PacketKeys> traffic_keys_;
 };
 

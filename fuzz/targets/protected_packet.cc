@@ -35,17 +35,17 @@ rules::RetryCase retry_for(const rules::PacketCase& packet) {
            header.fixed_bit}};
 }
 
-rules::Verdict run_trial(const ProtectedPacketInput& given) {
+rules::Verdict run_trial(const ProtectedPacketInput& given, const rules::KeyedPacket& keyed) {
   const rules::PacketCase& packet = given.packet;
   const model::Version& other = *given.other_version;
   if (given.trial == Trial::retry)
     return rules::retry_agrees(retry_for(packet), other, given.argument);
   if (!packet.can_be_sealed()) return {};
   switch (given.trial) {
-    case Trial::changed_bit: return rules::changed_bit_is_rejected(packet, given.argument);
-    case Trial::other_version: return rules::equivalent_in(packet, other);
+    case Trial::changed_bit: return rules::changed_bit_is_rejected(keyed, given.argument);
+    case Trial::other_version: return rules::equivalent_in(keyed, other);
     case Trial::numbers: return numbers_agree(packet, given.argument);
-    case Trial::room: return rules::room_is_respected(packet, given.argument);
+    case Trial::room: return rules::room_is_respected(keyed, given.argument);
     case Trial::ciphers:
       return rules::ciphers_agree(packet.key_source(), model::kSuites[given.argument % 4],
                                   packet.header.number, packet.header.dcid, packet.payload);
@@ -61,8 +61,9 @@ rules::Verdict run_trial(const ProtectedPacketInput& given) {
 QUICVET_TARGET(protected_packet)(Bytes input) {
   const ProtectedPacketInput given(input);
   if (given.reserved) return;
-  require(rules::seals_and_opens(given.packet));
-  require(run_trial(given));
+  const rules::KeyedPacket keyed(given.packet);
+  require(rules::seals_and_opens(keyed));
+  require(run_trial(given, keyed));
 }
 
 QUICVET_EXPLAIN(protected_packet)(Bytes input) {

@@ -2,6 +2,7 @@
 // (RFC 8999 section 6).
 #include "fuzz/harness/target.h"
 #include "fuzz/targets/inputs/explain.h"
+#include "props/rules/negotiation/first_datagram.h"
 #include "props/rules/wire/versions.h"
 
 QUICVET_TARGET(version_negotiation)(Bytes datagram) {
@@ -12,6 +13,7 @@ QUICVET_TARGET(version_negotiation)(Bytes datagram) {
   const Bytes list = header->rest.first(std::min<std::size_t>(header->rest.size(), 64));
   require(rules::version_list_agrees(list));
   require(rules::answer_echoes_ids(datagram, list, datagram.back()));
+  require(rules::first_datagram_is_screened(datagram));
   if (const auto* version = model::version_numbered(header->version)) {
     require(rules::version_row_agrees(*version));
   }

@@ -16,6 +16,16 @@ quicvet_library(campaign UNGUIDED USES tool_support LINK Threads::Threads SOURCE
   campaign/afl.cc campaign/campaign.cc campaign/engine.cc campaign/libfuzzer.cc campaign/minimise.cc
   campaign/replayer.cc campaign/schedule.cc campaign/target.cc campaign/triage.cc
   campaign/workspace.cc)
+string(COMPARE NOTEQUAL "${QUICVET_SANITIZERS}" "" has_sanitizers)
+target_compile_definitions(quicvet_campaign PRIVATE QUICVET_HAS_SANITIZERS=${has_sanitizers})
+
+# afl-fuzz loads this into itself.
+add_library(afl_cases MODULE campaign/afl_cases.cc)
+quicvet_set_defaults(afl_cases)
+target_link_libraries(afl_cases PRIVATE quicvet_steps quicvet_check_cases)
+set_target_properties(afl_cases PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${QUICVET_LIBEXEC})
+add_dependencies(suite afl_cases)
+
 # An installed quicvet finds its files relative to itself, wherever the prefix is moved.
 file(RELATIVE_PATH to_libexec ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR})
 file(RELATIVE_PATH to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
@@ -44,7 +54,7 @@ quicvet_verbs(running USES campaign reader running SOURCES
   check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc rules.cc
   check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
 quicvet_do_not_optimise(quicvet quicvet_tool_support quicvet_campaign quicvet_subjects verbs_running
-  quicvet_rules quicvet_target_inputs quicvet_self_check)
+  afl_cases quicvet_steps quicvet_step_mutator quicvet_rules quicvet_target_inputs quicvet_self_check)
 
 file(GLOB subfolder_lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file IN LISTS subfolder_lists)

@@ -8,6 +8,8 @@
 namespace quicvet::tool {
 namespace {
 
+constexpr Seconds kLongRun(120);
+
 class FuzzVerb : public RunVerb {
  public:
   Usage usage() override {
@@ -17,6 +19,7 @@ class FuzzVerb : public RunVerb {
          {{"TARGET", "", "See `quicvet list`", &names_},
           time_parameter("For the whole run; 90s, 10m and 2h work too"),
           fuzzers_.engine_parameter(),
+          fuzzers_.fast_parameter(),
           fuzzers_.jobs_parameter(),
           seed_parameter("For the fuzzers' choices; random by default"),
           out_parameter()},
@@ -26,7 +29,8 @@ class FuzzVerb : public RunVerb {
  private:
   void work(Report& report) override {
     const auto chosen = targets_.subject.open();
-    CampaignPlan plan = fuzzers_.plan(targets_.choose(chosen, names_), time(), out());
+    CampaignPlan plan =
+        fuzzers_.plan(targets_.choose(chosen, names_), time(), out(), time() >= kLongRun);
     if (const std::string flaw = targets_.subject.corpus().flaw(); !flaw.empty()) warn(flaw);
     if (chosen) introduce(*chosen, report);
     std::erase_if(plan.targets, [&](const Target& target) {

@@ -72,7 +72,7 @@ class GateVerb : public RunVerb {
       // No fuzzer can run it, so its own generated cases take the time left.
       check_subject(*chosen, *report.seed, deadline, out(), report);
     } else {
-      CampaignPlan plan = fuzzers_.plan(targets_.choose(chosen, {}), time(), out());
+      CampaignPlan plan = fuzzers_.plan(targets_.choose(chosen, {}), time(), out(), true);
       if (chosen) {
         run_battery(*chosen, plan, report);
       } else {

@@ -6,3 +6,7 @@ add_executable(speed allocations.cc keys.cc parse.cc protection.cc scaling.cc)
 quicvet_set_defaults(speed)
 target_link_libraries(speed PRIVATE
   quicvet_crypto quicvet_negotiation PkgConfig::YARDSTICKS benchmark::benchmark_main)
+
+add_executable(timing timing.cc)
+quicvet_set_defaults(timing)
+target_link_libraries(timing PRIVATE quicvet_crypto)

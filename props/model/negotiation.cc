@@ -61,26 +61,32 @@ std::vector<ErrorCode> objections_to(Bytes value, Version in_use, std::optional<
   return codes;
 }
 
-Outcome client_verdict(const Scenario& scenario, bool reacted, Version attempted, Version in_use,
-                       std::optional<Information> heard) {
+Objection client_objection(const Scenario& scenario, bool reacted, Version attempted,
+                           Version in_use, const std::optional<Information>& heard) {
   const ClientSetup& client = scenario.client;
   const bool draft = client.profile == Profile::draft04;
-  Outcome closes{Outcome::State::closed, {}, negotiation_code(client.profile)};
-  if (!heard && !reacted) return completes_in(in_use);
-  if (!heard && (draft || attempted.value != 1)) return closes;
-  if (!heard) heard = {{1}, {{1}}};
-
-  if (!favourite({heard->chosen}, offer_of(scenario, attempted))) return closes;
-  if (!draft && heard->chosen != in_use) return closes;
-  if (!reacted) return completes_in(heard->chosen);
-
+  if (!heard && !reacted) return Objection::none;
+  if (!heard && (draft || attempted.value != 1)) return Objection::missing;
+  const Version chosen = heard ? heard->chosen : attempted;
+  if (!favourite({chosen}, offer_of(scenario, attempted))) return Objection::not_offered;
+  if (!draft && chosen != in_use) return Objection::not_in_use;
+  if (!reacted) return Objection::none;
   // As if a VN packet had listed these.
-  Versions listed = heard->available;
-  if (listed.empty()) return closes;
-  if (!draft) listed.push_back(heard->chosen);
+  Versions listed = heard ? heard->available : Versions{attempted};
+  if (listed.empty()) return Objection::empty_list;
+  if (!draft) listed.push_back(chosen);
   const bool strict = draft || client.downgrade == negotiation::DowngradePolicy::strict;
-  if (strict && favourite({client.original}, listed)) return closes;
-  return favourite(client.preferred, listed) == attempted ? completes_in(heard->chosen) : closes;
+  if (strict && favourite({client.original}, listed)) return Objection::lists_original;
+  return favourite(client.preferred, listed) == attempted ? Objection::none
+                                                          : Objection::other_choice;
+}
+
+Outcome client_verdict(const Scenario& scenario, bool reacted, Version attempted, Version in_use,
+                       const std::optional<Information>& heard) {
+  if (client_objection(scenario, reacted, attempted, in_use, heard) == Objection::none) {
+    return completes_in(heard ? heard->chosen : in_use);
+  }
+  return {Outcome::State::closed, {}, negotiation_code(scenario.client.profile)};
 }
 
 Outcome predict(const Scenario& scenario, const Versions& forged) {

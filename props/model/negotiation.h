@@ -31,10 +31,22 @@ std::optional<Information> split_information(Bytes value);
 // is in order. A value can break two rules at once; the first code is that of parsing.
 std::vector<ErrorCode> objections_to(Bytes value, Version in_use, std::optional<Profile> profile);
 
-// How a client that attempted `attempted`, and saw `in_use` in the server's headers, ends on
-// hearing `heard`.
+enum class Objection : std::uint8_t {
+  none,
+  missing,
+  not_offered,
+  not_in_use,
+  empty_list,
+  lists_original,
+  other_choice
+};
+
+// Why a client that attempted `attempted`, and saw `in_use` in the server's headers, closes on
+// hearing `heard`; and so how it ends.
+Objection client_objection(const Scenario& scenario, bool reacted, Version attempted,
+                           Version in_use, const std::optional<Information>& heard);
 Outcome client_verdict(const Scenario& scenario, bool reacted, Version attempted, Version in_use,
-                       std::optional<Information> heard);
+                       const std::optional<Information>& heard);
 
 // How the client ends if the network is honest, but for one VN packet that may come first.
 Outcome predict(const Scenario& scenario, const Versions& forged = {});

@@ -5,7 +5,10 @@ quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
 
 quicvet_library(packet_rules UNGUIDED USES rule crypto SOURCES negotiation/packet_rules.cc)
 
-quicvet_library(negotiation_rules UNGUIDED USES packet_rules negotiation_model SOURCES
+quicvet_library(first_datagram_rule UNGUIDED USES rule model negotiation SOURCES negotiation/first_datagram.cc)
+quicvet_library(outcomes SOURCES negotiation/outcomes.cc)
+
+quicvet_library(negotiation_rules UNGUIDED USES first_datagram_rule negotiation_model outcomes packet_rules SOURCES
   negotiation/client_events.cc negotiation/client_rules.cc negotiation/event_fields.cc
   negotiation/negotiation_input.cc negotiation/outcome_rules.cc
   negotiation/reference_rules.cc negotiation/server_events.cc negotiation/server_rules.cc)

@@ -46,6 +46,11 @@ class Input {
   std::size_t row(std::size_t code) const { return code < 3 ? code : fourth_row_; }
   void name_fourth_row(std::size_t row) { fourth_row_ = row; }
 
+  // What the fuzzer chose where other inputs have constants. Most inputs have none.
+  static constexpr std::size_t kFreeSize = 24;
+  Bytes free_bytes() const { return free_; }
+  void read_free_bytes() { free_ = bytes(kFreeSize); }
+
   // Reads a first byte. Its low half is the kind of input; its high half moves the fourth row down
   // the table. Past the table's end the byte is returned whole, which is no kind.
   std::uint8_t kind() {
@@ -58,6 +63,7 @@ class Input {
 
  private:
   Bytes rest_;
+  Bytes free_;
   std::size_t fourth_row_ = 3;
 };
 

@@ -25,6 +25,9 @@ const Entry& catalogued(std::string_view id, std::string_view released_id) {
 Verdict::Verdict(const Rule& rule, std::string message, std::string case_name)
     : failure_(
           std::make_shared<const Broken>(Broken{&rule, std::move(message), std::move(case_name)})) {
+  // A run reports only its first breach. ci/faults.sh looks for all.
+  if (std::getenv("QUICVET_TRACE_BREACHES"))
+    std::fputs(text("breach: ", rule.id, "\n").c_str(), stderr);
 }
 
 std::string Verdict::report() const {

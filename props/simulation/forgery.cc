@@ -47,11 +47,11 @@ std::optional<Buffer> forge_retry(const Step& step, const Attempt& attempt, Vers
   return packet;
 }
 
-Buffer forge_probe(const Step& step) {
+Buffer forge_probe(const Step& step, Version unknown) {
   const std::size_t id_size = step.flaw == Flaw::long_ids ? 255 : 8;
   const Buffer dcid(id_size, 0xd1);
   const Buffer scid(id_size, 0x51);
-  const Version version = step.flaw == Flaw::wrong_version ? kNegotiationVersion : kUnknownVersion;
+  const Version version = step.flaw == Flaw::wrong_version ? kNegotiationVersion : unknown;
   Buffer datagram = wire::encode(wire::LongHeader{0xc0, version, {dcid}, {scid}, {}}).value();
   if (step.flaw == Flaw::cut) {
     datagram.resize(wire::kMinInitialDatagramSize - 1, 0x1a);
@@ -65,9 +65,9 @@ Buffer forge_probe(const Step& step) {
 
 }  // namespace
 
-std::optional<Buffer> forge(const Step& step, const Attempt& attempt, VersionTable table) {
-  if (step.kind == Step::Kind::forge_retry) return forge_retry(step, attempt, table);
-  if (step.kind == Step::Kind::probe_server) return forge_probe(step);
+std::optional<Buffer> forge(const Step& step, const Attempt& attempt, const Scenario& scenario) {
+  if (step.kind == Step::Kind::forge_retry) return forge_retry(step, attempt, scenario.table);
+  if (step.kind == Step::Kind::probe_server) return forge_probe(step, scenario.unknown);
   return forge_version_negotiation(step, attempt);
 }
 

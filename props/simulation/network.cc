@@ -134,7 +134,22 @@ class Network {
     const Role receiver = peer_of(travelling.sender);
     const SeenDatagram& datagram = travelling.datagram;
     record(receiver, receiver == Role::client ? current_attempt() : datagram.attempt, datagram,
-           [&](Endpoint& endpoint) { endpoint.receive(datagram.bytes); });
+           [&](Endpoint& endpoint) { endpoint.receive(with_trailer(datagram)); });
+  }
+
+  // RFC 9000 section 12.2: it must change nothing, so the transcript leaves it out. It takes the
+  // place of padding, or else makes the datagram longer.
+  Buffer with_trailer(const SeenDatagram& datagram) const {
+    Buffer bytes = datagram.bytes;
+    if (scenario_.trailer.empty() || datagram.packets.empty()) return bytes;
+    const PacketType last = datagram.packets.back().type;
+    if (!wire::is_protected(last) || last == PacketType::one_rtt) return bytes;
+    wire::DatagramReader packets(datagram.bytes, {.versions = scenario_.table});
+    while (packets.next()) continue;
+    bytes.resize(bytes.size() - packets.rest().size());
+    bytes.insert(bytes.end(), scenario_.trailer.begin(), scenario_.trailer.end());
+    bytes.resize(std::max(bytes.size(), datagram.bytes.size()));
+    return bytes;
   }
 
   Travelling remove_from_flight(std::size_t index) {
@@ -153,7 +168,7 @@ class Network {
   }
 
   void inject(const Step& step) {
-    auto bytes = forge(step, transcript_.attempts.back(), scenario_.table);
+    auto bytes = forge(step, transcript_.attempts.back(), scenario_);
     if (!bytes) return;
     const Role sender = step.kind == Step::Kind::probe_server ? Role::client : Role::server;
     Travelling forged{sender, interceptor_.read(std::move(*bytes), sender)};

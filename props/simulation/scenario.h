@@ -120,6 +120,8 @@ struct Scenario {
   ServerSetup server;
   std::optional<RollOut> roll_out;  // With it, `server` is the instance at stage 3.
   Edit edit;
+  Version unknown = kUnknownVersion;  // That of a probe.
+  Buffer trailer;                     // Follows the last long-header packet of each datagram.
   std::vector<Step> steps;  // After these, the network delivers all that is sent, in order.
 
   // The instance that the client's attempt (counted from 0) reaches.

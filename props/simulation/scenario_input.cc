@@ -69,7 +69,16 @@ VersionCodes::VersionCodes(VersionTable table, const rules::Input& input)
     : versions_{table[0].number,    table[1].number,
                 table[2].number,    table[std::min(input.row(3), table.size() - 1)].number,
                 kReservedVersion,   kUnknownVersion,
-                kNegotiationVersion} {}
+                kNegotiationVersion} {
+  if (input.free_bytes().empty()) return;
+  rules::Input free(input.free_bytes());
+  versions_[kReservedCode] = {static_cast<std::uint32_t>(free.integer(4) & 0xf0f0f0f0) |
+                              0x0a0a0a0a};
+  // 0 and the table's versions have codes of their own.
+  const Version unknown{static_cast<std::uint32_t>(free.integer(4))};
+  const auto is_it = [&](const VersionSpec& row) { return row.number == unknown; };
+  if (unknown.value != 0 && std::ranges::none_of(table, is_it)) versions_[kUnknownCode] = unknown;
+}
 
 Version VersionCodes::one(unsigned number, unsigned choices) const {
   return versions_.at(number % choices);
@@ -106,13 +115,17 @@ Scenario read_setup(rules::Input& input) {
   if (bit(flags, 0)) scenario.table = invented_versions();
   const VersionCodes codes(scenario.table, input);
   if (bit(flags, 0)) scenario.compatibility = codes.relation(relation);
+  scenario.unknown = codes.unknown();
+  rules::Input free(input.free_bytes());
+  free.bytes(8);
+  scenario.trailer = to_buffer(free.rest());
 
   ClientSetup& client = scenario.client;
   const unsigned order = input.u8();
   const unsigned versions = input.u8();
   client.preferred = codes.some(nonempty(versions), order);
   client.original = codes.one(versions >> 4, 5);
-  if (client.original != kReservedVersion && !has(client.preferred, client.original)) {
+  if (client.original != codes.reserved() && !has(client.preferred, client.original)) {
     client.preferred.push_back(client.original);
   }
   client.profile = profile_from(modes);

@@ -17,12 +17,18 @@ class VersionCodes {
 
   // 4 is a reserved version, 5 an unknown one and 6 is 0; `number` is taken modulo `choices`.
   Version one(unsigned number, unsigned choices) const;
+  // The input's free bytes choose these two, if it has any.
+  Version reserved() const { return versions_[kReservedCode]; }
+  Version unknown() const { return versions_[kUnknownCode]; }
   // The rows whose bit is set, in order number `order` (modulo 24), then the other three likewise.
   Versions some(unsigned mask, unsigned order = 0) const;
   // Bit 3 * from + k: `from` is compatible with the k-th of the other rows.
   Compatibility relation(unsigned bits) const;
 
  private:
+  static constexpr std::size_t kReservedCode = 4;
+  static constexpr std::size_t kUnknownCode = 5;
+
   std::array<Version, 7> versions_;
 };
 

@@ -76,6 +76,16 @@ TEST(Protection, SealsAsTheModelAndOpens) {
           });
 }
 
+TEST(Protection, APacketOpensWhateverFollowsIt) {
+  for_all({200, {"a long header"}}, [] {
+    gen::SealablePacket packet;
+    const Buffer trailer = shown("trailer", gen::bytes(1, 60));
+    packet.trailer = trailer;
+    reach("a long header", packet.header.kind != model::Kind::one_rtt);
+    return rules::seals_and_opens(packet);
+  });
+}
+
 TEST(Protection, EveryChangedBitIsRejected) {
   for_all({24}, [] {
     gen::SealablePacket packet;

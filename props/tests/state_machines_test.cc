@@ -4,7 +4,9 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
+#include "props/model/packet.h"
 #include "props/rules/keys/key_rules.h"
+#include "props/rules/negotiation/first_datagram.h"
 #include "props/rules/negotiation/negotiation_input.h"
 #include "props/rules/negotiation/reference_rules.h"
 #include "props/simulation/scenario_input.h"
@@ -109,6 +111,34 @@ TEST(StateMachines, ServerDecidesAsTheModel) {
       {"version v2", "version none", "VERSION_NEGOTIATION_ERROR", "TRANSPORT_PARAMETER_ERROR",
        "with a token"},
       [] { return commands(NegotiationInput::server_events, 17, 0, 1, field()); });
+}
+
+TEST(StateMachines, VersionsOfAnyBitsAndBytesAfterAPacketChangeNothing) {
+  holds_for_negotiation(
+      1500, {"completes in", "decision: drop", "a datagram of 1200 bytes: 0x"}, [] {
+        const auto kind = static_cast<std::uint8_t>(*operation_below(3) + rules::kWithFreeBytes);
+        return commands(kind, rules::Input::kFreeSize + (kind == 6 ? 17 : 10), 4, 4,
+                        mostly_below(4));
+      });
+}
+
+TEST(FirstDatagram, EveryReservedVersionAndEveryNeighbourOfAKnownOneIsAnswered) {
+  Versions versions;
+  for (std::uint32_t digits = 0; digits < 0x10000; ++digits) {
+    std::uint32_t version = 0x0a0a0a0a;
+    for (unsigned byte = 0; byte < 4; ++byte)
+      version |= (digits >> (4 * byte) & 0xf) << (8 * byte + 4);
+    versions.push_back({version});
+  }
+  for (const Version known : {kNegotiationVersion, kVersion1, kVersion2, Version{0xffffffff}}) {
+    for (unsigned bit = 0; bit < 32; ++bit) versions.push_back({known.value ^ (1U << bit)});
+  }
+  for (const Version version : versions) {
+    const Buffer id{2, 4};
+    const auto verdict = rules::first_datagram_is_screened(
+        model::long_header_bytes({0xc0, version.value, id, Bytes(id).first(1), {}}));
+    ASSERT_TRUE(verdict) << to_text(version) << ": " << verdict.report();
+  }
 }
 
 TEST(StateMachines, KeyUpdatesAreSafe) {

@@ -1,8 +1,9 @@
-"""The three commands on a project of one function, whose bugs are known."""
+"""The commands on a project of one function, whose bugs are known."""
 
 import contextlib
 import importlib.util
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -36,6 +37,7 @@ extern "C" int LLVMFuzzerTestOneInput(const unsigned char* data, unsigned long s
   unsigned long long hash = size;  // Of a long input: nothing that a fuzzer can aim at.
   for (unsigned long i = 0; size > 20 && i < size; ++i) hash = hash * 31 + data[i];
   if (fits(hash) == (hash < 8)) return 0;
+  fputs("breach: toy.fits\\n", stderr);
   fputs("quicvet: rule toy.fits failed (no RFC): wrong\\n", stderr);
   abort();
 }
@@ -52,6 +54,7 @@ foreach(kind libfuzzer replay)
     RUNTIME_OUTPUT_DIRECTORY libexec/quicvet/${kind})
 endforeach()
 file(WRITE ${PROJECT_BINARY_DIR}/libexec/quicvet/targets.txt "toy 64 0 a toy\\n")
+file(WRITE ${PROJECT_BINARY_DIR}/library_tests.txt "")
 """,
     "corpus/toy/toy.dict": '"a"\n',
     "corpus/toy/seeds/seven": "1234567",
@@ -84,13 +87,13 @@ class Toy(unittest.TestCase):
             lines = PROJECT[file].splitlines()
             index = next(place for place, line in enumerate(lines) if old in line)
             mutant = measure.mutants.Mutant(file, lines, index, lines[index].replace(old, new))
-            files[f"ci/planted/{name}.patch"] = "What is wrong.\n\n" + mutant.patch()
+            claim = "Trips in toy: toy.fits\n" if name in ("harmless", "source") else ""
+            files[f"ci/planted/{name}.patch"] = f"What is wrong.\n{claim}\n{mutant.patch()}"
         for name, content in files.items():
             (cls.root / name).parent.mkdir(parents=True, exist_ok=True)
             (cls.root / name).write_text(content)
         subprocess.run(["cmake", "-G", "Ninja", "-S", cls.root, "-B", cls.root / "build/sift/build",
                         "-DCMAKE_CXX_COMPILER=clang++"], check=True, stdout=subprocess.DEVNULL)
-        sys.modules["builds"].COMMON_HEADERS = ["cstddef"]  # The toy needs none.
 
     def planted(self, *arguments):
         return run(self.root, "planted", "--build", self.root / "build/sift/build", "--time=1",
@@ -108,7 +111,21 @@ class Toy(unittest.TestCase):
     def test_without_seeds_a_fuzzer_must_find_the_input(self):
         status, said = self.planted("--no-seeds", "seed-only")
         self.assertEqual(status, 1, said)
-        self.assertRegex(said, r"\nseed-only +MISSED")
+        self.assertRegex(said, r"\nseed-only +MISSED .* \d\.\d\d\n")
+        self.assertIn("0 by the fuzzers alone; 1 within a second of fuzzing from the seeds", said)
+        status, said = self.planted("--no-seeds", "--seed=1", "--seed=2", "header")
+        self.assertEqual(status, 0, said)
+
+    def test_a_claim_to_trip_a_rule_is_put_to_the_test(self):
+        quicvet = self.root / "quicvet"
+        rules = [{"id": f"toy.{name}", "subjects": ["library"]} for name in ("fits", "idle")]
+        quicvet.write_text(f"#!/bin/sh\necho '{json.dumps({'rules': rules})}'")
+        quicvet.chmod(0o755)
+        self.assertEqual(run(self.root, "faults", "--check", quicvet),
+                         (1, "no fault trips toy.idle\n1 of 2 rules have a fault\n"))
+        status, said = run(self.root, "faults")
+        self.assertEqual(status, 1, said)
+        self.assertRegex(said, r"toy\.fits +HOLDS with harmless\ntoy\.fits +fails with source\n")
 
     def test_a_patch_that_does_not_compile_is_no_catch(self):
         status, said = self.planted("broken")

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t kMaxSize = 23;
 
-StepMutator three_kinds() { return StepMutator({{3, 2, true}, {3, 4}, {5, 0}}, 0); }
+StepMutator three_kinds() { return StepMutator({{{3, 2, true}, {3, 4}, {5, 0}}}, nullptr, 0); }
 
 Buffer mutated(StepMutator& mutator, Buffer input, unsigned seed, std::size_t max_size = kMaxSize) {
   const std::size_t size = input.size();
@@ -31,7 +31,7 @@ std::vector<Buffer> walk_from(Buffer input, unsigned count) {
 }
 
 TEST(StepMutator, NamesEveryLaterRowWithEveryKind) {
-  StepMutator mutator({{3, 2}, {5, 0}}, 2);
+  StepMutator mutator({{{3, 2}, {5, 0}}}, nullptr, 2);
   std::set<int> first_bytes;
   Buffer input;
   for (unsigned seed = 1; seed <= 5000; ++seed) {
@@ -80,6 +80,31 @@ TEST(StepMutator, KeepsWithinAnySizeWhateverItIsGiven) {
       EXPECT_LE(output.size(), max_size);
       EXPECT_LT(output[0], 3);
     }
+  }
+}
+
+TEST(StepMutator, ReadsADictionary) {
+  EXPECT_EQ(words_of("# \"no\"\r\nfirst=\"\\x00\\xfEa\"\r\n\n\"\\\"\\\\\"\n"),
+            (std::vector<Buffer>{{0x00, 0xfe, 'a'}, {'"', '\\'}}));
+}
+
+TEST(StepMutator, PutsWordsAndTheEnginesValuesWhereTheyBelong) {
+  const auto engine = [](std::uint8_t* data, std::size_t size, std::size_t /*max_size*/) {
+    std::fill_n(data, size, 0xee);
+    return size;
+  };
+  StepMutator mutator({{{2, 2}}, 8, {{0xa1, 0xa2, 0xa3, 0xa4}}}, engine, 0);
+  std::set<Buffer> seen;
+  for (unsigned seed = 1; seed <= 5000; ++seed) {
+    seen.insert(mutated(mutator, {0, 7, 8, 9}, seed * 2654435761U));
+    seen.insert(mutated(mutator, {1, 1, 2, 3, 4, 5, 6, 7, 8, 7}, seed * 2654435761U));
+  }
+  for (const Buffer& expected :
+       {Buffer{0, 7, 0xa1, 0xa2, 0xa3, 0xa4, 8, 9}, Buffer{0, 7, 8, 9, 0xa1, 0xa2, 0xa3, 0xa4},
+        Buffer{1, 0xa1, 0xa2, 0xa3, 0xa4, 0, 0, 0, 0, 7, 8, 9},
+        Buffer{1, 1, 2, 3, 4, 0xee, 0xee, 0xee, 0xee, 7},
+        Buffer{1, 1, 2, 3, 4, 5, 6, 7, 8, 7, 0xa1, 0xa2, 0xa3, 0xa4}}) {
+    EXPECT_TRUE(seen.contains(expected)) << testing::PrintToString(expected);
   }
 }
 

@@ -9,7 +9,7 @@
 namespace quicvet::fuzz {
 namespace {
 
-enum FlightLayout : std::uint8_t { kDatagrams, kCuts, kHelloFields };
+enum FlightLayout : std::uint8_t { kDatagrams, kCuts, kHelloFields, kTrailer };
 
 constexpr std::size_t kMostDatagrams = 32;
 constexpr std::size_t kMostCuts = 31;
@@ -47,6 +47,9 @@ FirstFlightInput read_datagrams(rules::Input& in) {
 // Seals CRYPTO frames into Initials, as the flags of each cut say.
 class FlightBuilder {
  public:
+  // The first number takes two bytes and later ones one, so they decode only in one number space.
+  static constexpr std::uint64_t kFirstNumber = 856;
+
   FlightBuilder(const model::Version* version, const model::Version* other)
       : version_(version), other_(other) {}
 
@@ -67,9 +70,6 @@ class FlightBuilder {
   }
 
  private:
-  // The first number takes two bytes and later ones one, so they decode only in one number space.
-  static constexpr std::uint64_t kFirstNumber = 856;
-
   void end_packet() {
     if (payload_.empty()) return;
     const model::Header header{
@@ -151,6 +151,31 @@ FirstFlightInput read_hello_fields(rules::Input& in) {
   return {builder.finish()};
 }
 
+// A sound ClientHello in two datagrams. The input's bytes follow the Initial of one of them.
+FirstFlightInput read_trailer(rules::Input& in) {
+  const model::Version* const version = read_version(in);
+  const unsigned choice = in.u8();
+  // ALPN with h3, and transport parameters with an empty initial_source_connection_id.
+  Buffer extensions{0, 16, 0, 5, 0, 3, 2, 'h', '3'};
+  model::put_number(extensions, version->parameters_extension, 2);
+  model::put_number(extensions, 0x00020f00, 4);
+  const Buffer hello = model::hello_bytes(model::kClientHello, {.legacy_version = 0x0303,
+                                                                .random = Buffer(32),
+                                                                .suites = Buffer{0x13, 0x01},
+                                                                .methods = Buffer{0},
+                                                                .extensions = extensions});
+  const std::size_t cut = choice / 2 % hello.size();
+  FlightBuilder builder(version, version);
+  builder.add(0, {0, to_buffer(Bytes(hello).first(cut))});
+  builder.add(kNewDatagram, {cut, to_buffer(Bytes(hello).subspan(cut))});
+  FirstFlightInput flight{builder.finish()};
+  model::Initials client{.key_dcid = to_buffer(kSampleDcid),
+                         .largest = FlightBuilder::kFirstNumber};
+  model::put(flight.datagrams[choice % 2],
+             model::with_initials_sealed(in.bytes(kLongestExtensions), client));
+  return flight;
+}
+
 }  // namespace
 
 Buffer encode_first_flight(std::span<const Buffer> datagrams) {
@@ -169,6 +194,7 @@ std::optional<FirstFlightInput> decode_first_flight(Bytes input) {
     case kDatagrams: return read_datagrams(in);
     case kCuts: return read_cuts(in);
     case kHelloFields: return read_hello_fields(in);
+    case kTrailer: return read_trailer(in);
     default: return std::nullopt;
   }
 }

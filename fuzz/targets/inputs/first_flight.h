@@ -1,4 +1,4 @@
-// The input of the first_flight target. docs/reference/inputs.md gives its three layouts.
+// The input of the first_flight target. docs/reference/inputs.md gives its layouts.
 #pragma once
 
 #include <optional>

@@ -60,7 +60,8 @@ void read_flags_and_numbers(rules::Input& in, rules::PacketCase& packet) {
 
 ProtectedPacketInput::ProtectedPacketInput(Bytes input) {
   rules::Input in(input);
-  reserved = in.u8() != 0;
+  const unsigned layout = in.u8();
+  reserved = layout > 1;
   if (reserved) return;
   trial = static_cast<Trial>(in.u8() % kTrialNames.size());
   argument = in.u16();
@@ -75,7 +76,8 @@ ProtectedPacketInput::ProtectedPacketInput(Bytes input) {
   header.token = in.bytes(in.u16());
   std::ranges::copy(in.bytes(in.u8() % 49U), secret.begin());
   packet.secret = Bytes(secret).first(model::hash_size(packet.suite));
-  packet.payload = in.rest();
+  if (layout == 1) packet.payload = in.bytes(in.u8());
+  (layout == 1 ? packet.trailer : packet.payload) = in.rest();
 }
 
 Buffer encode_protected_packet(const VersionSpec& spec, const wire::PlainHeader& header,
@@ -117,6 +119,7 @@ std::string explain_protected_packet(const ProtectedPacketInput& given) {
               model::header_bytes(header, packet.payload.size()), "\npayload ", packet.payload,
               "\nsealed ",
               packet.can_be_sealed() ? to_text(packet.sealed()) : "never: it must be refused",
+              packet.trailer.empty() ? "" : text("\nfollowed by ", packet.trailer),
               "\ntrial: ", kTrialNames.at(static_cast<std::size_t>(given.trial)), "; argument ",
               given.argument, "; other version ", given.other_version->name, "\n");
 }

@@ -43,5 +43,8 @@ foreach(name header version_negotiation protected_packet datagram first_flight k
   quicvet_use(fifth_${name} _checked replay_main)
   add_dependencies(fifth_version_programs fifth_${name} replay_${name})
 endforeach()
+if(QUICVET_ENGINE STREQUAL "libfuzzer")
+  add_test(NAME cold_start COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/cold_start_test.sh $<TARGET_FILE:fuzz_negotiation>)
+endif()
 add_test(NAME fifth_version COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/fifth_version_test.py
          ${CMAKE_CURRENT_BINARY_DIR} ${QUICVET_LIBEXEC}/replay ${PROJECT_SOURCE_DIR}/corpus)

@@ -5,9 +5,11 @@
 #include <set>
 #include <sstream>
 
+#include "fuzz/check/cases/battery_file.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
+#include "fuzz/targets/inputs/steps.h"
 #include "fuzz/tool/campaign/engine.h"
 #include "props/rules/text.h"
 
@@ -15,7 +17,6 @@ namespace quicvet::tool {
 namespace {
 
 constexpr int kAflTimeoutMs = 1000;
-constexpr std::size_t kFailingInputsExamined = 8;
 
 // Empty if there is no such file.
 std::string file_text(const fs::path& path) {
@@ -24,7 +25,18 @@ std::string file_text(const fs::path& path) {
   return content.str();
 }
 
-fs::path afl_mutator() { return libexec_folder() / "libquicvet_afl_mutator.so"; }
+std::optional<fs::path> mutator_of(const Target& target) {
+  if (target.mutator == Mutator::datagrams) return libexec_folder() / "libquicvet_afl_mutator.so";
+  if (target.mutator == Mutator::steps || target.adapter) return libexec_folder() / "afl_cases.so";
+  return std::nullopt;
+}
+
+// An adapter has none: the comparisons that matter are in its stack.
+std::optional<fs::path> cmplog_program(const Target& target) {
+  fs::path program = libexec_folder() / "afl-cmplog" / target.name;
+  if (target.adapter || !fs::exists(program)) return std::nullopt;
+  return program;
+}
 
 // afl-fuzz refuses to run in these two cases. afl_command() tells it to go on.
 void mention_obstacles() {
@@ -55,18 +67,17 @@ std::vector<std::string> withheld_variables() {
 }
 
 void prepare_afl(const std::vector<Target>& targets) {
-  for (const Target& target : targets) {
-    if (target.adapter) throw CannotRun("--adapter works with libFuzzer only");
-  }
   if (!find_program("afl-fuzz")) {
     throw CannotRun(
         "afl-fuzz is not in PATH. Install AFL++ (on Debian: afl++), or in a checkout run "
         "ci/fuzz.sh --engine afl");
   }
   for (const Target& target : targets) {
-    target.program("afl");
-    if (target.uses_mutator && !fs::exists(afl_mutator())) {
-      throw CannotRun(text("the mutator for AFL++ is missing (", shown(afl_mutator()), ")"));
+    if (const auto mutator = mutator_of(target); mutator && !fs::exists(*mutator)) {
+      throw CannotRun(text("the mutator for AFL++ is missing (", shown(*mutator), ")"));
+    }
+    if (!target.adapter && !cmplog_program(target)) {
+      tell(text(target.name, " has no CmpLog program, so AFL++ will find fewer constants"));
     }
   }
   mention_obstacles();
@@ -78,9 +89,9 @@ void prepare_afl(const std::vector<Target>& targets) {
 Command afl_command(const Shift& shift, const std::string& instance) {
   // afl-fuzz learns of a fault by a signal alone, and insists on the first two of these.
   Command command = shift.target.command(
-      "afl", "abort_on_error=1:symbolize=0:detect_leaks=0:malloc_context_size=0:handle_abort=0");
+      kAfl.program_kind(shift.is_fast),
+      "abort_on_error=1:symbolize=0:detect_leaks=0:malloc_context_size=0:handle_abort=0");
   const std::string program = command.arguments.front();
-  // The program is built with CmpLog, which "-c 0" uses.
   command.arguments = {"afl-fuzz",
                        "-i",
                        shift.workspace.start(),
@@ -90,14 +101,15 @@ Command afl_command(const Shift& shift, const std::string& instance) {
                        instance,
                        "-s",
                        text(shift.seed),
-                       "-c",
-                       "0",
                        "-t",
                        text(kAflTimeoutMs),
                        "-G",
                        text(shift.workspace.max_size())};
   if (const auto dictionary = shift.target.dictionary()) {
     command.arguments.insert(command.arguments.end(), {"-x", *dictionary});
+  }
+  if (const auto cmplog = cmplog_program(shift.target)) {
+    command.arguments.insert(command.arguments.end(), {"-c", *cmplog});
   }
   command.arguments.insert(command.arguments.end(), {"--", program});
   command.unset = withheld_variables();
@@ -109,8 +121,16 @@ Command afl_command(const Shift& shift, const std::string& instance) {
   command.environment["AFL_FORKSRV_INIT_TMOUT"] = "30000";
   // The first crash is examined at once; later ones wait for the end of the shift.
   if (!shift.has_findings) command.environment["AFL_BENCH_UNTIL_CRASH"] = "1";
-  if (shift.target.uses_mutator) {
-    command.environment["AFL_CUSTOM_MUTATOR_LIBRARY"] = afl_mutator();
+  if (const auto mutator = mutator_of(shift.target)) {
+    command.environment["AFL_CUSTOM_MUTATOR_LIBRARY"] = *mutator;
+  }
+  if (shift.target.adapter) {
+    command.environment[check::kBatteryVariable] =
+        shift.workspace.afl_output().string() + "-" + instance;
+  } else if (shift.target.mutator == Mutator::steps) {
+    command.environment[fuzz::kStepsVariable] = shift.target.name;
+    // Its own mutations would spend nearly all the time on the slowest kind of input.
+    command.environment["AFL_CUSTOM_MUTATOR_ONLY"] = "1";
   }
   // Its fork servers are in sessions of their own, and only afl-fuzz can end them.
   command.orphan_signal = SIGTERM;
@@ -132,13 +152,6 @@ Tally plotted_tally(const fs::path& instance) {
   return {leading_number(row), leading_number(after(row, ","))};
 }
 
-// afl-fuzz skips a starting input that fails, and looks for no leaks: replaying makes up for both.
-void add_failing(const Shift& shift, const std::vector<fs::path>& inputs, ShiftResult& result) {
-  for (const FailedInput& failed : replay_all(shift.target, inputs, kFailingInputsExamined)) {
-    result.suspects.push_back({read_file(inputs[failed.index]), failed.symptom, failed.log});
-  }
-}
-
 void add_saved_faults(const fs::path& instance, ShiftResult& result) {
   for (const fs::path& crash : afl_inputs(instance, "crashes")) {
     const std::string name = crash.filename();
@@ -155,6 +168,7 @@ ShiftResult run_afl(const Shift& shift) {
   ShiftResult result;
   // afl-fuzz needs an input that passes and is not empty.
   write_new_file(shift.workspace.start() / content_name(as_bytes("0")), as_bytes("0"));
+  // It skips a starting input that fails, and looks for no leaks: replaying makes up for both.
   if (shift.number == 0) add_failing(shift, files_in(shift.workspace.start()), result);
   if (!result.suspects.empty()) return result;
 

@@ -21,6 +21,9 @@ namespace {
 // A target whose fuzzers keep running into a known bug this soon gives its time to the others.
 constexpr Seconds kSoon(10);
 constexpr int kRepeatsBeforeRetiring = 3;
+// The sanitizers see a fast fuzzer's inputs when its shift ends.
+constexpr Seconds kLongestFastShift(300);
+constexpr Seconds kShortestHalfTurn(0.5);
 
 struct TargetRun {
   TargetRun(const Target& what, const CampaignPlan& plan)
@@ -40,6 +43,10 @@ struct TargetRun {
 
   bool was_tested() const { return fuzzed || !report.findings.empty() || !report.known.empty(); }
 };
+
+void count_as_sanitized(TargetReport& report, std::uint64_t executions) {
+  report.sanitized = report.sanitized.value_or(0) + QUICVET_HAS_SANITIZERS * executions;
+}
 
 bool came_to_nothing(const TargetRun& run) {
   return !run.was_tested() && run.report.error.empty() && !interrupted();
@@ -70,6 +77,7 @@ class Campaign {
       if (came_to_nothing(run)) run.report.error = "the time ran out before it was fuzzed";
       run.report.executions =
           run.was_tested() ? std::max<std::uint64_t>(run.report.executions, 1) : 0;
+      run.report.sanitized = std::min(run.report.sanitized.value_or(0), run.report.executions);
       if (run.repeats >= kRepeatsBeforeRetiring && run.report.findings.empty()) {
         run.report.stopped = "its fuzzer keeps running into a known crash or hang";
       }
@@ -90,7 +98,7 @@ class Campaign {
         take_turn(run, turn->end, lock);
         // On a busy machine a fuzzer may be stopped before it has had the core.
         for (Seconds extra(1); extra < kSoon && came_to_nothing(run); extra *= 2) {
-          take_turn(run, elapsed() + extra, lock);
+          work_shift(run, elapsed() + extra, plan_.speeds == Speeds::fast, lock);
         }
       } catch (const std::exception& error) {
         if (!lock) lock.lock();
@@ -104,14 +112,30 @@ class Campaign {
     finished_.notify_one();
   }
 
-  // Called with `lock` held, which it gives up while other programs run.
+  // It may end early, and the schedule then gives the rest back.
   void take_turn(TargetRun& run, Seconds end, std::unique_lock<std::mutex>& lock) {
+    const Seconds now = elapsed();
+    if (plan_.speeds == Speeds::fast)
+      return work_shift(run, std::min(end, now + kLongestFastShift), true, lock);
+    const Seconds half = std::min((end - now) / 2, kLongestFastShift);
+    if (plan_.speeds == Speeds::sanitized || half < kShortestHalfTurn)
+      return work_shift(run, end, false, lock);
+    work_shift(run, now + half, false, lock);
+    const bool ran_its_time = elapsed() >= now + half && run.report.error.empty() && !interrupted();
+    if (ran_its_time) work_shift(run, now + 2 * half, true, lock);
+  }
+
+  // Called with `lock` held, which it gives up while other programs run.
+  void work_shift(TargetRun& run, Seconds end, bool is_fast, std::unique_lock<std::mutex>& lock) {
     const Seconds begin = elapsed();
     std::uint64_t counted_so_far = 0;
     const auto count = [&](Tally tally) {
       const std::scoped_lock counting(mutex_);
       if (tally.executions > counted_so_far) {
-        run.report.executions += tally.executions - std::exchange(counted_so_far, tally.executions);
+        const std::uint64_t more =
+            tally.executions - std::exchange(counted_so_far, tally.executions);
+        run.report.executions += more;
+        if (!is_fast) count_as_sanitized(run.report, more);
       }
       note_edges(run.report, tally.edges);
     };
@@ -123,7 +147,9 @@ class Campaign {
                       number,
                       run.at_work++ == 0,
                       !run.report.findings.empty(),
-                      count};
+                      count,
+                      plan_.speeds,
+                      is_fast};
     lock.unlock();
     const ShiftResult result = plan_.engine.work(shift);
     count(result.tally);
@@ -132,6 +158,10 @@ class Campaign {
     const Seconds lasted = elapsed() - begin;
     --run.at_work;
     record(run, result, lasted);
+    if (plan_.speeds != Speeds::sanitized) {
+      run.report.executions += result.replayed;
+      count_as_sanitized(run.report, result.replayed);
+    }
     const std::size_t known = run.report.findings.size();
     for (const Suspect& suspect : result.suspects) {
       lock.unlock();
@@ -234,8 +264,10 @@ class Campaign {
 void run_campaign(const CampaignPlan& plan, Report& report) {
   const auto earlier = std::ssize(report.targets);
   if (!plan.targets.empty()) {
-    tell(fmt::format("fuzzing {} with {} for {:g} s, {} at a time, --seed {}",
+    constexpr std::array kSpeedWords{"", " (fast)", " (sanitized and fast)"};
+    tell(fmt::format("fuzzing {} with {}{} for {:g} s, {} at a time, --seed {}",
                      counted(plan.targets.size(), "target"), plan.engine.name,
+                     kSpeedWords.at(static_cast<std::size_t>(plan.speeds)),
                      std::round(plan.time.count() * 10) / 10, plan.jobs, report.seed.value_or(0)));
     report = Campaign(plan, report).run();
   }

@@ -11,6 +11,7 @@ struct CampaignPlan {
   Seconds time;
   std::size_t jobs = 1;
   fs::path out;
+  Speeds speeds = Speeds::sanitized;
 };
 
 // Fuzzes with the seed of `report` until the time is up or interrupted() is true, with progress on

@@ -2,6 +2,8 @@
 
 #include <thread>
 
+#include "fuzz/tool/campaign/replayer.h"
+
 #include "fuzz/os/error.h"
 
 namespace quicvet::tool {
@@ -11,6 +13,7 @@ constexpr Seconds kShortestFuzzing(0.05);
 // How far past its end a shift may be with its starting inputs, or with a report.
 constexpr Seconds kShiftPatience(30);
 constexpr Seconds kPatienceOnInterrupt(2);
+constexpr std::size_t kFailingInputsExamined = 8;
 
 }  // namespace
 
@@ -36,6 +39,13 @@ void supervise(Process& fuzzer, const Shift& shift, int stop_signal,
     std::this_thread::sleep_for(Seconds(ready && shift.end - now > Seconds(0.05) ? 0.05 : 0.01));
   }
   watch();
+}
+
+void add_failing(const Shift& shift, const std::vector<fs::path>& inputs, ShiftResult& result) {
+  result.replayed += inputs.size();
+  for (const FailedInput& failed : replay_all(shift.target, inputs, kFailingInputsExamined)) {
+    result.suspects.push_back({read_file(inputs[failed.index]), failed.symptom, failed.log});
+  }
 }
 
 std::vector<fs::path> save_work(const Shift& shift, std::string_view log, ShiftResult& result) {

@@ -5,6 +5,7 @@
 
 #include "fuzz/tool/campaign/triage.h"
 #include "fuzz/tool/campaign/workspace.h"
+#include "props/rules/text.h"
 
 namespace quicvet::tool {
 
@@ -12,6 +13,9 @@ struct Tally {
   std::uint64_t executions = 0;
   std::uint64_t edges = 0;
 };
+
+// Which builds of the fuzzers a run uses.
+enum class Speeds : std::uint8_t { sanitized, fast, both };
 
 // One fuzzer process on one target, for a part of the run's time.
 struct Shift {
@@ -23,6 +27,8 @@ struct Shift {
   bool alone = true;          // no other shift is at work on the target as this one starts
   bool has_findings = false;  // from earlier shifts
   std::function<void(Tally)> on_progress;
+  Speeds speeds = Speeds::sanitized;  // of the whole run
+  bool is_fast = false;               // its fuzzer has no sanitizer
 };
 
 struct ShiftResult {
@@ -31,6 +37,7 @@ struct ShiftResult {
   bool fuzzed = false;
   std::vector<Suspect> suspects;
   std::size_t new_inputs = 0;
+  std::size_t replayed = 0;  // inputs, under the sanitizers
   std::optional<double> stability;
   // Why the fuzzer did not work, if it did not.
   std::string error;
@@ -41,6 +48,9 @@ struct Engine {
   // Before the first shift. Throws CannotRun with what the user can do.
   void (*prepare)(const std::vector<Target>&);
   ShiftResult (*work)(const Shift&);
+
+  // As Target::program() takes it.
+  std::string program_kind(bool is_fast) const { return text(name, is_fast ? "-fast" : ""); }
 };
 
 extern const Engine kLibFuzzer;
@@ -51,6 +61,9 @@ extern const Engine kAfl;
 // there still fuzzes for a moment.
 void supervise(Process& fuzzer, const Shift& shift, int stop_signal,
                const std::function<bool()>& watch);
+
+// Replays `inputs` under the sanitizers, and adds the first few that fail to the suspects.
+void add_failing(const Shift& shift, const std::vector<fs::path>& inputs, ShiftResult& result);
 
 // Saves the fuzzer's log and its new inputs, which it returns. A failure goes into `result`.
 std::vector<fs::path> save_work(const Shift& shift, std::string_view log, ShiftResult& result);

@@ -39,7 +39,7 @@ class LibFuzzerLog {
 };
 
 Command libfuzzer_command(const Shift& shift, const fs::path& artifact) {
-  Command command = shift.target.command("libfuzzer");
+  Command command = shift.target.command(kLibFuzzer.program_kind(shift.is_fast));
   command.arguments.insert(
       command.arguments.end(),
       {text("-seed=", shift.seed), text("-max_len=", shift.workspace.max_size()),
@@ -59,6 +59,11 @@ Command libfuzzer_command(const Shift& shift, const fs::path& artifact) {
 }
 
 ShiftResult run_libfuzzer(const Shift& shift) {
+  ShiftResult result;
+  if (shift.is_fast && shift.number == 0)
+    add_failing(shift, files_in(shift.workspace.start()), result);
+  if (!result.suspects.empty()) return result;
+
   const MemoryFile artifact;
   const Command command = libfuzzer_command(shift, artifact.path());
   Process fuzzer(command);
@@ -71,9 +76,11 @@ ShiftResult run_libfuzzer(const Shift& shift) {
     return log.started_after.has_value();
   });
 
-  ShiftResult result{.tally = log.tally};
+  result.tally = log.tally;
   result.fuzzed = log.started_after && log.tally.executions > *log.started_after;
-  save_work(shift, outcome.err, result);
+  const std::vector<fs::path> added = save_work(shift, outcome.err, result);
+  // Also after a sanitized shift, which can be the first to save a fast one's inputs.
+  if (shift.speeds != Speeds::sanitized) add_failing(shift, added, result);
   if (reports_fault(outcome.err)) {
     result.suspects.push_back({read_file(artifact.path()), read_symptom(outcome), outcome.err});
   } else if (interrupted()) {
@@ -87,12 +94,8 @@ ShiftResult run_libfuzzer(const Shift& shift) {
   return result;
 }
 
-void prepare_libfuzzer(const std::vector<Target>& targets) {
-  for (const Target& target : targets) target.program("libfuzzer");
-}
-
 }  // namespace
 
-const Engine kLibFuzzer{"libfuzzer", prepare_libfuzzer, run_libfuzzer};
+const Engine kLibFuzzer{"libfuzzer", [](const std::vector<Target>&) {}, run_libfuzzer};
 
 }  // namespace quicvet::tool

@@ -44,6 +44,7 @@ void fields(auto& json, TargetReport& target) {
   json.required("name", target.name);
   json.required("engine", target.engine);
   json.required("executions", target.executions);
+  json.field("sanitized_executions", target.sanitized);
   json.required("seconds", target.seconds);
   json.required("edges", target.edges);
   json.field("new_inputs", target.new_inputs);

@@ -65,14 +65,15 @@ Section battery_section(const Report& report) {
 }
 
 Section fuzzing_section(const Report& report) {
-  Section section{
-      .title = "Fuzzing",
-      .rows = {{"Target", "Result", "Engine", "Executions", "Seconds", "Edges", "New inputs"}}};
+  Section section{.title = "Fuzzing",
+                  .rows = {{"Target", "Result", "Engine", "Executions", "Sanitized", "Seconds",
+                            "Edges", "New inputs"}}};
   for (const TargetReport& target : report.targets) {
     if (target.engine == kCheckEngine) continue;
-    section.rows.push_back({target.name, result_of(target), target.engine,
-                            grouped(target.executions), fmt::format("{:.1f}", target.seconds),
-                            grouped(target.edges), grouped(target.new_inputs)});
+    section.rows.push_back(
+        {target.name, result_of(target), target.engine, grouped(target.executions),
+         grouped(target.sanitized.value_or(target.executions)),
+         fmt::format("{:.1f}", target.seconds), grouped(target.edges), grouped(target.new_inputs)});
   }
   return section;
 }

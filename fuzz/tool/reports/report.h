@@ -51,9 +51,10 @@ struct TargetReport {
   std::vector<Finding> notes = {};
   std::uint64_t new_inputs = 0;
   std::vector<CoveragePoint> coverage = {};
-  std::optional<double> stability = {};  // percent, from AFL++
-  std::string error = {};                // why the target was not tested, or not fully
-  std::string stopped = {};              // why it ended before its time
+  std::optional<double> stability = {};         // percent, from AFL++
+  std::string error = {};                       // why the target was not tested, or not fully
+  std::string stopped = {};                     // why it ended before its time
+  std::optional<std::uint64_t> sanitized = {};  // of a fuzzer's executions
 };
 
 struct RuleReport {

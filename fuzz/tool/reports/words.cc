@@ -21,21 +21,26 @@ std::string labelled(std::string_view label, std::string_view value) {
 }
 
 std::string fuzzing_table(const Report& report) {
-  std::vector<std::vector<std::string>> rows = {
-      {"target", "executions", "seconds", "edges", "new inputs", "stability", "result"}};
+  std::vector<std::vector<std::string>> rows = {{"target", "executions", "sanitized", "seconds",
+                                                 "edges", "new inputs", "stability", "result"}};
+  bool with_sanitized = false;
   bool with_stability = false;
   for (const TargetReport& target : report.targets) {
     if (target.engine == kCheckEngine) continue;
+    const std::uint64_t sanitized = target.sanitized.value_or(target.executions);
+    with_sanitized = with_sanitized || sanitized != target.executions;
     with_stability = with_stability || target.stability;
-    rows.push_back({target.name, grouped(target.executions), fmt::format("{:.1f}", target.seconds),
-                    text(target.edges), text(target.new_inputs),
-                    target.stability ? fmt::format("{:.1f}%", *target.stability) : "-",
-                    result_of(target)});
+    rows.push_back(
+        {target.name, grouped(target.executions), grouped(sanitized),
+         fmt::format("{:.1f}", target.seconds), text(target.edges), text(target.new_inputs),
+         target.stability ? fmt::format("{:.1f}%", *target.stability) : "-", result_of(target)});
   }
   if (rows.size() == 1) return "";
-  if (with_stability) return table(rows, "lrrrrrl");
-  for (auto& row : rows) row.erase(row.end() - 2);
-  return table(rows, "lrrrrl");
+  for (auto& row : rows) {
+    if (!with_stability) row.erase(row.end() - 2);
+    if (!with_sanitized) row.erase(row.begin() + 2);
+  }
+  return table(rows, text("l", std::string(rows[0].size() - 2, 'r'), "l"));
 }
 
 std::string rule_table(const Report& report) {

@@ -17,7 +17,7 @@ fs::path from_bin(const fs::path& relative) {
   return (own_program().parent_path() / relative).lexically_normal();
 }
 
-// A line of targets.txt is NAME MAX_SIZE USES_MUTATOR SUMMARY.
+// A line of targets.txt is NAME MAX_SIZE MUTATOR SUMMARY.
 std::vector<DeclaredTarget> read_targets() {
   const fs::path path = libexec_folder() / "targets.txt";
   const Buffer content = read_file(path);
@@ -25,9 +25,11 @@ std::vector<DeclaredTarget> read_targets() {
   for (const std::string_view line : lines_of(as_text(content))) {
     std::istringstream fields{std::string(line)};
     DeclaredTarget& target = targets.emplace_back();
-    if (!(fields >> target.name >> target.max_size >> target.uses_mutator)) {
+    unsigned mutator = 0;
+    if (!(fields >> target.name >> target.max_size >> mutator)) {
       throw CannotRun(text(shown(path), " is damaged at: ", line));
     }
+    target.mutator = static_cast<Mutator>(mutator);
     std::getline(fields >> std::ws, target.summary);
   }
   return targets;
@@ -72,8 +74,8 @@ fs::path target_program(std::string_view kind, const std::string& target) {
   fs::path program = libexec_folder() / kind / target;
   if (fs::exists(program)) return program;
   throw CannotRun(text("the ", kind, " program of ", target, " is missing (", shown(program),
-                       "). In a checkout, ci/fuzz.sh", kind == "afl" ? " --engine afl" : "",
-                       " builds it"));
+                       "). In a checkout, ci/fuzz.sh", contains(kind, "afl") ? " --engine afl" : "",
+                       kind.ends_with("-fast") ? " --fast" : "", " builds it"));
 }
 
 std::string own_command() {

@@ -9,12 +9,14 @@
 
 namespace quicvet::tool {
 
+enum class Mutator : std::uint8_t { none, datagrams, steps };
+
 // By quicvet_fuzz_target().
 struct DeclaredTarget {
   std::string name;
   std::string summary;
   std::size_t max_size = 0;  // of the inputs that a fuzzer makes
-  bool uses_mutator = false;
+  Mutator mutator = Mutator::none;
 };
 
 // libexec/quicvet, found from the running program.
@@ -31,8 +33,8 @@ void check_target_name(std::string_view name, const std::vector<std::string>& kn
 // The same for a name among all_targets().
 const DeclaredTarget& find_target(std::string_view name);
 
-// libexec/quicvet/`kind`/`target`, where `kind` is "replay", "libfuzzer" or "afl". Throws CannotRun
-// if that was not built.
+// libexec/quicvet/`kind`/`target`, where `kind` is "replay" or starts with an engine's name. Throws
+// CannotRun if that was not built.
 fs::path target_program(std::string_view kind, const std::string& target);
 
 // This program as the user can call it again, for the commands that we print.

@@ -25,7 +25,13 @@ target_compile_definitions(mended_replay PRIVATE MENDED)
 quicvet_use(faulty_replay _checked replay_main)
 quicvet_use(mended_replay _checked replay_main)
 
-foreach(name adapter afl findings fuzz gate regression survival user_gate verdict)
+add_executable(faulty_fast faulty_target.cc)
+quicvet_set_defaults(faulty_fast)
+quicvet_use(faulty_fast "" rule)
+target_compile_options(faulty_fast PRIVATE ${QUICVET_GUIDANCE_FLAGS})
+target_link_options(faulty_fast PRIVATE -fsanitize=fuzzer)
+
+foreach(name adapter afl fast findings fuzz gate regression survival user_gate verdict)
   add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh
            $<TARGET_FILE:quicvet> ${CMAKE_CURRENT_BINARY_DIR}
            ${QUICVET_LIBEXEC} $<TARGET_FILE:quicvet_rule> $<TARGET_FILE:quicvet_catalogue>

@@ -26,5 +26,5 @@ exits 2 quicvet fuzz sound --adapter template
 warned "unknown target 'sound'.* header"
 exits 2 quicvet fuzz --adapter ''
 exits 2 quicvet fuzz --adapter broken.c
-exits 2 quicvet fuzz --adapter template --engine afl
-warned 'libFuzzer only'
+exits 2 quicvet fuzz --adapter template --fast
+warned "is for quicvet's own targets"

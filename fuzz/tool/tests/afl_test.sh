@@ -11,9 +11,13 @@ command -v afl-clang-fast++ >/dev/null || exit 77
 exits 2 quicvet fuzz --engine afl
 warned 'ci/fuzz.sh --engine afl builds it'
 
-AFL_LLVM_CMPLOG=1 AFL_DONT_OPTIMIZE=1 exits 0 afl-clang-fast++ -std=c++20 -no-pie \
+AFL_DONT_OPTIMIZE=1 exits 0 afl-clang-fast++ -std=c++20 -no-pie \
   -fsanitize=address,fuzzer -I "$source_root" -o "$prefix/faulty_afl" "$tests/faulty_target.cc" "${@:4}"
 for name in sound rule leak two_rules; do ln "$prefix/faulty_afl" "$libexec/afl/$name"; done
+AFL_LLVM_CMPLOG=1 AFL_DONT_OPTIMIZE=1 exits 0 afl-clang-fast++ -std=c++20 -fsanitize=fuzzer \
+  -I "$source_root" -o "$prefix/faulty_cmplog" "$tests/faulty_target.cc" "${@:4}"
+mkdir "$libexec/afl-cmplog"
+ln "$prefix/faulty_cmplog" "$libexec/afl-cmplog/sound"
 
 # Two jobs are a main and a secondary instance. Each engine starts from what the other grew.
 mkdir -p quicvet-out/corpus/sound
@@ -28,6 +32,7 @@ kill -INT $run
 holds wait $run
 reported 'of("sound") | .engine == "afl" and .executions > 0 and .edges > 0 and .new_inputs > 0 and .stability > 0'
 holds no_fuzzer_runs
+holds grep -q 'cmplog forkserver' quicvet-out/logs/sound.log
 grown=$(find quicvet-out/corpus/sound -type f | wc -l)
 exits 0 quicvet fuzz sound --time 0.1 --jobs 1
 holds grep -qE "seed corpus: files: ($((grown + 1))|$((grown + 2))) " quicvet-out/logs/sound.log
@@ -38,6 +43,7 @@ run=$!
 eventually grep -q 'found test.no-bug' "$scratch/stderr"
 kill -KILL $run
 eventually no_fuzzer_runs
+warned 'rule has no CmpLog program'
 warned 'runs without your .*AFL_SHA1_FILENAMES'
 reported '[of("rule").findings[].rule] == ["test.no-bug"]'
 holds test "$(cat "$(finding_of rule)")" = BUG

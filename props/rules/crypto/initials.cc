@@ -1,5 +1,7 @@
 #include "props/rules/crypto/initials.h"
 
+#include <algorithm>
+
 #include "props/model/tls.h"
 #include "props/rules/wire/agreement.h"
 #include "props/rules/wire/frames.h"
@@ -52,15 +54,6 @@ Verdict payload_agrees(Bytes payload, Reassembly& stream) {
   return stream.add_payload(payload);
 }
 
-Verdict converts(Bytes datagram, const model::Packet& first, const model::Version& to,
-                 Bytes expected) {
-  const auto convert = [&](wire::Writer& writer) {
-    crypto::InitialReader reader(Role::client, {first.header.dcid});
-    return crypto::convert_datagram(datagram, spec_of(to), reader, writer);
-  };
-  return appends(kConversion, expected, expected.back(), convert);
-}
-
 }  // namespace
 
 Verdict datagram_agrees(Bytes datagram) {
@@ -96,14 +89,23 @@ Verdict conversion_agrees(Bytes datagram, const model::Version& to) {
     return fails(kConversion, "converting", false,
                  crypto::convert_datagram(datagram, spec_of(to), reader, writer));
   }
-  QUICVET_CHECK(converts(datagram, *first, to, expected));
+  const auto packets = model::split(datagram, {.keeps_other_ids = true}).packets;
+  // Keys are most of the cost. A reader that has seen one number decodes it again as before.
+  const bool can_reuse =
+      std::ranges::count(packets, model::Kind::initial, &model::Packet::kind) == 1;
+  const auto convert = [&](Bytes from, const model::Version& into, wire::Writer& output) {
+    if (!can_reuse) reader = {Role::client, {first->header.dcid}};
+    return crypto::convert_datagram(from, spec_of(into), reader, output);
+  };
+  QUICVET_CHECK(appends(kConversion, expected, expected.back(),
+                        [&](wire::Writer& output) { return convert(datagram, to, output); }));
 
   // Only a datagram whose Initials were all of one version has a version to go back to.
-  for (const model::Packet& packet : model::split(datagram, {.keeps_other_ids = true}).packets) {
+  for (const model::Packet& packet : packets) {
     if (packet.kind == model::Kind::initial && packet.version != first->version) return {};
   }
   writer = wire::Writer::into(tight_space(datagram.size()));
-  const auto back = crypto::convert_datagram(expected, spec_of(*first->version), reader, writer);
+  const auto back = convert(expected, *first->version, writer);
   QUICVET_CHECK(refused_unless(kConversion, "converting back", true, back));
   return kConversion.expect_bytes("converted back", datagram, *back);
 }

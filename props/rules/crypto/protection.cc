@@ -4,6 +4,7 @@
 
 #include "props/model/packet_number.h"
 #include "props/rules/wire/agreement.h"
+#include "props/rules/wire/header.h"
 
 namespace quicvet::rules {
 namespace {
@@ -122,27 +123,38 @@ bool PacketCase::number_is_recovered() const {
          header.number;
 }
 
-Verdict seals_and_opens(const PacketCase& packet) {
-  const KeySource source = packet.key_source();
-  const crypto::KeyMaterial material = source.in_library();
-  QUICVET_CHECK(keys_agree(source, material));
-  crypto::PacketKeys keys(material);
+KeyedPacket::KeyedPacket(const PacketCase& its_packet)
+    : packet(its_packet), material(packet.key_source().in_library()), keys(material) {
+  if (!packet.can_be_sealed()) return;
+  header = model::header_bytes(packet.header, packet.payload.size());
+  sealed =
+      model::protect(packet.key_source().in_model(), header, packet.header.number, packet.payload);
+}
+
+Verdict seals_and_opens(const KeyedPacket& keyed) {
+  const auto& [packet, material, keys, header, expected] = keyed;
+  QUICVET_CHECK(keys_agree(packet.key_source(), material));
   if (!packet.can_be_sealed())
     return refused_unless(kSeal, "sealing", false, sealed_by_library(keys, packet));
 
-  const Buffer header = model::header_bytes(packet.header, packet.payload.size());
-  const Buffer expected =
-      model::protect(source.in_model(), header, packet.header.number, packet.payload);
   wire::Writer writer = wire::Writer::into(tight_space(expected.size()));
   const auto sealed = crypto::seal(keys, packet.plain_header(), packet.payload, writer);
   QUICVET_CHECK(refused_unless(kSeal, "sealing", true, sealed));
   QUICVET_CHECK(kSeal.expect_bytes("packet", expected, *sealed));
-  return opens_to(keys, packet, header, expected);
+  QUICVET_CHECK(opens_to(keys, packet, header, expected));
+  if (packet.trailer.empty() || packet.header.kind == model::Kind::one_rtt) return {};
+
+  // RFC 9000 section 12.2: what follows a packet is no part of it.
+  Buffer datagram = expected;
+  model::put(datagram, packet.trailer);
+  QUICVET_CHECK(coalescing_agrees(datagram, {}));
+  return opens_to(keys, packet, header, datagram);
 }
 
-Verdict changed_bit_is_rejected(const PacketCase& packet, std::size_t bit) {
-  crypto::PacketKeys keys(packet.key_source().in_library());
-  Buffer sealed = packet.sealed();
+Verdict changed_bit_is_rejected(const KeyedPacket& keyed, std::size_t bit) {
+  const PacketCase& packet = keyed.packet;
+  crypto::PacketKeys& keys = keyed.keys;
+  Buffer sealed = keyed.sealed;
   bit %= 8 * sealed.size();
   const auto flip = [&] { sealed[bit / 8] ^= static_cast<std::uint8_t>(0x80 >> (bit % 8)); };
   flip();
@@ -161,9 +173,10 @@ Verdict changed_bit_is_rejected(const PacketCase& packet, std::size_t bit) {
                         decrypt_sealed(keys, in_order(packet), sealed, tight_space(sealed.size())));
 }
 
-Verdict room_is_respected(const PacketCase& packet, std::size_t missing) {
-  crypto::PacketKeys keys(packet.key_source().in_library());
-  const Buffer expected = packet.sealed();
+Verdict room_is_respected(const KeyedPacket& keyed, std::size_t missing) {
+  const PacketCase& packet = keyed.packet;
+  crypto::PacketKeys& keys = keyed.keys;
+  const Buffer& expected = keyed.sealed;
   const auto seal_it = [&](wire::Writer& writer) {
     return crypto::seal(keys, packet.plain_header(), packet.payload, writer);
   };
@@ -173,20 +186,20 @@ Verdict room_is_respected(const PacketCase& packet, std::size_t missing) {
                         decrypt_sealed(keys, packet, expected, scratch));
 }
 
-Verdict equivalent_in(const PacketCase& packet, const model::Version& other) {
-  const PacketCase here = in_order(packet);
+Verdict equivalent_in(const KeyedPacket& keyed, const model::Version& other) {
+  const PacketCase here = in_order(keyed.packet);
   PacketCase there = here;
   there.header.version = &other;
   crypto::PacketKeys keys(there.key_source().in_library());
   const auto sealed_there = sealed_by_library(keys, there);
   QUICVET_CHECK(refused_unless(kSameLayout, "sealing in the other version", true, sealed_there));
-  const Buffer sealed_here = here.sealed();
+  const Buffer& sealed_here = keyed.sealed;
   QUICVET_CHECK(kSameLayout.expect_equal("size", sealed_here.size(), sealed_there->size()));
 
   const MutableBytes scratch = tight_space(sealed_here.size());
   const auto opened = decrypt_sealed(keys, there, *sealed_there, scratch);
   QUICVET_CHECK(dropped_unless(kSameLayout, "opening in the other version", true, opened));
-  Buffer header = model::header_bytes(here.header, here.payload.size());
+  Buffer header = keyed.header;
   if (here.header.kind != model::Kind::one_rtt)
     model::change_version(header, here.header.kind, other);
   QUICVET_CHECK(kSameLayout.expect_bytes("header", header, opened->header_bytes));

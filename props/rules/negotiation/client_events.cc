@@ -2,6 +2,7 @@
 #include "props/model/parameters.h"
 #include "props/rules/negotiation/event_fields.h"
 #include "props/rules/negotiation/event_rules.h"
+#include "props/rules/negotiation/outcomes.h"
 #include "props/rules/story.h"
 #include "props/simulation/reference_stack.h"
 
@@ -15,6 +16,21 @@ const Rule kClientRetry("client.decides-retry");
 const Rule kClientLearns("client.learns-version");
 const Rule kClientParameters("client.checks-parameters");
 const Rule kClientCredentials("client.credentials");
+
+const Outcomes kClientStates("a client waits", {{"first attempt", "after a VN packet"},
+                                                {"not in v1", "in v1"},
+                                                {"no Retry", "after a Retry"},
+                                                {"no version yet", "stays", "switched"}});
+const Outcomes kClientOutcomes("a client reads parameters",
+                               {{"first attempt", "after a VN packet"},
+                                {"not in v1", "in v1"},
+                                {"stays", "switched"},
+                                {"strict", "literal", "draft -04"},
+                                {"without version_information", "with it"},
+                                // In the order of Objection.
+                                {"completes", "misses it", "choice not offered",
+                                 "choice not in use", "empty list", "lists the Original Version",
+                                 "would have chosen another"}});
 
 class ClientBesideModel {
  public:
@@ -50,6 +66,10 @@ class ClientBesideModel {
   }
 
   Verdict state_agrees() const {
+    kClientStates.reach({reacted_, chosen_ == kVersion1, retry_scid_.has_value(),
+                         !negotiated_             ? 0U
+                         : negotiated_ == chosen_ ? 1U
+                                                  : 2U});
     QUICVET_CHECK(
         kClientLearns.expect_equal("the negotiated version", negotiated_, client_.negotiated()));
     QUICVET_CHECK(kClientVn.expect_equal("Chosen Version", chosen_, client_.chosen()));
@@ -94,7 +114,7 @@ class ClientBesideModel {
 
   bool accepts(PacketType type, Version version, const Versions& offer) const {
     if (type == PacketType::handshake || type == PacketType::one_rtt) return negotiated_ == version;
-    if (type != PacketType::initial || version == kReservedVersion) return false;
+    if (type != PacketType::initial || model::is_reserved_version(version.value)) return false;
     return version == chosen_ || (negotiated_ ? negotiated_ == version : has(offer, version));
   }
 
@@ -160,9 +180,17 @@ class ClientBesideModel {
                                            profile == Profile::draft04) != model::kFine)
         return malformed;
       heard = split_information(*event.information);
-    } else if (setup_.requires_information(*negotiated_)) {
+    } else if (setup_.requires_information(*negotiated_) || setup_.requires_information(chosen_)) {
       return {Outcome::State::closed, {}, negotiation_code(profile)};
     }
+    const bool is_literal = config_.downgrade == negotiation::DowngradePolicy::literal;
+    kClientOutcomes.reach({reacted_, chosen_ == kVersion1, negotiated_ != chosen_,
+                           profile == Profile::draft04 ? 2U
+                           : is_literal                ? 1U
+                                                       : 0U,
+                           heard.has_value(),
+                           static_cast<unsigned>(client_objection(setup_.scenario, reacted_,
+                                                                  chosen_, *negotiated_, heard))});
     return client_verdict(setup_.scenario, reacted_, chosen_, *negotiated_, heard);
   }
 

@@ -35,10 +35,10 @@ EventSetup::EventSetup(rules::Input& input, rules::Sizes its_sizes)
                           : negotiation::MissingInformation::accept;
   if (bit(flags, 1)) {
     for (Versions* versions : {&scenario.client.preferred, &scenario.server.acceptable}) {
-      versions->insert(versions->begin(), kReservedVersion);
+      versions->insert(versions->begin(), codes.reserved());
     }
     for (const VersionSpec& spec : scenario.table)
-      scenario.compatibility.add(spec.number, kReservedVersion);
+      scenario.compatibility.add(spec.number, codes.reserved());
   }
   for (std::optional<Profile>* profile : {&scenario.client.profile, &scenario.server.profile}) {
     if (*profile == std::nullopt) *profile = Profile::rfc9368;

@@ -10,6 +10,13 @@
 namespace quicvet::rules {
 namespace {
 
+NegotiationInput read_kind(Input& input) {
+  const std::uint8_t kind = input.kind();
+  if (kind / kWithFreeBytes != 1) return NegotiationInput{kind};
+  input.read_free_bytes();
+  return static_cast<NegotiationInput>(kind - kWithFreeBytes);
+}
+
 // Large sizes cost several times as much, so the sum of its bytes picks one input in sixteen.
 Verdict events_hold(Input events, Verdict (*decides_as_model)(Input, Sizes, std::string*)) {
   const auto holds_at = [&](Sizes sizes) {
@@ -26,7 +33,7 @@ Verdict events_hold(Input events, Verdict (*decides_as_model)(Input, Sizes, std:
 
 Verdict negotiation_input_holds(Bytes bytes) {
   Input input(bytes);
-  switch (static_cast<NegotiationInput>(input.kind())) {
+  switch (read_kind(input)) {
     case NegotiationInput::exchange:
       return reference_negotiates_safely(simulation::read_scenario(input));
     case NegotiationInput::mirrored_exchange:
@@ -40,7 +47,7 @@ Verdict negotiation_input_holds(Bytes bytes) {
 std::string explain_negotiation_input(Bytes bytes) {
   Input input(bytes);
   std::string story;
-  switch (static_cast<NegotiationInput>(input.kind())) {
+  switch (read_kind(input)) {
     case NegotiationInput::exchange:
     case NegotiationInput::mirrored_exchange: {
       const simulation::Scenario scenario = simulation::read_scenario(input);

@@ -12,6 +12,9 @@ enum class NegotiationInput : std::uint8_t {
   mirrored_exchange
 };
 
+// Added to a kind, for an input in which Input::free_bytes() follow.
+inline constexpr std::uint8_t kWithFreeBytes = 4;
+
 // Other first bytes are kept for later releases, and check nothing.
 Verdict negotiation_input_holds(Bytes input);
 std::string explain_negotiation_input(Bytes input);

@@ -2,6 +2,7 @@
 
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
+#include "props/rules/negotiation/outcomes.h"
 #include "props/simulation/network.h"
 #include "props/simulation/reference_stack.h"
 
@@ -12,6 +13,28 @@ using namespace simulation;
 
 const Rule kMatchesModel("negotiation.matches-model");
 const Rule kSymmetry("negotiation.v1-v2-symmetry");
+
+const Outcomes kExchangeOutcomes("an exchange", {{"hostile", "honest"},
+                                                 {"first attempt", "after a VN packet"},
+                                                 {"without version_information", "with it"},
+                                                 {"equal sets", "unequal sets", "roll-out"},
+                                                 {"stalls or gives up", "closes", "completes",
+                                                  "completes after a switch"}});
+
+void note_outcome(const Scenario& scenario, const Transcript& transcript) {
+  const Outcome& client = transcript.client;
+  const bool switched =
+      client.is_complete() && client.version != transcript.attempts.back().version;
+  kExchangeOutcomes.reach({scenario.is_benign(), transcript.reacted_to_version_negotiation(),
+                           scenario.exchanges_information(),
+                           scenario.roll_out                  ? 2U
+                           : scenario.server.has_equal_sets() ? 0U
+                                                              : 1U,
+                           switched               ? 3U
+                           : client.is_complete() ? 2U
+                           : client.is_closed()   ? 1U
+                                                  : 0U});
+}
 
 Verdict with_story(const Verdict& verdict, const Scenario& scenario, const Transcript& transcript) {
   if (verdict) return verdict;
@@ -37,6 +60,7 @@ Transcript play_reference(const Scenario& scenario) {
 Verdict reference_negotiates_safely(const Scenario& scenario) {
   const Transcript transcript = play_reference(scenario);
   const Outcome predicted = predict(scenario);
+  note_outcome(scenario, transcript);
   for (const Verdict& verdict : judge({scenario, transcript, predicted})) {
     if (verdict.rule().id != "negotiation.literal-reading")
       return with_story(verdict, scenario, transcript);

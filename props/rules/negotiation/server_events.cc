@@ -2,6 +2,8 @@
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/event_fields.h"
 #include "props/rules/negotiation/event_rules.h"
+#include "props/rules/negotiation/first_datagram.h"
+#include "props/rules/negotiation/outcomes.h"
 #include "props/rules/story.h"
 #include "props/simulation/reference_stack.h"
 
@@ -10,11 +12,15 @@ namespace {
 
 using namespace simulation;
 
-const Rule kFirstDatagram("server.decides-first-datagram");
 const Rule kRetryToken("server.retry-token");
 const Rule kServerSelects("server.selects-version");
 const Rule kServerTakes("server.takes-versions");
 const Rule kServerCredentials("server.credentials");
+
+const Outcomes kServerOutcomes("a server", {{"can only convert", "accepts"},
+                                            {"without version_information", "with it"},
+                                            {"no Retry", "after a Retry"},
+                                            {"stays", "switches", "sends a VN packet"}});
 
 // A header of that form, type and ID size, in a datagram of `size` bytes.
 Buffer first_datagram(const EventSetup& setup, Version version, bool is_short, PacketType type,
@@ -30,23 +36,11 @@ Buffer first_datagram(const EventSetup& setup, Version version, bool is_short, P
   writer.prefixed(1, setup.id(0).bytes);
   if (type == PacketType::initial) writer.varint(0);
   writer.varint(40);
+  datagram.resize(datagram.size() + 40, 0x1a);
+  writer = wire::Writer::appending_to(datagram);
+  writer.bytes(setup.scenario.trailer);
   datagram.resize(size, 0x1a);
   return datagram;
-}
-
-Verdict answers_with_offered(const EventSetup& setup, const negotiation::ServerConfig& config,
-                             Bytes datagram, std::size_t id_size, std::uint8_t random_bits) {
-  Buffer expected{static_cast<std::uint8_t>(random_bits | 0xc0), 0, 0, 0, 0};
-  wire::Writer fields = wire::Writer::appending_to(expected);
-  fields.prefixed(1, setup.id(0).bytes);
-  fields.prefixed(1, Buffer(id_size, 0xd1));
-  for (const Version version : config.offered) fields.u32(version.value);
-  Buffer seen;
-  seen.reserve(expected.size());
-  wire::Writer writer = wire::Writer::appending_to(seen);
-  negotiation::write_version_negotiation(config, wire::parse_long_header(datagram).value(), writer,
-                                         random_bits);
-  return kFirstDatagram.expect_bytes("the VN packet", expected, seen);
 }
 
 Verdict screens_first_datagram(const EventSetup& setup, const negotiation::ServerConfig& config,
@@ -66,20 +60,10 @@ Verdict screens_first_datagram(const EventSetup& setup, const negotiation::Serve
             " bytes");
   }
 
-  const bool readable =
-      favourite({version}, config.acceptable) || favourite({version}, config.convertible);
-  const bool answered =
-      readable ? type == PacketType::initial && id_size <= 20 : !config.offered.empty();
-  const bool dropped = is_short || version.value == 0 || size < 1200 || !answered;
-  const auto seen = negotiation::on_first_datagram(config, datagram, setup.scenario.table);
-  QUICVET_CHECK(kFirstDatagram.expect_equal(
-      "the decision", dropped ? Decision::drop() : Decision::proceed(), decision_of(seen)));
-  if (dropped) return {};
-  QUICVET_CHECK(kFirstDatagram.expect_equal("reads the first flight", readable,
-                                            *seen == negotiation::FirstStep::read_first_flight));
-  return readable ? Verdict()
-                  : answers_with_offered(setup, config, datagram, id_size,
-                                         static_cast<std::uint8_t>(shape * 3));
+  const bool is_initial = type == PacketType::initial && id_size <= 20 &&
+                          find_version(version, setup.scenario.table) != nullptr;
+  return first_datagram_is_screened({config, setup.scenario.table}, datagram, is_initial,
+                                    static_cast<std::uint8_t>(shape * 3));
 }
 
 Verdict takes_right_versions(const EventSetup& setup, const negotiation::Server& server,
@@ -143,6 +127,11 @@ Verdict negotiates(const EventSetup& setup, negotiation::Server& server, Version
   if (!seen) return {};
   const auto pick = pick_of(setup.scenario, setup.scenario.server, original,
                             event.information ? available : Versions());
+  kServerOutcomes.reach({has(setup.scenario.server.acceptable, original),
+                         event.information.has_value(), server.retry_scid().has_value(),
+                         !pick              ? 2U
+                         : pick != original ? 1U
+                                            : 0U});
   QUICVET_CHECK(kServerSelects.expect_equal("the selected version", pick, *seen));
   QUICVET_CHECK(takes_right_versions(setup, server, original, pick, false));
   server.on_handshake_packet();

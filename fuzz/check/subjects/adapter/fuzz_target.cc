@@ -1,4 +1,5 @@
 // One adapter target as a fuzz target. program.cc.in says which, and for which adapter.
+#include "fuzz/check/cases/battery_file.h"
 #include "fuzz/check/subjects/adapter/environment.h"
 #include "fuzz/harness/target.h"
 
@@ -26,6 +27,11 @@ const Program& program() {
   return loaded;
 }
 
+const Battery& battery() {
+  static const Battery cases = program().target.battery(program().adapters.stacks());
+  return cases;
+}
+
 Trial trial_of(quicvet::Bytes input) { return program().target.run(program().adapters, input); }
 
 }  // namespace
@@ -51,18 +57,21 @@ QUICVET_EXPLAIN(adapter)(Bytes input) { return trial_of(input).story(); }
 // libFuzzer is guided only by code that is loaded before it starts.
 extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
   program();
+  if (const char* const path = std::getenv(kBatteryVariable);
+      path && !write_battery(path, battery())) {
+    give_up(quicvet::text("cannot write the battery to ", path));
+  }
   return 0;
 }
 
 // The battery takes the place of seeds, which would have to differ from one adapter to the next.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t max_size, unsigned seed) {
-  static const Battery battery = program().target.battery(program().adapters.stacks());
   static std::uint64_t next = 0;
-  if (next >= battery.size() && seed % 8 != 0 && LLVMFuzzerMutate) {
+  if (next >= battery().size() && seed % 8 != 0 && LLVMFuzzerMutate) {
     return LLVMFuzzerMutate(data, size, max_size);
   }
-  const quicvet::Buffer input = case_at(battery, seed, next++);
+  const quicvet::Buffer input = case_at(battery(), seed, next++);
   size = std::min(input.size(), max_size);
   std::copy_n(input.begin(), size, data);
   return size;
