@@ -28,6 +28,7 @@ void send_data_behind(Session& session, const TlsCase& one, bool is_behind_finis
       !session.pause(
           0.5, [&] { return peer.is_confirmed(); }, [&] { session.flush(true); }) &&
       peer.can_send(PacketType::handshake);
+  if (is_stuck && session.is_control) session.give_up("complete a handshake in time");
   await_verdict(session, is_stuck ? PacketType::handshake : PacketType::one_rtt);
   judge_refusal(session.trial, peer.exchange, session.subject, kUnreadCryptoCloses,
                 text(more.size() < whole.size() ? "part of " : "", "a message behind the ",

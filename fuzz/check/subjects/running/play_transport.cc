@@ -87,7 +87,7 @@ void exceed_limit(Session& session, const Route& route, bool is_of_streams) {
 void challenge_path(Session& session, const Route& route) {
   session.open(route);
   session.reach(PacketType::one_rtt);
-  if (session.is_control) return;
+  if (session.is_control) return await_verdict(session, PacketType::one_rtt);
   std::set<Buffer> sent;
   const auto send = [&] {
     constexpr std::size_t kDataSize = 8;
@@ -104,6 +104,7 @@ void challenge_path(Session& session, const Route& route) {
             [&](const FrameField& data) { return sent.contains(to_buffer(data.encoding)); });
       },
       send);
+  if (!is_answered && session.state().kind == EndState::gave_up) session.give_up("stay connected");
   session.trial.expect(kPathChallengeAnswered, is_answered, "the ", session.subject,
                        " sent no PATH_RESPONSE with the data of a PATH_CHALLENGE");
 }

@@ -14,5 +14,5 @@ found pass parameters-invalid invalid-frame-closes legal-packets-accepted early-
 
 use_ngtcp2 client
 exits 0 "$1" check --client "python3 -IS $peers_folder/relay.py 0 {port} gtlsclient -q {host} RELAY {url}" \
-  --only key_update,frames,delivery,tls,transport --known "$known" --time 0.01
-found pass invalid-frame-closes legal-packets-accepted key-update-followed lost-crypto-repeated
+  --only key_update,tls,transport --known "$known" --time 0.01
+found pass key-update-followed forgery-ignored lost-crypto-repeated server-authenticated limits-enforced
