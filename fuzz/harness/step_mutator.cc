@@ -9,6 +9,8 @@
 namespace quicvet::fuzz {
 namespace {
 
+constexpr unsigned kTwin = 8;
+
 Buffer::iterator at(Buffer& input, std::size_t offset) {
   return input.begin() + static_cast<std::ptrdiff_t>(offset);
 }
@@ -69,7 +71,7 @@ std::size_t StepMutator::mutate(std::uint8_t* data, std::size_t size, std::size_
     for (std::size_t count = 1 + below(3); count > 0; --count) change(input_);
   }
   latest_[given_[0]].swap(given_);
-  if (!free_.empty()) input_[0] = static_cast<std::uint8_t>(input_[0] + kinds_.size());
+  if (!free_.empty()) input_[0] = static_cast<std::uint8_t>(input_[0] + kTwin);
   input_.insert(at(input_, 1), free_.begin(), free_.end());
   input_[0] = static_cast<std::uint8_t>(input_[0] + 16 * row);
   size = std::min(input_.size(), max_size);
@@ -79,8 +81,8 @@ std::size_t StepMutator::mutate(std::uint8_t* data, std::size_t size, std::size_
 
 void StepMutator::take_free_bytes() {
   free_.clear();
-  if (free_size_ == 0 || input_[0] / kinds_.size() != 1) return;
-  input_[0] = static_cast<std::uint8_t>(input_[0] - kinds_.size());
+  if (free_size_ == 0 || input_[0] / kTwin != 1) return;
+  input_[0] = static_cast<std::uint8_t>(input_[0] - kTwin);
   input_.resize(std::max(input_.size(), 1 + free_size_));
   free_.assign(at(input_, 1), at(input_, 1 + free_size_));
   input_.erase(at(input_, 1), at(input_, 1 + free_size_));

@@ -19,7 +19,7 @@ struct InputKind {
 struct InputLayout {
   // By the value of the kind byte. At least one is not slow.
   std::vector<InputKind> kinds;
-  // If not 0, each kind has a twin, kinds.size() above it, in which so many bytes follow the kind
+  // If not 0, each kind has a twin, 8 above it, in which so many bytes follow the kind
   // byte. They are fields of four, in which any value has a meaning of its own.
   std::size_t free_size = 0;
   // Steps, and values for those fields.

@@ -26,11 +26,11 @@ quicvet_fuzz_target(datagram USES first_datagram_rule target_inputs FUZZER_USES 
   SUMMARY "a UDP payload: opened, read down to its TLS messages, and converted")
 quicvet_fuzz_target(first_flight USES target_inputs MAX_SIZE 8192
   SUMMARY "a client's first datagrams, or a TLS message and how to cut it up")
-quicvet_fuzz_target(capture USES capture_checks MAX_SIZE 16384
+quicvet_fuzz_target(capture USES capture_checks MAX_SIZE 16684
   SUMMARY "a capture, a key log, hex text or a raw datagram")
 quicvet_fuzz_target(key_update USES key_rules steps MAX_SIZE 131
   SUMMARY "1-RTT packets through key updates, or the life of each key")
-quicvet_fuzz_target(negotiation USES negotiation_rules steps MAX_SIZE 163
+quicvet_fuzz_target(negotiation USES negotiation_rules steps MAX_SIZE 166
   SUMMARY "a handshake over a hostile network, or events for one end")
 
 if(QUICVET_BUILD_TESTS AND NOT QUICVET_FUZZERS_ONLY)

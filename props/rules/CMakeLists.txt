@@ -8,10 +8,12 @@ quicvet_library(packet_rules UNGUIDED USES rule crypto SOURCES negotiation/packe
 quicvet_library(first_datagram_rule UNGUIDED USES rule model negotiation SOURCES negotiation/first_datagram.cc)
 quicvet_library(outcomes SOURCES negotiation/outcomes.cc)
 
-quicvet_library(negotiation_rules UNGUIDED USES first_datagram_rule negotiation_model outcomes packet_rules SOURCES
+quicvet_library(negotiation_rules UNGUIDED
+  USES first_datagram_rule negotiation_model outcomes packet_rules SOURCES
   negotiation/client_events.cc negotiation/client_rules.cc negotiation/event_fields.cc
   negotiation/negotiation_input.cc negotiation/outcome_rules.cc
-  negotiation/reference_rules.cc negotiation/server_events.cc negotiation/server_rules.cc)
+  negotiation/reference_rules.cc negotiation/routes.cc
+  negotiation/server_events.cc negotiation/server_rules.cc)
 
 quicvet_library(key_rules UNGUIDED USES rule model crypto SOURCES
   keys/key_input.cc keys/key_lifetime_rules.cc keys/key_update_rules.cc keys/keyed_end.cc)

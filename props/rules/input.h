@@ -51,6 +51,9 @@ class Input {
   Bytes free_bytes() const { return free_; }
   void read_free_bytes() { free_ = bytes(kFreeSize); }
 
+  // Goes on with other bytes, and keeps what it has read.
+  void replace_rest(Bytes bytes) { rest_ = bytes; }
+
   // Reads a first byte. Its low half is the kind of input; its high half moves the fourth row down
   // the table. Past the table's end the byte is returned whole, which is no kind.
   std::uint8_t kind() {

@@ -117,9 +117,24 @@ TEST(StateMachines, VersionsOfAnyBitsAndBytesAfterAPacketChangeNothing) {
   holds_for_negotiation(
       1500, {"completes in", "decision: drop", "a datagram of 1200 bytes: 0x"}, [] {
         const auto kind = static_cast<std::uint8_t>(*operation_below(3) + rules::kWithFreeBytes);
-        return commands(kind, rules::Input::kFreeSize + (kind == 6 ? 17 : 10), 4, 4,
+        return commands(kind, rules::Input::kFreeSize + (kind == 10 ? 17 : 10), 4, 4,
                         mostly_below(4));
       });
+}
+
+// An honest VN packet from v2 to v1, a forged one from a reserved version, and a switch.
+TEST(StateMachines, ARouteIsTaken) {
+  for (const auto& [input, phrase] : std::vector<std::pair<Buffer, std::string>>{
+           {{4, 0x41}, "receives Version Negotiation"},
+           {{4, 0x41}, "client completes in v1"},
+           {{4, 0x06}, "Version Negotiation (from the network)"},
+           {{4, 0x10}, "client completes in v2"},
+           {{5, 0x41}, "client starts with v2"},
+           {{5, 0x51}, "Initial in v2"},
+           {{5, 0x51, 1}, "decision: close with VERSION_NEGOTIATION_ERROR"}}) {
+    const std::string story = rules::explain_negotiation_input(input);
+    EXPECT_NE(story.find(phrase), std::string::npos) << phrase << " is not in:\n" << story;
+  }
 }
 
 TEST(FirstDatagram, EveryReservedVersionAndEveryNeighbourOfAKnownOneIsAnswered) {

@@ -97,13 +97,13 @@ TEST(StepMutator, PutsWordsAndTheEnginesValuesWhereTheyBelong) {
   std::set<Buffer> seen;
   for (unsigned seed = 1; seed <= 5000; ++seed) {
     seen.insert(mutated(mutator, {0, 7, 8, 9}, seed * 2654435761U));
-    seen.insert(mutated(mutator, {1, 1, 2, 3, 4, 5, 6, 7, 8, 7}, seed * 2654435761U));
+    seen.insert(mutated(mutator, {8, 1, 2, 3, 4, 5, 6, 7, 8, 7}, seed * 2654435761U));
   }
   for (const Buffer& expected :
        {Buffer{0, 7, 0xa1, 0xa2, 0xa3, 0xa4, 8, 9}, Buffer{0, 7, 8, 9, 0xa1, 0xa2, 0xa3, 0xa4},
-        Buffer{1, 0xa1, 0xa2, 0xa3, 0xa4, 0, 0, 0, 0, 7, 8, 9},
-        Buffer{1, 1, 2, 3, 4, 0xee, 0xee, 0xee, 0xee, 7},
-        Buffer{1, 1, 2, 3, 4, 5, 6, 7, 8, 7, 0xa1, 0xa2, 0xa3, 0xa4}}) {
+        Buffer{8, 0xa1, 0xa2, 0xa3, 0xa4, 0, 0, 0, 0, 7, 8, 9},
+        Buffer{8, 1, 2, 3, 4, 0xee, 0xee, 0xee, 0xee, 7},
+        Buffer{8, 1, 2, 3, 4, 5, 6, 7, 8, 7, 0xa1, 0xa2, 0xa3, 0xa4}}) {
     EXPECT_TRUE(seen.contains(expected)) << testing::PrintToString(expected);
   }
 }

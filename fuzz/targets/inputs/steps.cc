@@ -7,8 +7,8 @@ namespace quicvet::fuzz {
 
 InputLayout layout_of(std::string_view target) {
   if (target == "negotiation") {
-    // An exchange, events for a client, events for a server, a mirrored exchange.
-    return {{{11, 2, true}, {11, 4}, {18, 0}, {11, 2, true}},
+    // In the order of rules::NegotiationInput.
+    return {{{11, 2, true}, {11, 4}, {18, 0}, {11, 2, true}, {12, 2, true}, {14, 4}},
             rules::Input::kFreeSize,
             words_of(kNegotiationDictionary)};
   }

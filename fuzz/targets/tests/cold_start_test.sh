@@ -6,7 +6,7 @@ source "$(dirname "$0")/../../../ci/common.sh"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-QUICVET_COUNT_OUTCOMES=1 without_aslr "$1" -seed=1 -runs=60000 -max_len=163 -print_funcs=0 \
+QUICVET_COUNT_OUTCOMES=1 without_aslr "$1" -seed=1 -runs=60000 -max_len=166 -print_funcs=0 \
   -artifact_prefix="$work/" >"$work/outcomes" 2>"$work/log" || die "the fuzzer failed: $(tail "$work/log")"
 for outcome in \
   'reads parameters, after a VN packet, in v1, stays, .*without version_information, completes' \

@@ -4,17 +4,26 @@
 
 #include "props/rules/negotiation/event_rules.h"
 #include "props/rules/negotiation/reference_rules.h"
+#include "props/rules/negotiation/routes.h"
 #include "props/rules/story.h"
 #include "props/simulation/scenario_input.h"
 
 namespace quicvet::rules {
 namespace {
 
-NegotiationInput read_kind(Input& input) {
-  const std::uint8_t kind = input.kind();
-  if (kind / kWithFreeBytes != 1) return NegotiationInput{kind};
-  input.read_free_bytes();
-  return static_cast<NegotiationInput>(kind - kWithFreeBytes);
+// An input on a route becomes one of an older kind, which `rewritten` then holds.
+NegotiationInput read_kind(Input& input, Buffer& rewritten) {
+  std::uint8_t number = input.kind();
+  if (number / kWithFreeBytes == 1) {
+    input.read_free_bytes();
+    number -= kWithFreeBytes;
+  }
+  const NegotiationInput kind{number};
+  const bool is_exchange = kind == NegotiationInput::exchange_on_route;
+  if (!is_exchange && kind != NegotiationInput::client_events_on_route) return kind;
+  rewritten = is_exchange ? exchange_on_route(input) : client_events_on_route(input);
+  input.replace_rest(rewritten);
+  return is_exchange ? NegotiationInput::exchange : NegotiationInput::client_events;
 }
 
 // Large sizes cost several times as much, so the sum of its bytes picks one input in sixteen.
@@ -33,21 +42,23 @@ Verdict events_hold(Input events, Verdict (*decides_as_model)(Input, Sizes, std:
 
 Verdict negotiation_input_holds(Bytes bytes) {
   Input input(bytes);
-  switch (read_kind(input)) {
+  Buffer rewritten;
+  switch (read_kind(input, rewritten)) {
     case NegotiationInput::exchange:
       return reference_negotiates_safely(simulation::read_scenario(input));
     case NegotiationInput::mirrored_exchange:
       return versions_1_and_2_are_alike(simulation::read_scenario(input));
     case NegotiationInput::client_events: return events_hold(input, client_decides_as_model);
     case NegotiationInput::server_events: return events_hold(input, server_decides_as_model);
+    default: return {};
   }
-  return {};
 }
 
 std::string explain_negotiation_input(Bytes bytes) {
   Input input(bytes);
   std::string story;
-  switch (read_kind(input)) {
+  Buffer rewritten;
+  switch (read_kind(input, rewritten)) {
     case NegotiationInput::exchange:
     case NegotiationInput::mirrored_exchange: {
       const simulation::Scenario scenario = simulation::read_scenario(input);
@@ -59,8 +70,8 @@ std::string explain_negotiation_input(Bytes bytes) {
     case NegotiationInput::server_events:
       static_cast<void>(server_decides_as_model(input, Sizes::small, &story));
       return story;
+    default: return "The first byte names no kind of input that this release knows.\n";
   }
-  return "The first byte names no kind of input that this release knows.\n";
 }
 
 }  // namespace quicvet::rules

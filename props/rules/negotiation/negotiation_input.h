@@ -9,11 +9,13 @@ enum class NegotiationInput : std::uint8_t {
   exchange,
   client_events,
   server_events,
-  mirrored_exchange
+  mirrored_exchange,
+  exchange_on_route,
+  client_events_on_route,
 };
 
 // Added to a kind, for an input in which Input::free_bytes() follow.
-inline constexpr std::uint8_t kWithFreeBytes = 4;
+inline constexpr std::uint8_t kWithFreeBytes = 8;
 
 // Other first bytes are kept for later releases, and check nothing.
 Verdict negotiation_input_holds(Bytes input);
