@@ -31,11 +31,6 @@ def applies(patch: Path, folder: Path, *options: str) -> bool:
     return subprocess.call(["git", "apply", *options, patch], cwd=folder, env=environment) == 0
 
 
-def require_all_apply(patches: list[Path], root: Path) -> None:
-    if stale := [patch.name for patch in patches if not applies(patch, root, "--check")]:
-        raise CannotRun(f"{len(stale)} of {len(patches)} patches do not apply: {', '.join(stale)}")
-
-
 class CleanBuild:
     """A build by CMake, Ninja, clang and lld. If there is none in `folder`, `settings` make it."""
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from builds import CleanBuild, DoesNotCompile, PatchedBuild, files_of, require_all_apply
+from builds import CleanBuild, DoesNotCompile, PatchedBuild, applies, files_of
 from system import CannotRun, emptied, run_limited, whole_number, workers_in
 
 # As `quicvet fuzz` runs libFuzzer; but a bug that drops a size check must not take all memory.
@@ -217,7 +217,8 @@ def total(results: list[Result], broken: int) -> str:
 
 def run(root: Path, options: argparse.Namespace) -> int:
     patches = patches_named(options.folder, options.names)
-    require_all_apply(patches, root)
+    if stale := [patch.name for patch in patches if not applies(patch, root, "--check")]:
+        raise CannotRun(f"{len(stale)} of {len(patches)} patches do not apply: {', '.join(stale)}")
     if options.check:
         print(f"all {len(patches)} patches apply")
         return 0

@@ -3,6 +3,7 @@
 #include <deque>
 #include <utility>
 
+#include "lib/wire/datagram.h"
 #include "props/rules/text.h"
 #include "props/simulation/forgery.h"
 #include "props/simulation/interceptor.h"

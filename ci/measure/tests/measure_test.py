@@ -56,6 +56,8 @@ endforeach()
 file(WRITE ${PROJECT_BINARY_DIR}/libexec/quicvet/targets.txt "toy 64 0 a toy\\n")
 file(WRITE ${PROJECT_BINARY_DIR}/library_tests.txt "")
 """,
+    "ci/measure/faults.tsv": "toy.fits\ttoy\tlib/toy/fits.cc\t<=\t<\n"
+                             "toy.other\ttoy\tlib/toy/fits.cc\tsize <=\t1 + size <=\n",
     "corpus/toy/toy.dict": '"a"\n',
     "corpus/toy/seeds/seven": "1234567",
     "corpus/toy/seeds/eight": "12345678",
@@ -87,8 +89,7 @@ class Toy(unittest.TestCase):
             lines = PROJECT[file].splitlines()
             index = next(place for place, line in enumerate(lines) if old in line)
             mutant = measure.mutants.Mutant(file, lines, index, lines[index].replace(old, new))
-            claim = "Trips in toy: toy.fits\n" if name in ("harmless", "source") else ""
-            files[f"ci/planted/{name}.patch"] = f"What is wrong.\n{claim}\n{mutant.patch()}"
+            files[f"ci/planted/{name}.patch"] = "What is wrong.\n\n" + mutant.patch()
         for name, content in files.items():
             (cls.root / name).parent.mkdir(parents=True, exist_ok=True)
             (cls.root / name).write_text(content)
@@ -116,7 +117,7 @@ class Toy(unittest.TestCase):
         status, said = self.planted("--no-seeds", "--seed=1", "--seed=2", "header")
         self.assertEqual(status, 0, said)
 
-    def test_a_claim_to_trip_a_rule_is_put_to_the_test(self):
+    def test_a_rule_needs_a_fault_that_trips_it(self):
         quicvet = self.root / "quicvet"
         rules = [{"id": f"toy.{name}", "subjects": ["library"]} for name in ("fits", "idle")]
         quicvet.write_text(f"#!/bin/sh\necho '{json.dumps({'rules': rules})}'")
@@ -125,7 +126,7 @@ class Toy(unittest.TestCase):
                          (1, "no fault trips toy.idle\n1 of 2 rules have a fault\n"))
         status, said = run(self.root, "faults")
         self.assertEqual(status, 1, said)
-        self.assertRegex(said, r"toy\.fits +HOLDS with harmless\ntoy\.fits +fails with source\n")
+        self.assertRegex(said, r"toy.fits fails\ntoy.other HOLDS: its fault trips toy.fits\n")
 
     def test_a_patch_that_does_not_compile_is_no_catch(self):
         status, said = self.planted("broken")
