@@ -5,6 +5,7 @@
 
 #include "fuzz/os/error.h"
 #include "fuzz/os/process.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
 #include "props/rules/text.h"
 
