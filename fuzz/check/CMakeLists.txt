@@ -2,16 +2,17 @@
 quicvet_library(check_cases USES rule crypto SOURCES
   cases/battery_file.cc cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
   cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc
-  cases/parameters.cc cases/route.cc)
+  cases/parameters.cc cases/route.cc cases/running.cc cases/tls_messages.cc)
 quicvet_library(judges USES check_cases packet_rules support SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc
-  judges/reactions.cc judges/resumption.cc judges/sent.cc judges/server_answers.cc
-  judges/unauthenticated.cc)
+  judges/reactions.cc judges/resumption.cc judges/running.cc judges/running_tls.cc
+  judges/sent.cc judges/server_answers.cc judges/unauthenticated.cc)
 quicvet_library(identity UNGUIDED USES crypto SOURCES subjects/ends/identity.cc)
 quicvet_library(ends USES judges identity simulation negotiation_rules SOURCES
-  cases/negotiation.cc subjects/ends/edited.cc subjects/ends/forged.cc subjects/ends/handshake.cc
-  subjects/ends/injected.cc subjects/ends/key_update.cc
-  subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/resumption.cc)
+  cases/negotiation.cc subjects/ends/connection.cc subjects/ends/edited.cc subjects/ends/forged.cc
+  subjects/ends/handshake.cc subjects/ends/injected.cc subjects/ends/key_update.cc
+  subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/relay.cc
+  subjects/ends/resumption.cc)
 quicvet_library(adapter_targets USES ends LINK quicvet_adapter_interface ${CMAKE_DL_LIBS} SOURCES
   subjects/adapter/adapter.cc subjects/adapter/endpoint.cc subjects/adapter/functions.cc
   subjects/adapter/target.cc)
@@ -22,7 +23,6 @@ quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES
   subjects/adapter/fuzz_target.cc)
 
 quicvet_library(peer USES judges SOURCES
-  judges/running.cc judges/running_tls.cc
   subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
 if(QUICVET_BUILD_SUITE)
   quicvet_fuzz_target(peer SOURCES subjects/peer/fuzz_target.cc USES peer

@@ -1,26 +1,13 @@
 // Runs a target on files, with no fuzzing engine: PROGRAM [--explain | --rules] FILE...
 // --explain says what each input means instead. --rules ends with how often each rule was checked.
 #include <cstdio>
-#include <memory>
 #include <string_view>
 
+#include "fuzz/harness/read_input.h"
 #include "fuzz/harness/replay_marks.h"
 #include "fuzz/harness/target.h"
 
 namespace {
-
-// With stdio, which MemorySanitizer follows; it cannot see into libstdc++'s streams.
-std::optional<quicvet::Buffer> read_input(const char* path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path, "rb"), std::fclose);
-  if (!file) return std::nullopt;
-  quicvet::Buffer content;
-  std::array<std::uint8_t, 4096> block{};
-  while (const std::size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
-    content.insert(content.end(), block.data(), block.data() + size);
-  }
-  if (std::ferror(file.get()) != 0) return std::nullopt;
-  return content;
-}
 
 void print_rule_checks() {
   for (const auto* rule : quicvet::rules::Rule::all()) {
@@ -40,7 +27,7 @@ int main(int argc, char** argv) {
     return 2;
   }
   for (const char* path : paths) {
-    const auto content = read_input(path);
+    const auto content = quicvet::fuzz::read_input(path);
     if (!content) {
       std::fprintf(stderr, "%s%s\n", quicvet::fuzz::kUnreadableMark, path);
       return 2;

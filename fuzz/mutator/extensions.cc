@@ -4,14 +4,12 @@
 
 #include "fuzz/mutator/parameters.h"
 #include "fuzz/support/as_text.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::mutator {
 namespace {
 
-constexpr std::uint16_t kSupportedVersions = 43;
-constexpr std::uint16_t kKeyShare = 51;
 constexpr std::uint16_t kX25519 = 0x001d;
-constexpr std::uint16_t kTls13 = 0x0304;
 
 // An extension of a client that is one list. An entry is a code, content after its length, or both.
 struct ListExtension {
@@ -29,9 +27,9 @@ constexpr std::array<ListExtension, 7> kListExtensions{{
     {10, 2, 2, 0, {kX25519, 0x0017, 0x0018}, {}},  // supported_groups
     {13, 2, 2, 0, {0x0403, 0x0804, 0x0807}, {}},   // signature_algorithms
     {wire::kAlpnExtension, 2, 0, 1, {}, "h3"},
-    {kSupportedVersions, 1, 2, 0, {kTls13, kTls13, kTls13}, {}},
+    {tls::kSupportedVersions, 1, 2, 0, {tls::kVersion13, tls::kVersion13, tls::kVersion13}, {}},
     {45, 1, 1, 0, {1, 1, 1}, {}},  // psk_key_exchange_modes
-    {kKeyShare, 2, 2, 2, {kX25519, kX25519, kX25519}, kKeyShareContent},
+    {tls::kKeyShare, 2, 2, 2, {kX25519, kX25519, kX25519}, kKeyShareContent},
 }};
 constexpr ListExtension kCipherSuites{0, 2, 2, 0, {0x1301, 0x1302, 0x1303}, {}};
 
@@ -129,8 +127,9 @@ Bytes make_extensions(Role sender, Generator& gen) {
   if (sender == Role::server) {
     const Bytes share =
         gen.joined({gen.integer(kX25519, 2), gen.prefixed(2, as_bytes(kKeyShareContent))});
-    return gen.joined({gen.encoded(wire::Extension{kSupportedVersions, gen.integer(kTls13, 2)}),
-                       gen.encoded(wire::Extension{kKeyShare, share})});
+    return gen.joined(
+        {gen.encoded(wire::Extension{tls::kSupportedVersions, gen.integer(tls::kVersion13, 2)}),
+         gen.encoded(wire::Extension{tls::kKeyShare, share})});
   }
   Items items;
   for (const ListExtension& shape : kListExtensions) items.push_back(usual_extension(shape, gen));

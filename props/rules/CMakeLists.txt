@@ -3,7 +3,8 @@ quicvet_library(rules UNGUIDED HOT USES rule model wire crypto SOURCES
   wire/agreement.cc wire/frames.cc wire/header.cc wire/integers.cc wire/parameters.cc wire/tls.cc
   wire/versions.cc)
 
-quicvet_library(packet_rules UNGUIDED USES rule crypto SOURCES negotiation/packet_rules.cc)
+quicvet_library(packet_rules UNGUIDED USES rule model wire SOURCES
+  negotiation/hello_rules.cc negotiation/packet_rules.cc)
 
 quicvet_library(first_datagram_rule UNGUIDED USES rule model negotiation SOURCES negotiation/first_datagram.cc)
 quicvet_library(outcomes SOURCES negotiation/outcomes.cc)

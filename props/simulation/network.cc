@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "lib/wire/datagram.h"
+#include "lib/wire/tls.h"
 #include "props/rules/text.h"
 #include "props/simulation/forgery.h"
 #include "props/simulation/interceptor.h"
@@ -49,6 +50,7 @@ class Network {
     std::unique_ptr<Endpoint> server;
     wire::CryptoStream hello;
     Patch patch;
+    Patch second_patch;  // For the ClientHello after a HelloRetryRequest.
   };
 
   std::size_t current_attempt() const { return attempts_.empty() ? 0 : attempts_.size() - 1; }
@@ -94,7 +96,8 @@ class Network {
   void read_hello() {
     Attempt& attempt = transcript_.attempts.back();
     const VersionSpec* spec = find_version(attempt.version, scenario_.table);
-    if (attempt.hello_was_read || spec == nullptr) return;
+    if (spec == nullptr) return;
+    if (attempt.hello_was_read) return read_second_hello(*spec);
     const auto information = edit_information(attempts_.back().hello.contiguous(), *spec,
                                               profile_of(scenario_.client.profile), scenario_.edit);
     if (!information) return;
@@ -106,6 +109,17 @@ class Network {
     if (information->sent != information->edited) {
       actions_.push_back(text("changes version_information from ", information->sent, " to ",
                               information->edited));
+    }
+  }
+
+  void read_second_hello(const VersionSpec& spec) {
+    AttemptState& state = attempts_.back();
+    wire::Reader stream(state.hello.contiguous());
+    if (state.patch.bytes.empty() || !wire::next_message(stream)) return;
+    if (const auto information = edit_information(
+            stream.rest(), spec, profile_of(scenario_.client.profile), scenario_.edit)) {
+      state.second_patch = information->patch;
+      state.second_patch.offset += state.hello.contiguous().size() - stream.rest().size();
     }
   }
 
@@ -124,6 +138,7 @@ class Network {
     if (attempts_.empty()) return;
     if (travelling.sender == Role::client) {
       tamper(travelling, client_version_, attempts_[travelling.datagram.attempt].patch);
+      tamper(travelling, std::nullopt, attempts_[travelling.datagram.attempt].second_patch);
     } else {
       tamper(travelling, server_version_);
     }

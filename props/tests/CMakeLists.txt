@@ -36,6 +36,8 @@ add_test(NAME enumeration COMMAND enumeration_test)
 # The model of negotiation shares plain types with lib/, so includes alone do not keep it apart.
 add_test(NAME model.independent COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/model_is_independent.sh
   $<TARGET_FILE:quicvet_model_checked> $<TARGET_FILE:quicvet_negotiation_model_checked>)
+add_test(NAME model.own-retry-tag COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/rules_have_own_tag.sh
+  $<TARGET_FILE:quicvet_packet_rules_checked> $<TARGET_FILE:quicvet_negotiation_rules_checked>)
 add_test(NAME model.independent.can-fail COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/model_is_independent.sh
   $<TARGET_FILE:quicvet_simulation_checked>)
 set_tests_properties(model.independent.can-fail PROPERTIES

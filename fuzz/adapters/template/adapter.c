@@ -1,6 +1,8 @@
 /* An adapter for a parser of headers. Put a call to your own in place of parse_header's body:
- *   cc -shared -fPIC -I fuzz/adapters/include adapter.c -o mine.so
- *   quicvet check --adapter ./mine.so --time 10 */
+ *   cc -shared -fPIC -I INCLUDE adapter.c -o mine.so
+ *   quicvet check --adapter ./mine.so --time 10
+ * INCLUDE is PREFIX/include for a quicvet installed in PREFIX, or fuzz/adapters/include in a
+ * checkout. */
 #include <quicvet/adapter.h>
 
 /* Takes `size` bytes from the front of `rest`, if it has them. */

@@ -12,3 +12,18 @@ foreach(name ngtcp2 quinn)
     set_tests_properties(adapters.${name} PROPERTIES SKIP_RETURN_CODE 77)
   endif()
 endforeach()
+
+if(TARGET adapter_ngtcp2)
+  pkg_check_modules(long_handshake REQUIRED IMPORTED_TARGET libngtcp2_crypto_gnutls libngtcp2 gnutls)
+  add_library(long_handshake MODULE long_handshake.cc
+    "$<FILTER:$<TARGET_OBJECTS:adapter_ngtcp2>,EXCLUDE,/adapter[.]cc[.]o$>")
+  quicvet_set_defaults(long_handshake)
+  target_link_libraries(long_handshake PRIVATE PkgConfig::long_handshake quicvet_adapter_interface)
+  foreach(name init priority_init priority_set session_set_data certificate_set_x509_key_mem)
+    target_link_options(long_handshake PRIVATE LINKER:--wrap=gnutls_${name})
+  endforeach()
+  add_test(NAME adapters.long_handshake COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/long_handshake_test.sh
+           $<TARGET_FILE:quicvet> $<TARGET_FILE:long_handshake>
+           $<TARGET_PROPERTY:adapter_ngtcp2,STACK_RELEASE>)
+  set_tests_properties(adapters.long_handshake PROPERTIES LABELS slow SKIP_RETURN_CODE 77)
+endif()

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "fuzz/support/key_log.h"
+#include "fuzz/support/number_space.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/frames.h"
 #include "lib/wire/tls.h"
@@ -21,10 +22,6 @@ enum Purpose : std::uint64_t {
   kSecret = 16,
   kNewId = 64
 };
-
-std::size_t number_space(PacketType type) {
-  return type == PacketType::initial ? 0 : type == PacketType::handshake ? 1 : 2;
-}
 
 }  // namespace
 
@@ -88,7 +85,8 @@ Sent Conversation::send(Role sender, PacketType type, Bytes frames, const Edit& 
   return sent;
 }
 
-// ALPN, and transport parameters that hold the connection IDs and version_information.
+// ALPN, a client's TLS version, and transport parameters that hold the connection IDs and
+// version_information.
 Buffer Conversation::hello_extensions(Role sender) const {
   const Version version = form_.spec->number;
   std::map<std::uint64_t, Buffer> parameters{
@@ -100,7 +98,9 @@ Buffer Conversation::hello_extensions(Role sender) const {
     parameters[wire::kRetryScidParameter] = key_dcid_;
   if (form_.edit_parameters) form_.edit_parameters(sender, parameters);
 
-  Buffer extensions = from_hex("001000050003026833").value();
+  Buffer extensions =
+      from_hex(sender == Role::client ? "002b0003020304001000050003026833" : "001000050003026833")
+          .value();
   auto out = wire::Writer::appending_to(extensions);
   out.u16(form_.spec->transport_parameters_extension);
   out.nested(2, [&] {

@@ -72,7 +72,11 @@ rules::Verdict story_opens(Bytes script, const VersionSpec* spec) {
   // The rest of the input is the payload of one more packet, which takes it past the AEAD.
   const Role sender =
       (opening & 16) != 0 && type != PacketType::zero_rtt ? Role::server : Role::client;
-  traffic.push_back(talk.send(sender, type, input.bytes(1400)));
+  const Bytes rest = input.bytes(1400);
+  traffic.push_back(talk.send(sender, type, rest));
+  // The same bytes also follow a packet in its datagram.
+  Buffer& last = traffic.emplace_back(talk.send(sender, PacketType::handshake, Buffer{1})).datagram;
+  last.insert(last.end(), rest.begin(), rest.end());
 
   const Followed followed =
       follow_all(capture_of(traffic), as_bytes(talk.key_log()), {.search_budget = 0});

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fuzz/capture/files/versions.h"
+#include "fuzz/support/number_space.h"
 #include "lib/crypto/provider.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/datagram.h"
@@ -15,12 +16,6 @@ namespace {
 // The first ID, and those of a few Retry packets: the client follows only one, but which?
 constexpr std::size_t kMaxInitialKeys = 4;
 constexpr std::size_t kMaxInitialsSeen = 16;
-
-// RFC 9000 section 12.3.
-std::size_t space_of(PacketType type) {
-  if (type == PacketType::initial) return 0;
-  return type == PacketType::handshake ? 1 : 2;
-}
 
 }  // namespace
 
@@ -75,7 +70,7 @@ bool Connection::is_next_attempt(End sender, const wire::Packet& packet) const {
 }
 
 std::optional<PacketNumber> Connection::largest(End sender, PacketType type) const {
-  return side(sender).largest.at(space_of(type));
+  return side(sender).largest.at(number_space(type));
 }
 
 TrafficReader& Connection::reader_of(End sender, PacketType type) {
@@ -154,13 +149,13 @@ std::vector<Bytes> Connection::read(End sender, const wire::Packet& packet, cons
   }
   if (!seen.ignored.empty()) return {};
 
-  auto& highest = side(sender).largest.at(space_of(packet.type));
+  auto& highest = side(sender).largest.at(number_space(packet.type));
   highest = std::max(highest, seen.number);
   if (packet.type == PacketType::handshake && !has_server_hello_) add_version(packet.spec);
   if (packet.type == PacketType::handshake && role == Role::client) has_initial_keys_ = false;
   std::vector<Bytes> issued;
   for (const DissectedHello& hello : seen.hellos) read_parameters(sender, hello, issued);
-  if (space_of(packet.type) != space_of(PacketType::one_rtt)) return issued;
+  if (number_space(packet.type) != number_space(PacketType::one_rtt)) return issued;
   for (const WalkedFrame& frame : other_frames) {
     if (const auto acked = frame.largest_acknowledged)
       side(other(sender)).one_rtt.on_acknowledged({*acked});

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "fuzz/capture/dissect/describe.h"
-#include "lib/wire/transport_parameters.h"
+#include "fuzz/support/number_space.h"
 
 namespace quicvet::capture {
 namespace {
@@ -12,10 +12,6 @@ namespace {
 // For one connection. Past them, faults are still noted on their packets.
 constexpr std::size_t kMaxBreaches = 32;
 constexpr std::size_t kMaxDuties = 16;
-
-PacketType number_space_of(PacketType type) {
-  return type == PacketType::zero_rtt ? PacketType::one_rtt : type;
-}
 
 std::string code_words(ErrorCode code) {
   return code == ErrorCode{0x05} ? "STREAM_STATE_ERROR (0x05)" : to_text(code);
@@ -98,7 +94,7 @@ void ConnectionJudge::blame(const rules::Verdict& verdict, Needs needs, std::str
 
 void ConnectionJudge::owe(Duty duty) {
   if (duty.rule == nullptr || peer().duties.size() == kMaxDuties) return;
-  duty.space = number_space_of(packet_->type);
+  duty.space = number_space(packet_->type);
   duty.packet_number = packet_->number.value_or(PacketNumber{}).value;
   duty.frame = datagram_->datagram.frame;
   peer().duties.push_back(std::move(duty));
@@ -115,8 +111,8 @@ void ConnectionJudge::judge_reaction(const WalkedFrame& frame) {
       codes.push_back(*duty.close);
       return static_cast<bool>(duty.rule->expect(true));
     }
-    if (duty.is_of_hello || duty.space != packet_->type ||
-        frame.largest_acknowledged < duty.packet_number)
+    if (duty.is_of_hello || duty.space != number_space(packet_->type) ||
+        packet_->type == PacketType::zero_rtt || frame.largest_acknowledged < duty.packet_number)
       return false;
     const bool is_taken = acknowledges(frame, duty.packet_number);
     // A packet that came late may still be acknowledged, and a dropped one says nothing of closing.

@@ -12,7 +12,7 @@
 #include "fuzz/capture/dissect/dissected.h"
 #include "fuzz/support/frames.h"
 #include "lib/wire/tls_checks.h"
-#include "props/rules/negotiation/packet_rules.h"
+#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::capture {
 
@@ -62,7 +62,7 @@ class ConnectionJudge {
     std::string what = {};
     bool is_of_hello = false;  // Otherwise an acknowledgment shows that the packet was taken.
     Needs needs = kCertain;
-    PacketType space = PacketType::initial;
+    std::size_t space = 0;
     std::uint64_t packet_number = 0;
     std::uint64_t frame = 0;
   };
@@ -75,7 +75,8 @@ class ConnectionJudge {
     bool has_sent_hello = false;          // In an Initial.
     bool is_impersonated = false;
     bool has_closed = false;
-    std::optional<Buffer> scid;  // Of its Handshake packets that opened.
+    std::optional<Buffer> scid;        // Of its Handshake packets that opened.
+    std::optional<Buffer> hello_scid;  // Of the Initial with its hello.
     std::vector<Duty> duties;
     // The newest numbers of each packet type, with the end of their tags.
     std::array<std::vector<std::pair<std::uint64_t, std::uint32_t>>, 4> numbers;
@@ -133,6 +134,7 @@ class ConnectionJudge {
   void judge_unopened();
   void judge_opened();
   bool judge_reception(bool closes);
+  void judge_source_id();
   void judge_frame(const WalkedFrame& frame);
   void judge_unknown_frame(Bytes rest);
   bool reuses_number();

@@ -12,7 +12,6 @@ constexpr auto kSingleCase = rules::SeenIn::single_case;
 constexpr std::size_t kMaxRetries = 8;
 
 const rules::Rule kFirstWellFormed("stack.sent-well-formed");
-const rules::Rule kKeysOfInitial("stack.initial-keys");
 const rules::Rule kRetryFollowed("stack.retry-followed");
 
 std::string words_of(const rules::Discard& discard, Version version) {
@@ -183,7 +182,7 @@ void ConnectionJudge::judge_client_initial(bool acknowledges) {
   }
   if (key_dcid != attempt_->dcid && key_dcid == server_scid_ && server_key_dcid_ != key_dcid) {
     // RFC 9001 section 5.2.
-    blame(kKeysOfInitial
+    blame(rules::rule_for_keys(PacketType::initial, false)
               .expect(false, "the client's Initial keys come from the ID in the server's Initial")
               .in_case("client-keys-from-server-id"),
           authorship());

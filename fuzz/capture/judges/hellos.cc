@@ -1,7 +1,6 @@
 // The rules on TLS messages.
 #include <algorithm>
 
-#include "fuzz/capture/files/link.h"
 #include "fuzz/capture/judges/connection_judge.h"
 #include "lib/wire/tls_checks.h"
 
@@ -11,39 +10,12 @@ namespace {
 using rules::Rule;
 using wire::MessageType;
 
-constexpr MessageType kNewSessionTicket{4};
-constexpr MessageType kCertificateRequest{13};
-constexpr std::uint16_t kEarlyDataExtension = 42;
-constexpr std::uint16_t kSupportedVersionsExtension = 43;
 constexpr std::uint16_t kEncryptedHelloExtension = 0xfe0d;
 
 const Rule kTlsSent("stack.tls-sent");
 const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
 const Rule kSessionIdRefused("stack.session-id-refused");
 const Rule kOfferedVersion("server.packet-versions");
-
-// RFC 9001 sections 4.4, 4.6.1, 6 and 8.3.
-Result<> check_message(const TlsMessage& message, PacketType level, Role sender) {
-  if (auto allowed = wire::check_message_type(message.type); !allowed) return allowed;
-  const MessageType hello =
-      sender == Role::client ? MessageType::client_hello : MessageType::server_hello;
-  const bool is_hello =
-      message.type == MessageType::client_hello || message.type == MessageType::server_hello;
-  if (level == PacketType::initial ? message.type != hello : is_hello)
-    return close_with(ErrorCode::unexpected_message, "TLS message",
-                      "is in the wrong kind of packet");
-  if (level != PacketType::one_rtt) return {};
-  if (message.type == kCertificateRequest)
-    return close_with(ErrorCode::protocol_violation, "CertificateRequest", "follows the handshake");
-  wire::Reader ticket(message.body);
-  const bool is_ticket = message.type == kNewSessionTicket && ticket.bytes(8) &&
-                         ticket.prefixed(1) && ticket.prefixed(2);
-  const auto early = wire::find_extension(
-      is_ticket ? ticket.prefixed(2).value_or(Bytes{}) : Bytes{}, kEarlyDataExtension);
-  if (early && number_at(*early, 0, 4) != 0xffffffff)
-    return close_with(ErrorCode::protocol_violation, "max_early_data_size", "is not 0xffffffff");
-  return {};
-}
 
 }  // namespace
 
@@ -57,7 +29,8 @@ void ConnectionJudge::refuse_hello(const Rule& sent, const Rule& refused, const 
 
 void ConnectionJudge::judge_message(const TlsMessage& message) {
   const PacketType level = packet_->type;
-  if (const auto allowed = check_message(message, level, sender_); !allowed) {
+  if (const auto allowed = rules::check_tls_message({message.type, message.body}, level, sender_);
+      !allowed) {
     const Error& error = allowed.error();
     const std::string what =
         text(message.type == MessageType::key_update ? "TLS KeyUpdate message" : error.field, " ",
@@ -98,19 +71,11 @@ void ConnectionJudge::judge_client_hello(Bytes body) {
         close_with(ErrorCode::protocol_violation, "legacy_session_id", "is not empty").value());
     hello->session_id = {};
   }
-  // RFC 9001 section 4.2. Draft-29 only forbids negotiating an older TLS.
-  wire::Reader offered(
-      wire::Reader(
-          wire::find_extension(hello->extensions, kSupportedVersionsExtension).value_or(Bytes{}))
-          .prefixed(1)
-          .value_or(Bytes{}));
-  while (const auto version = offered.u16()) {
-    blame(kTlsSent
-              .expect(*version >= 0x0304 || packet_->version == kDraft29,
-                      "the client offers a TLS version below 1.3")
-              .in_case("client-old-tls"),
-          authorship());
-  }
+  blame(kTlsSent
+            .expect(!rules::offers_old_tls(*hello, packet_->version.value_or(Version{})),
+                    "the client offers a TLS version below 1.3")
+            .in_case("client-old-tls"),
+        authorship());
   offered_protocols_.clear();
   judge_extensions(hello->extensions, [&](const VersionSpec& spec) {
     auto content = wire::check_client_hello(*hello, spec);
@@ -150,6 +115,7 @@ void ConnectionJudge::judge_server_hello(Bytes body) {
           authorship() | kSoleClient);
   }
   judge_going_on(authorship() | kServerWentOn);
+  own().hello_scid = packet_->scid;
   own().has_sent_hello = true;
 }
 
@@ -162,8 +128,8 @@ void ConnectionJudge::judge_extensions(
     own().hello = packet_->hellos.back();
   // Two ends of one stack take the wrong number from each other, which is one fault.
   const bool has_other_number = own().hello.has_value();
-  blame(rules::sends_parameters_extension(sender_, spec, list.has_value()), authorship(),
-        text(peer_of(sender_)),
+  blame(sends_parameters_extension(rules::SeenIn::single_case, sender_, spec, list.has_value()),
+        authorship(), text(peer_of(sender_)),
         {.rule = has_other_number ? nullptr : &kInvalidTlsCloses,
          .close = ErrorCode::missing_extension,
          .is_of_hello = true});

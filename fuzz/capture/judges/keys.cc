@@ -7,22 +7,15 @@ namespace quicvet::capture {
 namespace {
 
 using rules::Rule;
+using rules::rule_for_keys;
 
 constexpr std::size_t kGenerationsKept = 4;
 
-const Rule kInitialKeys("stack.initial-keys");
-const Rule kTrafficKeys("stack.traffic-keys");
-const Rule kUpdatedKeys("stack.key-update-keys");
 const Rule kKeysInOrder("stack.key-update-sent-in-order");
 const Rule kUpdateFollowed("stack.key-update-followed");
 const Rule kUpdateWaits("stack.key-update-waits");
 const Rule kFollowerWaits("stack.key-update-waits-after-peer");
 const Rule kOldKeysRefused("stack.key-update-order");
-
-const Rule& rule_for_keys(PacketType type, bool after_update) {
-  if (after_update) return kUpdatedKeys;
-  return type == PacketType::initial ? kInitialKeys : kTrafficKeys;
-}
 
 }  // namespace
 
@@ -42,7 +35,7 @@ void ConnectionJudge::judge_wrong_keys() {
           : is_first                         ? kFirstToOpen
                                              : kForgeable);
   } else if (packet.type == PacketType::one_rtt && ++own().wrong_tags_in_a_row == 3) {
-    blame(kTrafficKeys
+    blame(rule_for_keys(packet.type, false)
               .expect(false, "three 1-RTT packets of the ", sender_,
                       " in a row do not open, and no known mistake fits")
               .in_case(sender_, "-1-RTT-unopened"),

@@ -21,6 +21,7 @@ const Rule kServerVersions("server.packet-versions");
 const Rule kInvalidPacketCloses("stack.invalid-packet-closes");
 const Rule kInvalidFrameCloses("stack.invalid-frame-closes");
 const Rule kInvalidInitialDropped("stack.invalid-initial-dropped");
+const Rule kSourceIdChecked("stack.source-id-checked");
 const Rule kOtherVersionDropped("stack.other-version-dropped");
 
 // An extension can bring frames of its own, and announces itself with a parameter.
@@ -68,7 +69,7 @@ void ConnectionJudge::judge_opened() {
   }
   if (!judge_reception(facts.closes)) return;
 
-  if (packet.type == PacketType::handshake && !own().scid) own().scid = packet.scid;
+  if (packet.type == PacketType::handshake) judge_source_id();
   // Loss bits are not masked. Only a header whose mask has two zeros there can be read either way.
   if (packet.type == PacketType::one_rtt && packet.reserved_bits == ((first_byte >> 3) & 3) &&
       packet.reserved_bits != 0 && has_parameter(Role::client, kLossBitsParameter) != false &&
@@ -164,6 +165,15 @@ bool ConnectionJudge::judge_reception(bool closes) {
   }
   if (sender_ == Role::server && has_crypto_ && !negotiated_) negotiated_ = version;
   return true;
+}
+
+// RFC 9000 section 7.2, which has a server discard only Initials. Anyone can forge those.
+void ConnectionJudge::judge_source_id() {
+  if (!own().scid) own().scid = packet_->scid;
+  if (!own().hello_scid || !packet_->scid) return;
+  const rules::Verdict kept = rules::keeps_source_id(sender_, *own().hello_scid, *packet_->scid);
+  if (sender_ == Role::client) return blame(kept, kSoleClient);
+  blame(kept, kTrueServer, "client", {&kSourceIdChecked});
 }
 
 void ConnectionJudge::judge_frame(const WalkedFrame& frame) {

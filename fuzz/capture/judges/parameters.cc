@@ -37,34 +37,33 @@ void ConnectionJudge::judge_parameters(Bytes list) {
 
 // RFC 9000 section 7.3.
 void ConnectionJudge::judge_connection_ids(const wire::TransportParameters& parameters) {
-  const auto expect = [&](bool holds, const char* name, bool is_present, Needs doubt) {
-    if (holds) return static_cast<void>(kParametersSent.expect(true));
-    const char* const problem = is_present ? "is not that of the packets" : "is missing";
-    refuse_hello(kParametersSent, kIdsChecked,
-                 close_with(ErrorCode::transport_parameter_error, name, problem).value(), doubt);
-  };
-  const bool has_scid = parameters.initial_scid.has_value();
-  expect(parameters.initial_scid == as_id(packet_->scid), "initial_source_connection_id", has_scid,
-         kCertain);
-  if (sender_ == Role::client) return;
-
-  // After a Retry that another made, a server is right to name other IDs than the client's.
-  const ConnectionId key_dcid{server_key_dcid_};
-  const bool is_known = server_scid_ && server_scid_ == packet_->scid;
-  const bool has_retried = is_known && attempt_ && server_key_dcid_ != attempt_->dcid;
-  const bool may_have_retried = !attempt_ || !attempt_->token.empty() || has_retried;
-  const Needs doubt = may_have_retried ? kOtherCause : kSoleClient;
-  const auto& retry_scid = parameters.retry_scid;
-  if (is_known && (retry_scid || has_retried)) {
-    expect(may_have_retried && retry_scid == key_dcid, "retry_source_connection_id",
-           retry_scid.has_value(), doubt);
+  // What the capture cannot tell is taken to be as the server says.
+  wire::TransportParameters used = parameters;
+  used.initial_scid = as_id(packet_->scid);
+  Needs doubt = kCertain;
+  if (sender_ == Role::server) {
+    // After a Retry that another made, a server is right to name other IDs than the client's.
+    const ConnectionId key_dcid{server_key_dcid_};
+    const bool is_known = server_scid_ && server_scid_ == packet_->scid;
+    const bool has_retried = is_known && attempt_ && server_key_dcid_ != attempt_->dcid;
+    const bool may_have_retried = !attempt_ || !attempt_->token.empty() || has_retried;
+    doubt = may_have_retried ? kOtherCause : kSoleClient;
+    if (is_known && (parameters.retry_scid || has_retried))
+      used.retry_scid = may_have_retried ? std::optional(key_dcid) : std::nullopt;
+    if (!used.original_dcid || (is_known && !parameters.retry_scid)) used.original_dcid = key_dcid;
+    if (has_retried) used.original_dcid = ConnectionId{attempt_->dcid};
+  } else if (parameters.initial_scid == used.initial_scid) {
+    own().hello_scid = packet_->scid;
   }
-  const auto& original = parameters.original_dcid;
-  bool is_right = original.has_value();
-  if (has_retried) is_right = original == ConnectionId{attempt_->dcid};
-  if (is_known && !has_retried && !retry_scid) is_right = original == key_dcid;
-  expect(is_right, "original_destination_connection_id", original.has_value(),
-         original ? doubt : kCertain);
+  static_cast<void>(kParametersSent.expect(true));
+  for (const rules::IdFlaw& flaw : rules::flaws_of_ids(parameters, used)) {
+    const char* const problem = flaw.is_missing ? "is missing" : "is not that of the packets";
+    const bool is_certain = flaw.parameter == wire::kInitialScidParameter ||
+                            (flaw.parameter == wire::kOriginalDcidParameter && flaw.is_missing);
+    refuse_hello(kParametersSent, kIdsChecked,
+                 close_with(ErrorCode::transport_parameter_error, flaw.name, problem).value(),
+                 is_certain ? kCertain : doubt);
+  }
 }
 
 // RFC 9368 sections 3 and 4.
@@ -117,13 +116,12 @@ void ConnectionJudge::judge_downgrade(const std::optional<wire::VersionInformati
          .is_of_hello = true,
          .needs = keeps_earlier_ids_ ? kSoleClient : kOtherCause});
   };
-  if (!information)
-    return demand(kNegotiationChecked, attempt_->version == kVersion1,
-                  "the server sends no version_information");
-  demand(kNegotiationChecked, !information->available.empty(), "the server lists no version");
-  demand(kLiteralReading,
-         is_reserved(earlier_->version) || !information->available.contains(earlier_->version),
-         "the server lists the Original Version");
+  using enum rules::Downgrade;
+  const auto seen = rules::downgrade_in(information, earlier_->version, attempt_->version);
+  demand(kNegotiationChecked, seen != no_information, "the server sends no version_information");
+  if (!information) return;
+  demand(kNegotiationChecked, seen != empty_list, "the server lists no version");
+  demand(kLiteralReading, seen != lists_original, "the server lists the Original Version");
 }
 
 }  // namespace quicvet::capture

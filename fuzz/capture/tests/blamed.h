@@ -17,12 +17,16 @@ inline constexpr PacketType kLongInitial = PacketType::initial;
 inline constexpr PacketType kHandshake = PacketType::handshake;
 inline constexpr PacketType kShort = PacketType::one_rtt;
 
+// The rules that the tests so far have seen broken.
+inline std::set<std::string_view> tripped;
+
 inline std::string blamed(const Traffic& traffic, const Conversation& talk) {
   std::set<std::string> all;
   const Followed followed = follow_traffic(traffic, talk.key_log());
   for (const Breach& breach : followed.breaches) {
     EXPECT_NE(breach.verdict.rule().entry.subjects & rules::kCapture, 0U)
         << breach.verdict.rule().id;
+    tripped.insert({breach.verdict.rule().id, breach.doubt.empty() ? "" : "capture.unproven"});
     all.insert(text(breach.end, " ", breach.verdict.rule().id, breach.doubt.empty() ? "" : "?"));
     EXPECT_THAT(followed.description(), HasSubstr("note: " + breach.note));
   }

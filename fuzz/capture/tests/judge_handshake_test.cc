@@ -176,18 +176,25 @@ TEST(Judge, ClientHellos) {
     traffic.push_back(talk.send(kServer, kHandshake, talk.hello_frame(kServer, kHandshake)));
     return blamed(traffic, talk);
   };
-  const std::string alpn = "001000050003026833";
+  const std::string only_alpn = "001000050003026833";
+  const std::string tls_1_3 = "002b0003020304";
+  const std::string alpn = only_alpn + tls_1_3;
   const std::string source_id = "0f088512beb7a0556fc6";
   const std::string parameters = "0039000a" + source_id;
   EXPECT_EQ(with("", alpn + parameters), "");
   EXPECT_EQ(with("aa", alpn + parameters),
             "client stack.tls-sent, server stack.session-id-refused");
-  EXPECT_EQ(with("", parameters), "client stack.tls-sent, server stack.invalid-tls-closes");
+  EXPECT_EQ(with("", tls_1_3 + parameters),
+            "client stack.tls-sent, server stack.invalid-tls-closes");
   EXPECT_EQ(with("", alpn), "client stack.parameters-extension, server stack.invalid-tls-closes");
   EXPECT_EQ(with("", alpn + "00390014" + source_id + source_id),
             "client stack.parameters-sent, server stack.parameters-repeated");
-  EXPECT_EQ(with("", alpn + parameters + "002b00050403040303"), "client stack.tls-sent");
-  EXPECT_EQ(with("", alpn + "ffa5000a" + source_id + "002b00050403040303", kDraft29), "");
+  // Of two extensions for parameters, that of the version counts.
+  EXPECT_EQ(with("", alpn + "ffa500020f00" + parameters), "");
+  EXPECT_EQ(with("", alpn + "003900020f00ffa5000a" + source_id, kDraft29), "");
+  EXPECT_EQ(with("", only_alpn + parameters), "client stack.tls-sent");
+  EXPECT_EQ(with("", only_alpn + parameters + "002b00050403040303"), "client stack.tls-sent");
+  EXPECT_EQ(with("", only_alpn + "ffa5000a" + source_id + "002b00050403040303", kDraft29), "");
 }
 
 }  // namespace

@@ -5,6 +5,19 @@
 namespace quicvet::capture {
 namespace {
 
+// After a run of all the tests.
+class EachRuleHasAFault : public testing::Environment {
+  void TearDown() override {
+    const testing::UnitTest& all = *testing::UnitTest::GetInstance();
+    if (all.test_to_run_count() < all.total_test_count()) return;
+    for (const rules::Entry* entry : rules::catalogue()) {
+      EXPECT_TRUE(!(entry->subjects & rules::kCapture) || tripped.contains(entry->id))
+          << "no fault trips " << entry->id;
+    }
+  }
+};
+const auto* const kEachRuleHasAFault = testing::AddGlobalTestEnvironment(new EachRuleHasAFault);
+
 TEST(Judge, SoundTrafficBlamesNobodyHoweverItIsCaptured) {
   Conversation talk({});
   Traffic sent{hello_of(talk), Conversation({}).version_negotiation(kVersion1), talk.retry()};
@@ -61,11 +74,16 @@ TEST(Judge, AReceiverThatClosesIsInnocent) {
   traffic += {talk.send(kServer, kShort, hex("0700")), talk.ping(kServer),
               talk.send(kClient, kShort, hex("0201000000"))};
   Conversation other = talk;
+  Conversation third = talk;
   Traffic wrong_code = traffic;
+  Traffic generic_code = traffic;
+  generic_code.push_back(close(third, kClient, 0x01));
   traffic.push_back(close(talk, kClient, 0x07));
   wrong_code.push_back(close(other, kClient, 0x03));
   EXPECT_EQ(blamed(traffic, talk), "server stack.frames-sent");
   EXPECT_EQ(blamed(wrong_code, talk), "client stack.close-code?, server stack.frames-sent");
+  EXPECT_EQ(blamed(generic_code, talk),
+            "client stack.close-code-specific?, server stack.frames-sent");
 }
 
 TEST(Judge, AnExtensionMayBringFrames) {
@@ -92,6 +110,29 @@ TEST(Judge, Headers) {
             "client stack.invalid-packet-closes, server stack.sent-well-formed");
   EXPECT_EQ(with(Conversation({}), [](auto& header, auto&, auto&) { header.number = {3}; }),
             "server stack.packet-number-reused");
+}
+
+TEST(Judge, SourceIds) {
+  const Buffer other = hex("0102030405060708");
+  const auto change = [&](auto& header, auto&, auto&) { header.scid = {other}; };
+  for (const Role sender : {kClient, kServer}) {
+    Conversation talk({});
+    Traffic traffic = talk.handshake();
+    traffic.push_back(talk.send(sender, kHandshake, hex("01"), change));
+    EXPECT_EQ(blamed(traffic, talk), text(sender, " stack.source-id-kept"));
+    // Only a client must discard it.
+    traffic.push_back(ack(talk, peer_of(sender), 1, kHandshake));
+    EXPECT_EQ(blamed(traffic, talk),
+              sender == kClient ? "client stack.source-id-kept"
+                                : "client stack.source-id-checked, server stack.source-id-kept");
+  }
+  // Another's ServerHello, which the client did not take, is not the server's.
+  Conversation talk({});
+  Conversation forger = talk;
+  Traffic traffic = talk.handshake();
+  traffic.insert(traffic.begin() + 1, hello_of(forger, kServer, change));
+  for (const Breach& breach : follow_traffic(traffic, talk.key_log()).breaches)
+    EXPECT_FALSE(breach.doubt.empty()) << breach.note;
 }
 
 TEST(Judge, AFaultInAnInitialIsCertainOnlyWithTheHello) {

@@ -74,6 +74,17 @@ struct DisturbanceFields {
 
   void operator()(TokenReuse& reuse) const { layout.number(reuse.other_version); }
 
+  void operator()(ConnectionFault& fault) const {
+    layout.number(fault.kind, kRoomForKinds);
+    layout.flags(fault.receiver);
+    layout.number(fault.variation);
+  }
+
+  void operator()(PacketWithTrailer& packet) const {
+    layout.flags(packet.receiver, packet.is_handshake, packet.is_first);
+    layout.rest(packet.trailer, 200);
+  }
+
   Layout& layout;
   const Pairing& stacks;
 };
@@ -133,6 +144,16 @@ struct DisturbanceName {
   }
 
   std::string operator()(const TokenReuse& /*reuse*/) const { return "token-in-other-version"; }
+
+  std::string operator()(const ConnectionFault& fault) const {
+    return text(ConnectionCase{.kind = fault.kind}.name(), "-to-", fault.receiver);
+  }
+
+  std::string operator()(const PacketWithTrailer& packet) const {
+    if (packet.is_first) return "first-flight-junk-after";
+    return (*this)(InjectedPacket{packet.receiver, packet.is_handshake,
+                                  InjectedPacket::Deviation::junk_after});
+  }
 
   const Route& route;
 };

@@ -4,7 +4,7 @@
 #include <variant>
 
 #include "fuzz/check/cases/parameters.h"
-#include "fuzz/check/cases/route.h"
+#include "fuzz/check/cases/running.h"
 
 namespace quicvet::check {
 
@@ -106,10 +106,26 @@ struct TokenReuse {
   std::uint8_t other_version = 0;
 };
 
+// For adapters, what the target `connection` is for running programs. Only the kinds in the
+// battery do anything.
+struct ConnectionFault {
+  ConnectionKind kind = {};
+  Role receiver = Role::client;
+  std::uint8_t variation = 0;
+};
+
+// For adapters: a genuine packet, and any bytes after it in its datagram.
+struct PacketWithTrailer {
+  Role receiver = Role::client;
+  bool is_handshake = false;  // A PING as in InjectedPacket,
+  bool is_first = false;      // or in its place the client's first flight.
+  Buffer trailer = {};
+};
+
 // An input names one by its place. Append only.
-using Disturbance =
-    std::variant<Undisturbed, ForgedVersionNegotiation, ForgedRetry, InjectedPacket, CorruptInitial,
-                 EditedClientParameters, EditedServerParameters, Resumption, TokenReuse>;
+using Disturbance = std::variant<Undisturbed, ForgedVersionNegotiation, ForgedRetry, InjectedPacket,
+                                 CorruptInitial, EditedClientParameters, EditedServerParameters,
+                                 Resumption, TokenReuse, ConnectionFault, PacketWithTrailer>;
 
 struct HandshakeCase {
   // Nothing for a number that names no disturbance yet.

@@ -68,7 +68,10 @@ std::vector<Attack> attacks_on(const Capabilities& client, const std::vector<Ver
       // Forged VN packets: an empty one, a late one, and one that lists the Original Version.
       steps({forged_list({})}),
       steps({{deliver}, {deliver}, forged_list({kDraft29})}),
+      steps({{deliver}, {deliver}, forged_list({kReservedVersion})}),
+      // A valid Retry or VN packet after one that must be discarded.
       steps({forged_list(everything), {forge_retry}}),
+      steps({forged_list(everything), forged_list({kDraft29})}),
       // Datagrams for the server: of an unknown version, too small, a VN packet, with long IDs.
       steps({{probe_server},
              flawed(probe_server, cut),

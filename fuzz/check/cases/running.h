@@ -1,5 +1,5 @@
-// The cases that only running servers and clients are given. Their layouts are in
-// docs/reference/inputs.md, and must keep their meaning.
+// The cases for running servers and clients; adapters are given some kinds of ConnectionCase too.
+// Their layouts are in docs/reference/inputs.md, and must keep their meaning.
 #pragma once
 
 #include "fuzz/check/cases/manner.h"

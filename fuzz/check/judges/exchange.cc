@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "fuzz/support/number_space.h"
 #include "lib/crypto/provider.h"
 #include "lib/wire/crypto_stream.h"
 #include "lib/wire/datagram.h"
@@ -9,13 +10,6 @@
 #include "props/rules/text.h"
 
 namespace quicvet::check {
-namespace {
-
-PacketType space_of(PacketType type) {
-  return type == PacketType::zero_rtt ? PacketType::one_rtt : type;
-}
-
-}  // namespace
 
 std::string to_text(const EndState& state) {
   switch (state.kind) {
@@ -136,7 +130,7 @@ std::optional<SentPacket> Exchange::open(const PlaintextPacket& candidate,
   crypto::PacketKeys keys(keys_of(candidate));
   Buffer scratch(packet.bytes.size());
   const SentPacket* before = last_where([&](const SentPacket& one) {
-    return one.sender == candidate.sender && space_of(one.type) == space_of(packet.type);
+    return one.sender == candidate.sender && number_space(one.type) == number_space(packet.type);
   });
   auto opened = crypto::decrypt(keys, packet, PacketNumber{before ? before->number : 0}, scratch);
   if (!opened && before) opened = crypto::decrypt(keys, packet, std::nullopt, scratch);
@@ -182,6 +176,12 @@ void Exchange::learn(const SentPacket& packet) {
   }
 }
 
+std::optional<std::uint64_t> Exchange::close_code_of(Role role) const {
+  const SentPacket* const initial = last(role, PacketType::initial);
+  const auto code = state(role).close_code();
+  return code || !initial ? code : initial->frames.close_code;
+}
+
 const SentPacket* Exchange::last(Role sender, PacketType type) const {
   return last_where(
       [&](const SentPacket& one) { return one.sender == sender && one.type == type; });
@@ -193,24 +193,38 @@ const SentPacket* Exchange::last_crypto(Role sender, PacketType type) const {
   });
 }
 
+const SentPacket* Exchange::first_crypto(Role sender, PacketType type) const {
+  return last_where([&](const SentPacket& one) {
+    return one.sender == sender && one.type == type &&
+           std::ranges::any_of(one.frames.crypto, [](const auto& data) { return data.first == 0; });
+  });
+}
+
 Buffer Exchange::crypto_stream(Role sender, PacketType type) const {
   const SentPacket* newest = last_crypto(sender, type);
   if (!newest) return {};
   wire::CryptoStream stream;
-  for (const SentPacket& packet : packets_) {
-    if (packet.sender != sender || packet.secret != newest->secret || packet.spec != newest->spec) {
-      continue;
-    }
-    for (const auto& [offset, data] : packet.frames.crypto) {
-      if (!stream.add(offset, data)) return {};
-    }
-  }
+  const auto add = [&](const VersionSpec* spec) {
+    return std::ranges::all_of(packets_, [&](const SentPacket& packet) {
+      return packet.sender != sender || packet.secret != newest->secret || packet.spec != spec ||
+             std::ranges::all_of(packet.frames.crypto, [&](const auto& frame) {
+               return stream.add(frame.first, frame.second).has_value();
+             });
+    });
+  };
+  if (!add(newest->spec)) return {};
+  // The same keys in another version belong to the attempt before a VN packet, unless the stream
+  // starts there: then a HelloRetryRequest came with a switch.
+  const SentPacket* const earlier = last_where([&](const SentPacket& one) {
+    return one.sender == sender && one.secret == newest->secret && one.spec != newest->spec;
+  });
+  if (earlier && stream.contiguous().empty() && !add(earlier->spec)) return {};
   return to_buffer(stream.contiguous());
 }
 
 const SentPacket* Exchange::acknowledgment_of(const PlaintextPacket& packet) const {
   const auto found = std::ranges::find_if(packets_, [&](const SentPacket& one) {
-    return one.sender != packet.sender && one.type == space_of(packet.type) &&
+    return one.sender != packet.sender && number_space(one.type) == number_space(packet.type) &&
            one.frames.acknowledges(packet.number);
   });
   return found == packets_.end() ? nullptr : &*found;
@@ -234,6 +248,14 @@ std::optional<Bytes> extensions_of(Bytes stream) {
 
 std::optional<Bytes> extension_of(Bytes stream, std::uint16_t type) {
   return wire::find_extension(extensions_of(stream).value_or(Bytes()), type);
+}
+
+Bytes last_message_of(Bytes stream) {
+  Bytes last;
+  for (wire::Reader reader(stream); wire::next_message(reader); stream = reader.rest()) {
+    last = stream.first(stream.size() - reader.rest().size());
+  }
+  return last;
 }
 
 }  // namespace quicvet::check

@@ -10,6 +10,7 @@
 
 #include "fuzz/check/cases/packet.h"
 #include "fuzz/check/judges/frames.h"
+#include "props/rules/negotiation/packet_rules.h"
 
 namespace quicvet::check {
 
@@ -42,11 +43,7 @@ struct SentPacket : PlaintextPacket {
 };
 
 // The first packet of an exchange that did not open, though its secret was known.
-struct Unopened {
-  PacketType type;
-  Version version;    // Whose keys were tried.
-  bool after_update;  // Earlier 1-RTT packets of its sender did open.
-};
+using Unopened = rules::KeysTried;
 
 struct Datagram {
   Role end;           // That sent it, or that it was delivered to.
@@ -72,6 +69,8 @@ class Exchange {
   void set_state(Role role, const EndState& state) { side(role).state = state; }
 
   const EndState& state(Role role) const { return sides_.at(static_cast<std::size_t>(role)).state; }
+  // Of a close by its own decision. A server may refuse a first flight and keep no state.
+  std::optional<std::uint64_t> close_code_of(Role role) const;
   // References to both stay valid.
   const std::deque<Datagram>& datagrams() const { return datagrams_; }
   const std::deque<SentPacket>& packets() const { return packets_; }
@@ -87,6 +86,9 @@ class Exchange {
   // The last that had a CRYPTO frame, and the whole stream that it belongs to.
   const SentPacket* last_crypto(Role sender, PacketType type) const;
   Buffer crypto_stream(Role sender, PacketType type) const;
+  // The last that had the start of a stream. After a HelloRetryRequest, the rest may be in another
+  // version.
+  const SentPacket* first_crypto(Role sender, PacketType type) const;
   // The packet of the same packet number space in which its peer acknowledged `packet`, or null.
   const SentPacket* acknowledgment_of(const PlaintextPacket& packet) const;
 
@@ -115,5 +117,7 @@ class Exchange {
 // EncryptedExtensions.
 std::optional<Bytes> extensions_of(Bytes stream);
 std::optional<Bytes> extension_of(Bytes stream, std::uint16_t type);
+// The last whole message of a CRYPTO stream, with its header. Empty if there is none.
+Bytes last_message_of(Bytes stream);
 
 }  // namespace quicvet::check

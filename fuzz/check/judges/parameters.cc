@@ -3,6 +3,7 @@
 #include <set>
 
 #include "fuzz/check/judges/reactions.h"
+#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::check {
 namespace {
@@ -63,18 +64,21 @@ Demand demand_after_negotiation(const Route& route,
     return Demand{Demand::refuse, std::move(why), version_negotiation_error(profile),
                   &kNegotiationChecked};
   };
+  switch (rules::downgrade_in(sent, route.original, attempted)) {
+    using enum rules::Downgrade;
+    case no_information: return refusal("version_information is missing after a VN packet");
+    case empty_list: return refusal("the server's list is empty after a VN packet");
+    case lists_original:
+      return refusal("the server lists the Original Version, which the client prefers");
+    case unseen: break;
+  }
   if (!sent) {
-    if (attempted != kVersion1) return refusal("version_information is missing after a VN packet");
     const bool is_exempt = profile == Profile::rfc9368 && !route.has(Route::switches);
     return {is_exempt ? Demand::accept : Demand::either};
   }
-  if (sent->available.empty()) return refusal("the server's list is empty after a VN packet");
-  // Readings differ on a list with the Original Version, and draft -04 does not add the Negotiated
-  // Version to the list.
-  if (sent->available.contains(route.original)) {
-    if (is_reserved(route.original)) return {Demand::either};
-    return refusal("the server lists the Original Version, which the client prefers");
-  }
+  // Readings differ on a list with a reserved Original Version, and draft -04 does not add the
+  // Negotiated Version to the list.
+  if (sent->available.contains(route.original)) return {Demand::either};
   if (sent->available.contains(attempted)) return {};
   if (profile != Profile::rfc9368 && sent->chosen == attempted) return {Demand::either};
   if (sent->chosen == attempted) return {};
@@ -135,8 +139,7 @@ Demand demand_in_handshake(const EditedList& edited, const Route& route,
     demand.any_code = demand.any_code || demand.kind == Demand::should_refuse;
     return demand;
   }
-  if (seen->initial_scid != genuine->initial_scid ||
-      seen->original_dcid != genuine->original_dcid || seen->retry_scid != genuine->retry_scid) {
+  if (!rules::flaws_of_ids(*seen, *genuine).empty()) {
     // Only an absence has a single code.
     const bool is_absent = !seen->initial_scid || (genuine->original_dcid && !seen->original_dcid);
     demand.raise_to({Demand::refuse, "a connection ID parameter is missing or wrong",
@@ -184,10 +187,7 @@ void judge_reaction(Trial& trial, const Demand& demand, Role sender,
 void judge_reaction(Trial& trial, const Demand& demand, Role sender, const Exchange& exchange) {
   const Role reader = peer_of(sender);
   const EndState& state = exchange.state(reader);
-  // A server may refuse a first flight without ever making a connection of it.
-  const SentPacket* const initial = exchange.last(reader, PacketType::initial);
-  const auto code =
-      state.close_code() || !initial ? state.close_code() : initial->frames.close_code;
+  const auto code = exchange.close_code_of(reader);
   if (code || state.has_completed()) {
     judge_reaction(trial, demand, sender, code);
   } else if (demand.kind == Demand::accept) {

@@ -1,5 +1,7 @@
 #include "fuzz/check/judges/resumption.h"
 
+#include "props/rules/tls_numbers.h"
+
 namespace quicvet::check {
 namespace {
 
@@ -13,13 +15,16 @@ const Rule kRetryTokenChecked("stack.retry-token-version");
 
 void judge_resumption(Trial& trial, const Exchange& exchange, const EndConfig& client,
                       Version issued, bool had_retry) {
-  constexpr std::uint16_t kPreSharedKey = 41;
-  constexpr std::uint16_t kEarlyData = 42;
-  const auto has_sent = [&](Role sender, PacketType level, std::uint16_t extension) {
-    return extension_of(exchange.crypto_stream(sender, level), extension).has_value();
+  // A HelloRetryRequest says nothing of the ticket.
+  const auto server_sent = [&](PacketType level, std::uint16_t extension) {
+    const Buffer stream = exchange.crypto_stream(Role::server, level);
+    return extension_of(level == PacketType::initial ? last_message_of(stream) : stream, extension)
+        .has_value();
   };
   if (exchange.is_blind()) return;
-  const bool offers = has_sent(Role::client, PacketType::initial, kPreSharedKey);
+  const bool offers =
+      extension_of(exchange.crypto_stream(Role::client, PacketType::initial), tls::kPreSharedKey)
+          .has_value();
   const char* const used = offers ? "ticket" : "token";
   if (client.original != issued && !client.misuse_ticket) {
     trial.check(kClientKeepsToVersion
@@ -29,12 +34,12 @@ void judge_resumption(Trial& trial, const Exchange& exchange, const EndConfig& c
   } else if (client.original != issued && exchange.state(Role::client).version != issued &&
              offers) {
     trial.check(kTicketChecked
-                    .expect(!has_sent(Role::server, PacketType::initial, kPreSharedKey),
+                    .expect(!server_sent(PacketType::initial, tls::kPreSharedKey),
                             "the server accepted the ticket")
                     .in_case("ticket-in-other-version"));
   }
   const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
-  if (early && !had_retry && has_sent(Role::server, PacketType::handshake, kEarlyData)) {
+  if (early && !had_retry && server_sent(PacketType::handshake, tls::kEarlyData)) {
     trial.expect(kEarlyDataRead, exchange.acknowledgment_of(*early) != nullptr,
                  "the server did not acknowledge a 0-RTT packet");
   }

@@ -22,7 +22,6 @@ const Rule kStrictReading("negotiation.literal-reading");
 const Rule kFirstIdSize("stack.first-id-size");
 const Rule kAddressKept("stack.address-kept");
 const Rule kFramesSent("stack.frames-sent");
-const Rule kSourceIdKept("stack.source-id-kept");
 const Rule kClientVersions("client.packet-versions");
 const Rule kServerVersions("server.packet-versions");
 const Rule kSmallStartsNothing("stack.first-datagram-dropped");
@@ -136,7 +135,7 @@ Demand demand_of_frames(Bytes frames, PacketType level, Role sender) {
 
 void judge_refusal(Trial& trial, const Exchange& exchange, Role receiver, const Rule& rule,
                    std::string_view what, std::optional<ErrorCode> code) {
-  const auto seen = exchange.state(receiver).close_code();
+  const auto seen = exchange.close_code_of(receiver);
   trial.expect(rule, seen.has_value(), "on ", what, " the ", receiver, " went on");
   if (!seen || !code) return;
   trial.expect(kNamedCode, ErrorCode{*seen} == *code, "on ", what, ": error code: expected ", *code,
@@ -175,10 +174,7 @@ void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
     }
     // A client may keep its Destination ID after a VN packet, and change the other.
     if (is_server || !is_initial || packet.spec == last->spec) {
-      trial.check(kSourceIdKept
-                      .expect(packet.scid == last->scid, "the ", sender,
-                              " changed its Source Connection ID during the handshake")
-                      .in_case(sender, "-source-id"));
+      trial.check(rules::keeps_source_id(sender, last->scid, packet.scid));
     }
     if (is_initial && (!is_server || packet.frames.crypto.empty())) continue;
     const Version version = packet.spec->number;

@@ -1,4 +1,5 @@
-// Judges of running servers and clients, whose settings quicvet neither chooses nor knows.
+// Judges of running servers and clients, whose settings quicvet neither chooses nor knows. Those of
+// connection IDs, tokens and refusals serve adapters too.
 #pragma once
 
 #include <functional>

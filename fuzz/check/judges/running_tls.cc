@@ -3,7 +3,7 @@
 #include "fuzz/check/judges/running.h"
 #include "fuzz/support/as_text.h"
 #include "lib/wire/crypto_stream.h"
-#include "lib/wire/tls.h"
+#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::check {
 
@@ -28,38 +28,28 @@ const Rule kRejectedDropped("stack.rejected-zero-rtt-dropped");
 const Rule kRejectedStreamsReset("stack.rejected-streams-reset");
 const Rule kReplayRefused("stack.zero-rtt-replay-refused");
 
-constexpr wire::MessageType kNewSessionTicket{4};
-constexpr wire::MessageType kCertificateRequest{13};
-
 // RFC 9001 section 4.1.5. A message of an extension of TLS may be at any level but the first.
 bool suits_level(wire::MessageType type, PacketType level, Role sender) {
   using enum wire::MessageType;
   if (level == PacketType::initial)
     return type == (sender == Role::client ? client_hello : server_hello);
   if (type == client_hello || type == server_hello) return false;
-  if (level == PacketType::handshake) return type != kNewSessionTicket;
+  if (level == PacketType::handshake) return type != tls::kNewSessionTicket;
   return type != encrypted_extensions && type != finished;
 }
 
-// RFC 9001 sections 4.4, 4.6.1, 6 and 8.3.
 void judge_message(Trial& trial, const wire::HandshakeMessage& message, PacketType level,
                    Role sender) {
-  const auto forbid = [&](bool is_one, const char* name) {
-    trial.check(
-        kTlsSent.expect(!is_one, "the ", sender, " sent a TLS ", name).in_case(sender, " ", name));
-  };
-  forbid(message.type == wire::MessageType::key_update, "KeyUpdate");
-  forbid(message.type == wire::MessageType::end_of_early_data, "EndOfEarlyData");
-  forbid(message.type == kCertificateRequest && level == PacketType::one_rtt,
-         "CertificateRequest after the handshake");
-  wire::Reader body(message.body);
-  if (message.type != kNewSessionTicket || !body.bytes(8) || !body.prefixed(1) || !body.prefixed(2))
+  const bool is_allowed = rules::check_tls_message(message, level, sender).has_value();
+  if (const auto size = rules::early_data_size_of(message)) {
+    trial.check(kTlsSent.expect(is_allowed, "a ticket has the max_early_data_size 0x", *size)
+                    .in_case("max-early-data-size"));
     return;
-  const auto size = wire::find_extension(body.prefixed(2).value_or(Bytes()), kEarlyDataExtension);
-  trial.check(kTlsSent
-                  .expect(!size || same_bytes(*size, Buffer(4, 0xff)),
-                          "a ticket has the max_early_data_size 0x", size.value_or(Bytes()))
-                  .in_case("max-early-data-size"));
+  }
+  const char* name = message.type == wire::MessageType::key_update ? "KeyUpdate" : "EndOfEarlyData";
+  if (message.type == tls::kCertificateRequest) name = "CertificateRequest after the handshake";
+  trial.check(
+      kTlsSent.expect(is_allowed, "the ", sender, " sent a TLS ", name).in_case(sender, " ", name));
 }
 
 }  // namespace
@@ -97,19 +87,13 @@ std::string foreign_http3(Version version) {
 }
 
 void judge_client_hello(Trial& trial, Version version, Bytes hello) {
-  constexpr std::uint16_t kSupportedVersions = 43;
-  constexpr std::uint16_t kTls13 = 0x0304;
   const auto expect = [&](bool holds, const char* otherwise) {
     trial.check(kTlsSent.expect(holds, "the client ", otherwise).in_case(otherwise));
   };
   const auto parsed = wire::parse_client_hello(hello.subspan(4));
   if (!parsed) return;
   expect(parsed->session_id.empty(), "sent a legacy_session_id");
-  wire::Reader versions(extension_of(hello, kSupportedVersions).value_or(Bytes()));
-  bool offers_older = !versions.u8();
-  while (const auto offered = versions.u16()) offers_older |= *offered < kTls13;
-  // RFC 9001 section 4.2. Draft-29 only forbids negotiating one.
-  expect(!offers_older || version == kDraft29, "offered TLS below 1.3");
+  expect(!rules::offers_old_tls(*parsed, version), "offered TLS below 1.3");
 }
 
 void judge_hello_after_negotiation(Trial& trial, Version version, Bytes hello) {
@@ -171,7 +155,7 @@ void judge_sent_tls(Trial& trial, const Exchange& exchange, Role sender, PacketT
 void judge_rejected_early_data(Trial& trial, const Exchange& exchange) {
   const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
   if (!early || !has_whole_hello(exchange, Role::server, PacketType::handshake) ||
-      has_extension(exchange, Role::server, PacketType::handshake, kEarlyDataExtension)) {
+      has_extension(exchange, Role::server, PacketType::handshake, tls::kEarlyData)) {
     return;
   }
   trial.check(kRejectedDropped

@@ -1,14 +1,11 @@
-// Judges of the TLS in running servers and clients.
+// Judges of the TLS in running servers and clients. Some serve adapters too.
 #pragma once
 
 #include "fuzz/check/judges/exchange.h"
 #include "fuzz/check/judges/trial.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::check {
-
-// RFC 8446 section 4.2.
-inline constexpr std::uint16_t kPreSharedKeyExtension = 41;
-inline constexpr std::uint16_t kEarlyDataExtension = 42;
 
 // The rule by which a handshake must complete.
 extern const Rule kLegalHelloAccepted;

@@ -1,27 +1,18 @@
 #include "fuzz/check/judges/sent.h"
 
-#include "lib/wire/transport_parameters.h"
-#include "props/rules/negotiation/packet_rules.h"
+#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::check {
 namespace {
 
 const Rule kSentWellFormed("stack.sent-well-formed");
-const Rule kInitialKeys("stack.initial-keys");
-const Rule kTrafficKeys("stack.traffic-keys");
-const Rule kUpdatedKeys("stack.key-update-keys");
 const Rule kParametersSent("stack.parameters-sent");
-const Rule kInformationSent("stack.version-information-sent");
-
-const Rule& rule_for_keys(PacketType type, bool after_update) {
-  if (after_update) return kUpdatedKeys;
-  return type == PacketType::initial ? kInitialKeys : kTrafficKeys;
-}
+constexpr auto kSeenIn = rules::SeenIn::single_case;
 
 void judge_sent_packet(Trial& trial, const Exchange& exchange, const SentPacket& packet,
                        std::size_t datagram_size, bool may_grease) {
   const Role sender = packet.sender;
-  trial.expect(rule_for_keys(packet.type, packet.generation > 0), true);
+  trial.expect(rules::rule_for_keys(packet.type, packet.generation > 0), true);
   // A closing endpoint may repeat a packet as it is (RFC 9000 section 10.2.1).
   const SentPacket* twin = exchange.last_where([&](const SentPacket& one) {
     return one.number == packet.number && one.secret == packet.secret && one.bytes != packet.bytes;
@@ -43,36 +34,20 @@ void judge_sent_packet(Trial& trial, const Exchange& exchange, const SentPacket&
            one.dcid == one.secret;
   });
   if (!hello) return;
-  trial.check(
-      zero_rtt_keeps_version(rules::SeenIn::single_case, hello->spec->number, packet.spec->number));
+  trial.check(zero_rtt_keeps_version(kSeenIn, hello->spec->number, packet.spec->number));
 }
 
-void judge_sent_information(Trial& trial, const wire::VersionInformation& sent, Version in_use,
-                            const EndConfig& sender) {
-  constexpr auto kSeenIn = rules::SeenIn::single_case;
-  trial.check(chosen_version_is_right(kSeenIn, sender.role, in_use, sent.chosen));
-  std::vector<Version> listed = sent.available.to_vector();
-  std::erase_if(listed, is_reserved);
-  trial.check(sender.role == Role::client
-                  ? client_list_is_right(kSeenIn, in_use, listed, sender.versions)
-                  : kInformationSent
-                        .expect(std::ranges::is_permutation(listed, sender.fully_deployed),
-                                "the server lists ", listed, " and has ", sender.versions)
-                        .in_case("server-available-versions"));
-}
-
-bool repeats_connection_ids(const Exchange& exchange, const wire::TransportParameters& parameters,
-                            const SentPacket& carrier) {
-  if (parameters.initial_scid != ConnectionId{carrier.scid}) return false;
-  if (parameters.sender == Role::client) return true;
+// The connection IDs that the sender of `carrier` must repeat, as views of the exchange.
+wire::TransportParameters ids_used(const Exchange& exchange, const SentPacket& carrier) {
+  wire::TransportParameters used{.initial_scid = ConnectionId{carrier.scid}};
+  if (carrier.sender == Role::client) return used;
   // The first with the last keys: a hello may be repeated in the version of a switch.
   const Buffer& keys = exchange.last_crypto(Role::client, PacketType::initial)->secret;
   const SentPacket& hello = *std::ranges::find(exchange.packets(), keys, &SentPacket::secret);
   const SentPacket& first = *std::ranges::find(exchange.packets(), hello.spec, &SentPacket::spec);
-  const bool retried = hello.secret != first.secret;
-  return parameters.original_dcid == ConnectionId{first.secret} &&
-         parameters.retry_scid ==
-             (retried ? std::optional(ConnectionId{hello.secret}) : std::nullopt);
+  used.original_dcid = ConnectionId{first.secret};
+  if (hello.secret != first.secret) used.retry_scid = ConnectionId{hello.secret};
+  return used;
 }
 
 }  // namespace
@@ -83,14 +58,7 @@ void judge_datagram(Trial& trial, const Exchange& exchange, const Datagram& data
   for (const SentPacket* packet : datagram.opened) {
     judge_sent_packet(trial, exchange, *packet, datagram.bytes.size(), may_grease);
   }
-  if (const auto& packet = datagram.unopened) {
-    trial.check(rule_for_keys(packet->type, packet->after_update)
-                    .expect(false, packet->after_update ? "after a key update " : "", "the ",
-                            sender, "'s ", packet->type,
-                            " packets do not open with the keys that the reference derives for ",
-                            packet->version)
-                    .in_case(sender, "-", packet->type, "-in-", packet->version));
-  }
+  if (datagram.unopened) trial.check(packet_opens(kSeenIn, sender, *datagram.unopened, false));
   trial.check(kSentWellFormed
                   .expect(datagram.starts_with_packet, "the ", sender,
                           " sent a datagram that starts with no packet")
@@ -112,12 +80,12 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
                            const EndConfig& sender, bool after_version_negotiation) {
   const Role role = sender.role;
   const PacketType level = role == Role::client ? PacketType::initial : PacketType::handshake;
-  const SentPacket* const carrier = exchange.last_crypto(role, level);
+  const SentPacket* const carrier = exchange.first_crypto(role, level);
   const Buffer stream = exchange.crypto_stream(role, level);
   if (!carrier || !extensions_of(stream)) return;
   const VersionSpec& in_use = *carrier->spec;
   const auto list = extension_of(stream, in_use.transport_parameters_extension);
-  trial.check(rules::sends_parameters_extension(role, in_use, list.has_value()));
+  trial.check(sends_parameters_extension(kSeenIn, role, in_use, list.has_value()));
   if (!list) return;
   const auto parameters = wire::parse_transport_parameters(*list, role);
   trial.check(
@@ -126,8 +94,8 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
           .in_case(role, "-invalid"));
   if (!parameters) return;
   trial.check(kParametersSent
-                  .expect(repeats_connection_ids(exchange, *parameters, *carrier), "the ", role,
-                          "'s connection ID parameters are not those of the packets")
+                  .expect(rules::flaws_of_ids(*parameters, ids_used(exchange, *carrier)).empty(),
+                          "the ", role, "'s connection ID parameters are not those of the packets")
                   .in_case(role, "-connection-ids"));
 
   const auto profile = stacks.of(role).profile;
@@ -138,10 +106,14 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
   // call for the parameter.
   const bool may_omit = !in_use.requires_version_information && !after_version_negotiation;
   if (read && !sent && (may_omit || stacks.client.profile != profile)) return;
-  trial.check(kInformationSent
-                  .expect(sent.has_value(), "the ", role, " sent none, or one that does not parse")
-                  .in_case(role, "-omits-in-", in_use.number));
-  if (sent) judge_sent_information(trial, *sent, in_use.number, sender);
+  trial.check(sends_information(kSeenIn, role, in_use.number, sent.has_value()));
+  if (!sent) return;
+  trial.check(chosen_version_is_right(kSeenIn, role, in_use.number, sent->chosen));
+  std::vector<Version> listed = sent->available.to_vector();
+  std::erase_if(listed, is_reserved);
+  trial.check(
+      available_versions_are_right(kSeenIn, role, in_use.number, listed,
+                                   role == Role::client ? sender.versions : sender.fully_deployed));
 }
 
 }  // namespace quicvet::check

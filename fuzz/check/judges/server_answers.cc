@@ -8,7 +8,6 @@
 namespace quicvet::check {
 namespace {
 
-const Rule kUnsupportedAnswered("stack.vn-sent");
 const Rule kIdsDoNotMatter("stack.vn-for-any-ids");
 const Rule kOnlyInitialsStart("stack.first-datagram-dropped");
 const Rule kInitialsStart("stack.first-datagram-accepted");
@@ -22,18 +21,13 @@ void judge_negotiation_choice(Trial& trial, const Capabilities& server, Bytes da
                               bool answered, const std::function<bool(Bytes)>& draws_negotiation) {
   trial.check(
       negotiation_is_allowed(rules::SeenIn::single_case, datagram, server.versions, answered));
-  const auto header = wire::parse_long_header(datagram);
-  if (!header || header->version == kNegotiationVersion || server.speaks(header->version) ||
-      datagram.size() < wire::kMinInitialDatagramSize) {
-    return;
-  }
-  const char* const ids = has_long_id(*header) ? "-long-ids" : "";
+  if (!rules::is_negotiation_due(datagram, server.versions)) return;
+  const wire::LongHeader header = wire::parse_long_header(datagram).value();
   if (trial.check(kIdsDoNotMatter
                       .expect(answered || !draws_negotiation(with_ordinary_ids(datagram)),
                               "it drew no VN packet, though it does with IDs of 8 bytes")
-                      .in_case("unsupported-version", ids))) {
-    trial.check(kUnsupportedAnswered.expect(answered, "it drew no VN packet")
-                    .in_case("unsupported-version", ids));
+                      .in_case("unsupported-version", has_long_id(header) ? "-long-ids" : ""))) {
+    trial.check(negotiation_is_sent(rules::SeenIn::single_case, header, answered));
   }
 }
 

@@ -27,7 +27,7 @@ TEST(CaseEncoding, Route) {
   EXPECT_EQ(route({16, 0, 12, 5}), "0x1a2a3a4a, VN, v1");
   EXPECT_EQ(route({0, 2, 1}), "draft-29");  // It is compatible with nothing.
   EXPECT_EQ(route({0, 4}), "v2");           // There is no such row: 4 modulo 3.
-  EXPECT_FALSE(HandshakeCase::decode(kStacks, Buffer{9}));
+  EXPECT_FALSE(HandshakeCase::decode(kStacks, Buffer{11}));
 }
 
 TEST(CaseEncoding, ForgedPackets) {
@@ -57,6 +57,10 @@ TEST(CaseEncoding, OtherDisturbances) {
   EXPECT_EQ(second.route.describe(), "v2, Retry");
   EXPECT_TRUE(second.misuses_ticket);
   EXPECT_EQ(disturbance_of<TokenReuse>({8, 0, 0, 0, 3}).other_version, 3);
+  EXPECT_THAT(disturbance_of<ConnectionFault>({9, 0, 0, 0, 32 + 15, 1, 7}),
+              testing::FieldsAre(ConnectionKind::damaged_token, Role::server, 7));
+  EXPECT_THAT(disturbance_of<PacketWithTrailer>({10, 0, 0, 0, 6, 1, 2}),
+              testing::FieldsAre(Role::client, true, true, Buffer{1, 2}));
 }
 
 TEST(CaseEncoding, KeyUpdates) {

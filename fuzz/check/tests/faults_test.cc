@@ -3,8 +3,11 @@
 
 #include <set>
 
+#include "fuzz/check/cases/handshake.h"
+#include "fuzz/check/cases/negotiation.h"
 #include "fuzz/check/subjects/adapter/target.h"
 #include "fuzz/check/tests/faulty/faulty.h"
+#include "fuzz/support/text_file.h"
 
 namespace quicvet::check {
 namespace {
@@ -13,7 +16,8 @@ struct Fault {
   const char* name;
   const char* rule;
   const char* target;
-  int disturbance = -1;  // Of the handshake target, to save time.
+  int disturbance = -1;    // Of the handshake target, to save time.
+  const char* cases = "";  // If not empty, all that must show it.
 };
 
 // clang-format off
@@ -84,6 +88,38 @@ const std::vector<Fault> kFaults{
     {"zero_rtt_read_as_negotiated", "stack.zero-rtt-read", "handshake", 7},
     {"tokens_in_any_version", "stack.token-version-checked", "handshake", 8},
     {"tokens_in_any_version", "stack.retry-token-version", "handshake", 8},
+    {"short_first_id", "stack.first-id-size", "handshake", 0},
+    {"client_changes_source_id", "stack.source-id-kept", "handshake", 0, "client-source-id"},
+    {"server_changes_source_id", "stack.source-id-kept", "handshake", 0, "server-source-id"},
+    {"offers_tls_1_2", "stack.tls-sent", "handshake", 0, "offered-tls-below-1-3"},
+    {"sends_early_size", "stack.tls-sent", "handshake", 0, "max-early-data-size"},
+    {"sends_late_request", "stack.tls-sent", "handshake", 0, "server-certificaterequest-after-the-handshake"},
+    {"sends_ticket_in_handshake", "stack.crypto-level-kept", "handshake", 0},
+    {"repeats_other_finished", "stack.crypto-repeated-unchanged", "handshake", 0},
+    {"refuses_large_hello", "stack.legal-hello-accepted", "handshake", 9, "large-hello-to-server"},
+    {"refuses_both_extensions", "stack.legal-hello-accepted", "handshake", 9,
+     "both-parameters-extensions-to-server"},
+    {"takes_tls_1_2", "stack.old-tls-refused", "handshake", 9, "tls-1-2-to-client tls-1-2-to-server"},
+    {"takes_late_request", "stack.invalid-tls-closes", "handshake", 9,
+     "late-certificate-request-to-client"},
+    {"takes_any_early_size", "stack.invalid-tls-closes", "handshake", 9,
+     "max-early-data-size-to-client"},
+    {"ignores_old_level_crypto", "stack.old-level-crypto-closes", "handshake", 9,
+     "old-level-crypto-to-client old-level-crypto-to-server"},
+    {"initial_from_any_id", "stack.source-id-checked", "handshake", 9,
+     "changed-source-id-to-client changed-source-id-to-server"},
+    {"handshake_from_any_id", "stack.source-id-checked", "handshake", 9,
+     "changed-source-id-to-client"},
+    {"handshake_header_ends_initial", "stack.forgery-ignored", "handshake", 9,
+     "forgery-at-next-level-to-client forgery-at-next-level-to-server"},
+    {"short_header_ends_handshake", "stack.forgery-ignored", "handshake", 9,
+     "forgery-at-next-level-to-client forgery-at-next-level-to-server"},
+    {"short_header_ends_initial", "stack.forgery-ignored", "handshake", 9},
+    {"forgery_ends_handshake", "stack.forgery-ignored", "handshake", 9},
+    {"token_unchecked", "stack.retry-token-checked", "handshake", 9},
+    {"one_packet_a_datagram", "stack.genuine-acknowledged", "handshake", 10,
+     "first-flight-junk-after handshake-to-client-junk-after handshake-to-server-junk-after "
+     "initial-to-client-junk-after initial-to-server-junk-after"},
 
     {"update_skips_keys", "stack.key-update-keys", "key_update"},
     {"closes_on_key_update", "stack.key-update-survived", "key_update"},
@@ -116,6 +152,7 @@ const std::vector<Fault> kFaults{
     {"vn_keeps_ids", "server.vn-content", "negotiation"},
     {"vn_for_small_datagrams", "server.vn-only-when-due", "negotiation"},
     {"no_vn", "server.vn-when-due", "negotiation"},
+    {"hears_one_vn", "stack.discarded-is-harmless", "negotiation"},
 };
 
 // These need a server that sends no version_information.
@@ -156,9 +193,13 @@ bool any_failure(const Fault& fault, const AdapterPair& adapters, std::size_t mo
 }
 
 bool battery_finds(const Fault& fault, const AdapterPair& adapters) {
+  const std::vector<std::string_view> cases = split(fault.cases, " ");
+  std::set<std::string_view> missing(cases.begin(), cases.end());
   return any_failure(fault, adapters, 0, [&](const Verdict& verdict) {
     EXPECT_THAT(verdict.case_name(), testing::MatchesRegex("[a-z0-9]+(-[a-z0-9]+)*"));
-    return verdict.rule().id == fault.rule;
+    if (verdict.rule().id != fault.rule) return false;
+    missing.erase(verdict.case_name());
+    return missing.empty();
   });
 }
 
@@ -231,13 +272,51 @@ TEST(StackRules, FindEachFault) {
   }
 }
 
+// With a HelloRetryRequest, and a server's flight that outlasts its first answer.
+class LongHandshake : public testing::Test {
+  void SetUp() override { faulty::takes_long_way = true; }
+  void TearDown() override { faulty::takes_long_way = false; }
+};
+
+TEST_F(LongHandshake, BreaksNoRule) {
+  faulty::switched_on().clear();
+  const AdapterPair adapters = faulty_pair(false);
+  const auto expect_none = [&](const char* target, const Buffer& input) {
+    const Trial trial = find_target(target)->run(adapters, input);
+    EXPECT_TRUE(trial.failures().empty()) << target << " " << to_hex(input) << "\n"
+                                          << trial.story();
+  };
+  // To save time, only from v1, and with a switch: the second ClientHello is then in v2.
+  for (const HandshakeCase& one : handshake_battery(adapters.stacks())) {
+    if (one.route.original == kVersion1 && one.route.has(Route::switches))
+      expect_none("handshake", one.encode(adapters.stacks()));
+  }
+  for (const NegotiationCase& one : negotiation_battery(adapters.stacks())) {
+    if (one.original == kVersion1) expect_none("negotiation", one.encode());
+  }
+}
+
+TEST_F(LongHandshake, HidesNoFault) {
+  for (const Fault& fault : kFaults) {
+    // A HelloRetryRequest rules early data out.
+    const std::string_view rule = fault.rule;
+    if (rule == "stack.zero-rtt-read" ||
+        (fault.disturbance < 0 && rule != "server.checks-information"))
+      continue;
+    EXPECT_TRUE(battery_finds(fault, faulty_pair(false))) << fault.name << " passes " << fault.rule;
+  }
+}
+
 TEST(StackRules, EachHasAFault) {
   std::set<std::string_view> shown;
   for (const auto* faults : {&kFaults, &kFaultsWithLegacyServer}) {
     for (const Fault& fault : *faults) shown.insert(fault.rule);
   }
-  shown.insert({"stack.no-crash", "stack.no-hang"});  // The tests of the command show these.
-  EXPECT_THAT(rules::valid_ids(rules::kAdapter), testing::ElementsAreArray(shown));
+  shown.insert({"stack.no-crash", "stack.no-hang"});  // The test adapters.check shows these.
+  for (const std::string_view id : rules::valid_ids(rules::kAdapter)) {
+    EXPECT_EQ(shown.erase(id), 1) << "no fault trips " << id;
+  }
+  EXPECT_THAT(shown, testing::IsEmpty()) << "the catalogue does not give these to adapters";
 }
 
 }  // namespace

@@ -16,6 +16,21 @@ namespace {
 
 using check::Incident;
 
+// Where both rules break, the first is taken for a sign of the other's fault.
+struct SameFault {
+  std::string_view rule;
+  bool only_in_scenarios;  // And not in the plain case that there is for it.
+  std::string_view root;
+};
+constexpr std::array<SameFault, 3> kSameFault{{
+    // It does not check that a list of versions parses.
+    {"stack.vn-cut-ignored", false, "stack.vn-empty-ignored"},
+    // It follows a Retry, but not after a packet that it discarded.
+    {"stack.retry-followed", true, "stack.discarded-is-harmless"},
+    // It ignores both after an Initial, but not once it has completed.
+    {"stack.vn-late-ignored", true, "stack.retry-late-ignored"},
+}};
+
 // A worker runs many cases and cannot say whose leak it was. The replay programs can.
 void add_leaks(const ChosenSubject& chosen, std::vector<Incident>& incidents) {
   for (const std::string& name : chosen.description().targets) {
@@ -143,6 +158,15 @@ class Results {
                  after(other.case_name, "-in-") == after(incident.case_name, "-in-");
         })) {
       return std::string(kWrongKeys);
+    }
+    for (const auto& [rule, only_in_scenarios, root] : kSameFault) {
+      if (incident.rule == rule &&
+          is_new([wanted = root](const Incident& other) { return other.rule == wanted; }) &&
+          !(only_in_scenarios && is_new([&](const Incident& other) {
+              return other.rule == incident.rule && other.released_id.empty();
+            }))) {
+        return std::string(root);
+      }
     }
     const bool breaks_alone = is_new([&](const Incident& other) {
       return other.rule == incident.rule && other.follows.empty();

@@ -4,16 +4,13 @@
 #include "lib/wire/datagram.h"
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
-#include "props/rules/negotiation/packet_rules.h"
+#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::rules {
 namespace {
 
 using namespace simulation;
 
-const Rule kSendsInformation("stack.version-information-sent", "client.sends-information");
-const Rule kSendsExtension("stack.parameters-extension", "client.sends-information");
-const Rule kClientInitialsOpen("stack.initial-keys", "client.packet-versions");
 const Rule kClientVersions("client.packet-versions");
 
 // What the client had been through in its current attempt before an event.
@@ -108,8 +105,7 @@ Verdict packet_has_right_version(const Exchange& exchange, const SeenDatagram& d
                     .in_case("client-", packet.type));
   if (packet.type != PacketType::initial) return {};
   QUICVET_CHECK(
-      kClientInitialsOpen.expect(packet.opened, "an Initial in ", packet.version, " does not open")
-          .in_case("client-initial-in-", packet.version));
+      packet_opens(SeenIn::scenario, Role::client, {packet.type, packet.version}, packet.opened));
   return kClientVersions
       .expect(packet.version == chosen || has(past.versions_heard, packet.version),
               "expected an Initial in ", chosen, " or the server's version, saw ", packet.version)
@@ -183,17 +179,18 @@ Verdict client_sends_information(const Exchange& exchange) {
   const Scenario& scenario = exchange.scenario;
   if (scenario.client.profile == std::nullopt) return {};
   for (const Attempt& attempt : exchange.transcript.attempts) {
-    if (find_version(attempt.version, scenario.table) == nullptr) continue;
+    const VersionSpec* const spec = find_version(attempt.version, scenario.table);
+    if (spec == nullptr) continue;
     const auto information = split_information(attempt.information_sent.value_or(Buffer()));
-    QUICVET_CHECK(
-        (attempt.lacks_extension ? kSendsExtension : kSendsInformation)
-            .expect(information.has_value(), "the first flight in ", attempt.version,
-                    " has no valid version_information")
-            .in_case(attempt.lacks_extension ? "client-in-" : "client-omits-in-", attempt.version));
+    QUICVET_CHECK(sends_parameters_extension(SeenIn::scenario, Role::client, *spec,
+                                             !attempt.lacks_extension));
+    QUICVET_CHECK(sends_information(SeenIn::scenario, Role::client, attempt.version,
+                                    information.has_value()));
     QUICVET_CHECK(chosen_version_is_right(SeenIn::scenario, Role::client, attempt.version,
                                           information->chosen));
-    QUICVET_CHECK(client_list_is_right(SeenIn::scenario, attempt.version, information->available,
-                                       offer_of(scenario, attempt.version)));
+    QUICVET_CHECK(available_versions_are_right(SeenIn::scenario, Role::client, attempt.version,
+                                               information->available,
+                                               offer_of(scenario, attempt.version)));
   }
   return {};
 }

@@ -1,42 +1,16 @@
 #include "props/rules/negotiation/packet_rules.h"
 
-#include <algorithm>
-#include <tuple>
-
-#include "lib/crypto/retry.h"
 #include "lib/wire/datagram.h"
+#include "props/model/primitives.h"
+#include "props/model/protection.h"
+#include "props/rules/negotiation/shared_rule.h"
 
 namespace quicvet::rules {
 namespace {
 
-// One entry of the catalogue, under both of its ids.
-class SharedRule {
- public:
-  SharedRule(std::string_view id, std::string_view scenario_id) noexcept
-      : single_(id), scenario_(id, scenario_id) {}
-
-  // The last two come from words().
-  template <typename Single, typename Scenario>
-  Verdict expect(SeenIn seen_in, bool holds, const Single& single, const Scenario& scenario) const {
-    const auto under = [&](const Rule& rule, const auto& parts) {
-      return std::apply([&](const auto&... part) { return rule.expect(holds, part...); }, parts);
-    };
-    return seen_in == SeenIn::scenario ? under(scenario_, scenario) : under(single_, single);
-  }
-
- private:
-  Rule single_;
-  Rule scenario_;
-};
-
-template <typename... Parts>
-std::tuple<const Parts&...> words(const Parts&... parts) {
-  return {parts...};
-}
-
 const SharedRule kNegotiationFollowed("stack.vn-followed", "client.follows-vn");
 const SharedRule kRetryFollowed("stack.retry-followed", "client.follows-retry");
-const SharedRule kInformationRight("stack.version-information-sent", "client.sends-information");
+const SharedRule kUnsupportedAnswered("stack.vn-sent", "server.vn-when-due");
 const SharedRule kOnlyUnsupported("stack.vn-unprovoked", "server.vn-only-when-due");
 const SharedRule kSmallUnanswered("stack.vn-for-small-datagram", "server.vn-only-when-due");
 const SharedRule kNegotiationRight("stack.vn-written", "server.vn-content");
@@ -45,7 +19,12 @@ const SharedRule kRetryTagRight("stack.retry-tag", "server.retry-version");
 const SharedRule kZeroRttVersion("stack.zero-rtt-version", "client.packet-versions");
 const SharedRule kRightCode("stack.close-code", "negotiation.close-code");
 const SharedRule kSpecificCode("stack.close-code-specific", "negotiation.specific-close-code");
-const Rule kExtensionSent("stack.parameters-extension");
+const Rule kClientInitialsOpen("stack.initial-keys", "client.packet-versions");
+const Rule kServerInitialsOpen("stack.initial-keys", "server.packet-versions");
+const Rule kInitialKeys("stack.initial-keys");
+const Rule kTrafficKeys("stack.traffic-keys");
+const Rule kUpdatedKeys("stack.key-update-keys");
+const Rule kSourceIdKept("stack.source-id-kept");
 const Rule kWellFormed("stack.sent-well-formed");
 const Rule kInitialsPadded("stack.initial-padding");
 const Rule kFreshNumbers("stack.packet-number-reused");
@@ -96,15 +75,6 @@ const Discard kWrongTag = discard("retry-wrong-tag", "stack.retry-invalid-ignore
     "a Retry with a wrong tag", "has a wrong tag");
 // clang-format on
 
-bool lists(std::span<const Version> versions, Version version) {
-  return std::ranges::find(versions, version) != versions.end();
-}
-
-bool lists_all(std::span<const Version> whole, std::span<const Version> part) {
-  return std::ranges::all_of(part,
-                             [&](Version one) { return is_reserved(one) || lists(whole, one); });
-}
-
 // RFC 9000 section 11 allows "any applicable error code", and RFC 9001 section 4.8 a generic alert.
 // Transport parameters stand in a TLS message, and a packet that breaks the protocol is malformed.
 bool also_applies(ErrorCode code, ErrorCode named) {
@@ -112,6 +82,20 @@ bool also_applies(ErrorCode code, ErrorCode named) {
                                ErrorCode{0x128}, ErrorCode{0x150}};
   if (named == ErrorCode::protocol_violation) return code == ErrorCode::frame_encoding_error;
   return named != ErrorCode::key_update_error && std::ranges::count(kAlerts, code) > 0;
+}
+
+// By the model, since the library's own check is among what is judged. Only a row that a scenario
+// made up, or that is only read in captures, lends its key.
+bool has_right_tag(const wire::Packet& retry, ConnectionId original_dcid) {
+  const Bytes untagged = retry.bytes.first(retry.bytes.size() - retry.body.size());
+  if (const model::Version* const version = model::version_numbered(retry.version.value)) {
+    return same_bytes(retry.body, model::retry_tag(*version, original_dcid.bytes, untagged));
+  }
+  Buffer covered;
+  model::put_vector(covered, original_dcid.bytes, 1);
+  model::put(covered, untagged);
+  return same_bytes(retry.body, model::aead_encrypt(model::kSuites[0], retry.spec->retry_key,
+                                                    retry.spec->retry_nonce, covered, {}));
 }
 
 std::vector<Verdict> failed_of(std::initializer_list<Verdict> verdicts) {
@@ -145,7 +129,7 @@ const Discard* reason_to_discard_retry(const std::optional<wire::Packet>& retry,
   if (retry->dcid != sent.scid) return &kOtherClient;
   if (retry->token.empty()) return &kNoToken;
   if (retry->scid == sent.dcid) return &kSameId;
-  return crypto::verify_retry(*retry, sent.dcid) ? nullptr : &kWrongTag;
+  return has_right_tag(*retry, sent.dcid) ? nullptr : &kWrongTag;
 }
 
 Verdict client_follows_negotiation(SeenIn seen_in, const std::vector<Version>& listed,
@@ -192,21 +176,20 @@ std::vector<Verdict> client_follows_retry(SeenIn seen_in, const wire::Packet& re
        expect(same_bytes(next->scid, retry.dcid.bytes), "changed its Source ID", other_fields)});
 }
 
-Verdict chosen_version_is_right(SeenIn seen_in, Role sender, Version in_use, Version chosen) {
-  return kInformationRight
-      .expect(seen_in, chosen == in_use,
-              words("the ", sender, "'s Chosen Version: expected ", in_use, ", saw ", chosen),
-              words("Chosen Version: expected ", in_use, ", saw ", chosen))
-      .in_case(sender, "-chosen-version");
+bool is_negotiation_due(Bytes datagram, std::span<const Version> accepted) {
+  const auto header = wire::parse_long_header(datagram);
+  return header && header->version != kNegotiationVersion && !lists(accepted, header->version) &&
+         datagram.size() >= wire::kMinInitialDatagramSize;
 }
 
-Verdict client_list_is_right(SeenIn seen_in, Version in_use, const std::vector<Version>& listed,
-                             const std::vector<Version>& possible) {
-  return kInformationRight
-      .expect(seen_in, lists(listed, in_use) && lists_all(possible, listed),
-              words("the client lists ", listed, " and has ", possible),
-              words("expected ", in_use, " and at most ", possible, ", saw ", listed))
-      .in_case("client-available-versions");
+Verdict negotiation_is_sent(SeenIn seen_in, const wire::LongHeader& question, bool answered) {
+  const bool has_long_id =
+      std::max(question.dcid.size(), question.scid.size()) > kMaxConnectionIdSize;
+  return kUnsupportedAnswered
+      .expect(seen_in, answered, words("it drew no VN packet"),
+              words("no VN packet answered ", question.version, " with a DCID of ",
+                    question.dcid.size(), " bytes"))
+      .in_case("unsupported-version", has_long_id ? "-long-ids" : "");
 }
 
 Verdict negotiation_is_allowed(SeenIn seen_in, Bytes datagram, std::span<const Version> accepted,
@@ -259,7 +242,7 @@ Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version a
 
 Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, ConnectionId original_dcid) {
   return kRetryTagRight
-      .expect(seen_in, crypto::verify_retry(retry, original_dcid).has_value(),
+      .expect(seen_in, has_right_tag(retry, original_dcid),
               words("the Retry Integrity Tag does not verify"),
               words("the tag of a Retry in ", retry.version, " is wrong"))
       .in_case("retry-in-", retry.version);
@@ -286,12 +269,29 @@ std::vector<Verdict> packet_may_be_sent(const SentFacts& packet) {
            : expect(kFreshNumbers, !packet.reuses_number, " with a number that it had used")});
 }
 
-Verdict sends_parameters_extension(Role sender, const VersionSpec& spec, bool found) {
-  return kExtensionSent
-      .expect(found, "the ", sender, " sent no extension ",
-              hex_number(spec.transport_parameters_extension), " in ", spec.number,
-              ", where that one holds the transport parameters")
-      .in_case(sender, "-in-", spec.number);
+const Rule& rule_for_keys(PacketType type, bool after_update) {
+  if (after_update) return kUpdatedKeys;
+  return type == PacketType::initial ? kInitialKeys : kTrafficKeys;
+}
+
+Verdict packet_opens(SeenIn seen_in, Role sender, const KeysTried& keys, bool opened) {
+  const Verdict verdict =
+      seen_in == SeenIn::scenario
+          ? (sender == Role::client ? kClientInitialsOpen : kServerInitialsOpen)
+                .expect(opened, "an Initial in ", keys.version, " does not open")
+          : rule_for_keys(keys.type, keys.after_update)
+                .expect(opened, keys.after_update ? "after a key update " : "", "the ", sender,
+                        "'s ", keys.type,
+                        " packets do not open with the keys that the reference derives for ",
+                        keys.version);
+  return verdict.in_case(sender, "-", keys.type, "-in-", keys.version);
+}
+
+Verdict keeps_source_id(Role sender, Bytes first, Bytes now) {
+  return kSourceIdKept
+      .expect(same_bytes(first, now), "the ", sender,
+              " changed its Source Connection ID during the handshake")
+      .in_case(sender, "-source-id");
 }
 
 Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen) {

@@ -62,11 +62,9 @@ struct InitialFields {
 std::vector<Verdict> client_follows_retry(SeenIn seen_in, const wire::Packet& retry,
                                           const std::optional<InitialFields>& next);
 
-// The parts of a client's version_information. `possible` is all that it may list.
-Verdict chosen_version_is_right(SeenIn seen_in, Role sender, Version in_use, Version chosen);
-Verdict client_list_is_right(SeenIn seen_in, Version in_use, const std::vector<Version>& listed,
-                             const std::vector<Version>& possible);
-
+// Whether a server should answer `datagram` with a VN packet, and the rule for one that should.
+bool is_negotiation_due(Bytes datagram, std::span<const Version> accepted);
+Verdict negotiation_is_sent(SeenIn seen_in, const wire::LongHeader& question, bool answered);
 // Whether a server may answer `datagram` with a VN packet, given that it has `answered` so.
 Verdict negotiation_is_allowed(SeenIn seen_in, Bytes datagram, std::span<const Version> accepted,
                                bool answered);
@@ -91,9 +89,18 @@ struct SentFacts {
 };
 // Returns what failed.
 std::vector<Verdict> packet_may_be_sent(const SentFacts& packet);
-// `found` says whether its hello has the extension of `spec`.
-Verdict sends_parameters_extension(Role sender, const VersionSpec& spec, bool found);
+// `first` is the Source Connection ID of its hello, and `now` that of a later packet.
+Verdict keeps_source_id(Role sender, Bytes first, Bytes now);
 Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen);
+
+// The keys that the reference has for a packet. A scenario has only those of Initials.
+struct KeysTried {
+  PacketType type;
+  Version version;
+  bool after_update = false;  // Earlier 1-RTT packets of its sender did open.
+};
+Verdict packet_opens(SeenIn seen_in, Role sender, const KeysTried& keys, bool opened);
+const Rule& rule_for_keys(PacketType type, bool after_update);
 
 // RFC 9000 section 11 allows these in place of any code that has a cause.
 bool is_generic(ErrorCode code);

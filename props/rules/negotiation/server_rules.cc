@@ -11,13 +11,9 @@ namespace {
 
 using namespace simulation;
 
-const Rule kVnWhenDue("stack.vn-sent", "server.vn-when-due");
 const Rule kRefusesMalformed("stack.version-information-malformed", "server.checks-information");
 const Rule kRefusesOtherChoice("stack.chosen-version-checked", "server.checks-information");
-const Rule kServerInitialsOpen("stack.initial-keys", "server.packet-versions");
 const Rule kServerVersions("server.packet-versions");
-
-constexpr std::size_t kFullSize = 1200;
 
 // What one server instance took in and gave out.
 struct ServerView {
@@ -25,6 +21,7 @@ struct ServerView {
   Versions initial_versions;
   std::vector<const SeenPacket*> sent;
   std::optional<Version> crypto_version;  // Of its first CRYPTO data.
+  bool went_on = false;  // To the Handshake level: a HelloRetryRequest may come before any check.
 };
 
 ServerView view_of(const Transcript& transcript, std::size_t attempt) {
@@ -37,6 +34,7 @@ ServerView view_of(const Transcript& transcript, std::size_t attempt) {
     if (initial != nullptr && initial->has_crypto && !has(view.hello_versions, initial->version)) {
       view.hello_versions.push_back(initial->version);
     }
+    view.went_on |= event.first_sent(PacketType::handshake) != nullptr && !event.after.is_closed();
     for (const SeenDatagram& datagram : event.sent) {
       for (const SeenPacket& packet : datagram.packets) {
         view.sent.push_back(&packet);
@@ -83,7 +81,7 @@ Verdict instance_checks_information(const Exchange& exchange, std::size_t index)
   if (const auto objections = objections_to(*value, in_use, profile); !objections.empty()) {
     const bool is_malformed = objections.front() == ErrorCode::transport_parameter_error;
     QUICVET_CHECK((is_malformed ? kRefusesMalformed : kRefusesOtherChoice)
-                      .expect(!view.crypto_version, "expected a close for ", *value,
+                      .expect(!view.went_on, "expected a close for ", *value,
                               " in a first flight in ", in_use, "; the server went on")
                       .in_case("client ", flaw_of_information(*value, is_malformed)));
   }
@@ -137,9 +135,8 @@ Verdict instance_uses_right_versions(const Exchange& exchange, std::size_t attem
                                       std::optional(packet->version))
                         .in_case("server-crypto-data"));
     } else if (packet->type == PacketType::initial) {
-      QUICVET_CHECK(kServerInitialsOpen
-                        .expect(packet->opened, "an Initial in ", packet->version, " does not open")
-                        .in_case("server-initial-in-", packet->version));
+      QUICVET_CHECK(packet_opens(SeenIn::scenario, Role::server, {packet->type, packet->version},
+                                 packet->opened));
       // A server that closes may have picked its version already.
       QUICVET_CHECK(kServerVersions
                         .expect(has(view.initial_versions, packet->version) ||
@@ -168,14 +165,10 @@ Verdict server_answers_with_version_negotiation(const Exchange& exchange) {
       QUICVET_CHECK(first_of(negotiation_is_right(SeenIn::scenario, *header, answer->dcid,
                                                   answer->scid, answer->listed, server.offered)));
     }
-    if (header && header->version != kNegotiationVersion && datagram.size() >= kFullSize &&
-        !has(server.acceptable, header->version) && !has(server.convertible, header->version) &&
-        !server.offered.empty() && event.before.is_pending() && !has_connection[event.attempt]) {
-      const bool has_long_id = header->dcid.size() > kMaxConnectionIdSize;
-      QUICVET_CHECK(kVnWhenDue
-                        .expect(answer != nullptr, "no VN packet answered ", header->version,
-                                " with a DCID of ", header->dcid.size(), " bytes")
-                        .in_case("unsupported-version", has_long_id ? "-long-ids" : ""));
+    if (is_negotiation_due(datagram, server.acceptable) &&
+        !has(server.convertible, header->version) && !server.offered.empty() &&
+        event.before.is_pending() && !has_connection[event.attempt]) {
+      QUICVET_CHECK(negotiation_is_sent(SeenIn::scenario, *header, answer != nullptr));
     }
   }
   return {};

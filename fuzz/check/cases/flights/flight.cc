@@ -20,7 +20,7 @@ Flight Flight::named(std::string_view name) {
     } else if (facts != all_variations().end()) {
       flight.add(facts->variation);
     } else if (word != "plain") {
-      throw std::invalid_argument(text("'", word.substr(0, 40), "' is no version or variation"));
+      throw UnknownWord(std::string(word.substr(0, 40)));
     }
   }
   if (const auto whole = flight.completed()) return *whole;

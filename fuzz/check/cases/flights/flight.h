@@ -4,6 +4,7 @@
 #include <bitset>
 #include <optional>
 #include <random>
+#include <stdexcept>
 #include <string>
 
 #include "fuzz/check/cases/flights/variations.h"
@@ -11,13 +12,18 @@
 
 namespace quicvet::check {
 
+// Its what() is a word that is no version or variation.
+struct UnknownWord : std::invalid_argument {
+  using invalid_argument::invalid_argument;
+};
+
 // Every byte of the connection follows from the version and the variations.
 class Flight {
  public:
   // The plain flight: a small ClientHello in one frame of one Initial.
   explicit Flight(const VersionSpec& spec = known_versions().front()) : spec_(&spec) {}
 
-  // From its name. Throws std::invalid_argument with the cause.
+  // From its name. Throws UnknownWord, or std::invalid_argument with another cause.
   static Flight named(std::string_view name);
   // "plain", "v2", "frames-reversed" or "v2+token+ipv6". Stored inputs and known findings hold it.
   std::string name() const;

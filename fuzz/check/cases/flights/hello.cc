@@ -8,6 +8,7 @@
 #include "lib/wire/tls.h"
 #include "lib/wire/transport_parameters.h"
 #include "props/rules/text.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::check {
 namespace {
@@ -20,15 +21,15 @@ constexpr std::uint16_t kHybridGroup = 0x11ec;  // X25519MLKEM768
 // RFC 8446 section 4.2, and IANA's registry.
 enum class HelloExtension : std::uint16_t {
   server_name = 0,
-  supported_groups = 10,
+  supported_groups = tls::kSupportedGroups,
   signature_algorithms = 13,
   alpn = 16,
   padding = 21,
-  pre_shared_key = 41,
-  early_data = 42,
-  supported_versions = 43,
+  pre_shared_key = tls::kPreSharedKey,
+  early_data = tls::kEarlyData,
+  supported_versions = tls::kSupportedVersions,
   psk_key_exchange_modes = 45,
-  key_share = 51,
+  key_share = tls::kKeyShare,
   first_unassigned = 0x7b00,
   encrypted_client_hello = 0xfe0d,
 };

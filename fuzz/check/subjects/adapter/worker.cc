@@ -3,12 +3,12 @@
 #include <unistd.h>
 
 #include <cstdio>
-#include <fstream>
 #include <set>
 
 #include "fuzz/check/subjects/adapter/environment.h"
 #include "fuzz/check/subjects/adapter/protocol.h"
 #include "fuzz/check/subjects/adapter/refusals.h"
+#include "fuzz/harness/read_input.h"
 #include "fuzz/os/clock.h"
 
 namespace quicvet::check {
@@ -71,12 +71,6 @@ void sample_battery(const AdapterPair& adapters, const Target& target, Records& 
     records.print("idle", cause);
 }
 
-Buffer read_stored(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file) give_up("cannot read " + path);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
-
 Progress& attach_progress(const std::string& segment) {
   void* const memory = shmat(std::stoi(segment), nullptr, 0);
   if (reinterpret_cast<std::intptr_t>(memory) == -1) give_up("cannot attach shared memory");
@@ -126,9 +120,10 @@ void run_cases(const AdapterPair& adapters, const Target& target,
 
   for (progress.next = first; progress.next < fixed || Clock::now() < end; ++progress.next) {
     const bool is_stored = progress.next < stored.size();
-    const Buffer input =
-        to_buffer(is_stored ? read_stored(stored[progress.next])
-                            : case_at(battery, seed, progress.next - stored.size()));
+    const auto read = is_stored ? fuzz::read_input(stored[progress.next].c_str())
+                                : case_at(battery, seed, progress.next - stored.size());
+    if (!read) give_up("cannot read " + stored[progress.next]);
+    const Buffer input = to_buffer(*read);
     progress.input_size = std::min(input.size(), progress.input.size());
     std::copy_n(input.begin(), progress.input_size, progress.input.begin());
     progress.running = 1;

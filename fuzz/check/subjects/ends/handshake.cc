@@ -1,4 +1,6 @@
 // A handshake that nothing disturbs, and a first datagram that leads to none.
+#include "fuzz/check/judges/running.h"
+#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/check/judges/server_answers.h"
 #include "fuzz/check/subjects/ends/play.h"
@@ -14,7 +16,14 @@ void play(const EndFactory& factory, const HandshakeCase& one, Trial& trial) {
 
 void play(Network& network, const Undisturbed& /*nothing*/) {
   const Exchange& exchange = network.exchange;
-  network.give(Role::server, network.hold_first_flight());
+  const Flight flight = network.hold_first_flight();
+  const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
+  if (extensions_of(hello) && !network.route.has(Route::retry)) {
+    const SentPacket& first = *exchange.first_crypto(Role::client, PacketType::initial);
+    judge_first_id(network.trial, first);
+    judge_client_hello(network.trial, first.spec->number, hello);
+  }
+  network.give(Role::server, flight);
   const bool finished = network.expect_finish(kHandshakeCompletes);
   if (exchange.is_blind() || !exchange.last_crypto(Role::client, PacketType::initial)) return;
   for (const Role sender : {Role::client, Role::server}) {
@@ -23,6 +32,15 @@ void play(Network& network, const Undisturbed& /*nothing*/) {
     if (finished) network.end(sender).send_data();
   }
   if (finished) network.expect_finish(kHandshakeCompletes, "after data both ways");
+  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
+    judge_sent_tls(network.trial, exchange, Role::client, level);
+    judge_sent_tls(network.trial, exchange, Role::server, level);
+  }
+  const SentPacket* const answer = exchange.last_crypto(Role::server, PacketType::initial);
+  if (!answer) return;
+  judge_sent_handshake(network.trial, exchange, Role::client, {answer->spec->number});
+  judge_sent_handshake(network.trial, exchange, Role::server,
+                       network.config(Role::client).versions);
 }
 
 void play_first_datagram(const EndFactory& factory, Bytes datagram, Trial& trial) {

@@ -9,7 +9,7 @@
 #include "fuzz/check/cases/encoding.h"
 #include "fuzz/support/as_text.h"
 #include "lib/crypto/openssl.h"
-#include "lib/wire/tls.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::check {
 namespace {
@@ -103,8 +103,11 @@ std::string certificate_pem() {
   return lines + "-----END CERTIFICATE-----\n";
 }
 
+Buffer message_hash(crypto::Suite suite, Bytes hello) {
+  return wire::encode(wire::HandshakeMessage{tls::kMessageHash, digest(suite, hello)}).value();
+}
+
 Buffer certificate_verify(crypto::Suite suite, Bytes transcript) {
-  constexpr std::uint8_t kCertificateVerify = 15;
   constexpr std::uint16_t kEcdsaP256Sha256 = 0x0403;
   Buffer content = joined(Buffer(64, ' '), as_bytes("TLS 1.3, server CertificateVerify"));
   content.push_back(0);
@@ -119,7 +122,7 @@ Buffer certificate_verify(crypto::Suite suite, Bytes transcript) {
               1,
       "EVP_DigestSign");
   return written([&](wire::Writer& writer) {
-    writer.u8(kCertificateVerify);
+    writer.u8(static_cast<std::uint8_t>(tls::kCertificateVerify));
     writer.nested(3, [&] {
       writer.u16(kEcdsaP256Sha256);
       writer.prefixed(2, Bytes(signature).first(size));

@@ -1,4 +1,4 @@
-// The server's certificate, and the two TLS messages that quicvet can redo with it and the
+// The server's certificate, and the TLS messages that quicvet can redo with it and the
 // handshake secrets. That lets it edit what TLS authenticates, as a faulty peer would send it.
 #pragma once
 
@@ -15,6 +15,8 @@ Bytes certificate();
 Bytes private_key();
 std::string certificate_pem();
 
+// What stands for a first ClientHello after a HelloRetryRequest (RFC 8446 section 4.4.1).
+Buffer message_hash(crypto::Suite suite, Bytes hello);
 // Whole messages, for a handshake whose messages so far are `transcript` (RFC 8446 section 4.4).
 Buffer certificate_verify(crypto::Suite suite, Bytes transcript);
 Buffer finished(crypto::Suite suite, Bytes handshake_secret, Bytes transcript);

@@ -7,31 +7,6 @@ namespace {
 
 constexpr std::size_t kFull = wire::kMinInitialDatagramSize;
 
-// Takes `receiver` to where it has the keys of `level`.
-// Returns a PING packet from its peer, numbered well above the real ones.
-std::optional<PlaintextPacket> reach_middle(Network& network, Role receiver, PacketType level) {
-  const Exchange& exchange = network.exchange;
-  const Flight flight = network.hold_first_flight();
-  if (flight.empty()) return std::nullopt;
-  network.give(Role::server, flight);
-  network.take(Role::server);
-  const SentPacket* const initial = exchange.last_crypto(Role::server, PacketType::initial);
-  const SentPacket* const model = exchange.last(Role::server, level);
-  if (!initial || !model || exchange.is_blind()) return std::nullopt;
-  std::optional<PlaintextPacket> packet = *model;
-  if (receiver == Role::server) {
-    packet = network.reply_to(*model);
-  } else if (level == PacketType::handshake) {
-    network.provoke(Role::client, seal(*initial, kFull), "the server's Initial alone");
-  }
-  if (!packet) return std::nullopt;
-  const SentPacket* const real = exchange.last(packet->sender, level);
-  if (real) packet->token = real->token;
-  packet->number = (real ? real->number : 0) + 300;
-  packet->payload = ping_frame();
-  return packet;
-}
-
 // Returns whether the connection should have lived on, and has.
 bool inject(Network& network, const PlaintextPacket& packet, InjectedPacket::Deviation deviation,
             std::uint8_t variation) {
@@ -92,6 +67,40 @@ bool inject(Network& network, const PlaintextPacket& packet, InjectedPacket::Dev
 
 }  // namespace
 
+std::optional<PlaintextPacket> ping_after(const PlaintextPacket* real) {
+  if (!real) return std::nullopt;
+  PlaintextPacket packet = *real;
+  packet.number += 300;
+  packet.payload = ping_frame();
+  return packet;
+}
+
+std::optional<PlaintextPacket> reach_middle(Network& network, Role receiver, PacketType level) {
+  const Exchange& exchange = network.exchange;
+  network.draw_server_hello(network.hold_first_flight());
+  const SentPacket* const model = exchange.last(Role::server, level);
+  if (!model || !exchange.last_crypto(Role::server, PacketType::initial) || exchange.is_blind())
+    return std::nullopt;
+  if (receiver == Role::client) {
+    if (level == PacketType::handshake && network.give_server_initial())
+      network.wait_for(Role::client, kAckTime);
+    return ping_after(model);
+  }
+  auto reply = network.reply_to(*model);
+  if (const SentPacket* const real = exchange.last(Role::client, level); reply && real) {
+    reply->token = real->token;
+    reply->number = real->number;
+  }
+  return ping_after(reply ? &*reply : nullptr);
+}
+
+bool expect_taken(Network& network, const PlaintextPacket& packet, const Rule& rule,
+                  std::string_view how) {
+  const std::string what = text(a_packet(packet.type), " ", how);
+  network.provoke(peer_of(packet.sender), seal(packet, kFull), what);
+  return judge_taken(network.trial, network.exchange, rule, packet, what);
+}
+
 void play(Network& network, const InjectedPacket& injected) {
   auto packet = reach_middle(network, injected.receiver,
                              injected.is_handshake ? PacketType::handshake : PacketType::initial);
@@ -99,9 +108,29 @@ void play(Network& network, const InjectedPacket& injected) {
   // One byte of packet number is enough only if the packet before it moved the receiver's window.
   packet->number_size = network.exchange.acknowledgment_of(*packet) ? 1 : 4;
   ++packet->number;
-  const std::string what = a_packet(packet->type) + " that follows it";
-  network.provoke(injected.receiver, seal(*packet, kFull), what);
-  judge_taken(network.trial, network.exchange, kGenuineAcknowledged, *packet, what);
+  expect_taken(network, *packet, kGenuineAcknowledged, "that follows it");
+}
+
+void play(Network& network, const PacketWithTrailer& odd) {
+  const Exchange& exchange = network.exchange;
+  if (odd.is_first) {
+    const Flight flight = network.hold_first_flight();
+    for (const Buffer& datagram : flight) {
+      network.provoke(Role::server, joined(datagram, odd.trailer), "a datagram with junk added");
+    }
+    if (flight.empty() || exchange.is_blind()) return;
+    network.trial.expect(kGenuineAcknowledged,
+                         exchange.last_crypto(Role::server, PacketType::initial) != nullptr,
+                         "the server did not answer a first flight that junk follows");
+    return;
+  }
+  const auto packet = reach_middle(network, odd.receiver,
+                                   odd.is_handshake ? PacketType::handshake : PacketType::initial);
+  if (!packet) return;
+  const std::string what = a_packet(packet->type) + " that junk follows";
+  network.provoke(odd.receiver, joined(seal(*packet, kFull - odd.trailer.size()), odd.trailer),
+                  what);
+  judge_taken(network.trial, exchange, kGenuineAcknowledged, *packet, what);
 }
 
 void play(Network& network, const CorruptInitial& corrupt) {

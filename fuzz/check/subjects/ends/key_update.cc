@@ -77,18 +77,32 @@ class PeerStandIn {
     return true;
   }
 
-  // The number is as short as it can be.
-  bool ping(std::uint16_t variation) {
-    const PacketNumber largest{next_.number};
-    PlaintextPacket packet = fresh_ping(std::uint64_t{variation & 0xfffU} << (variation >> 12));
-    packet.number_size = wire::packet_number_size({packet.number}, largest).value();
-    return judge_.took(send(packet, "a PING"), false);
+  // The number is as short as the acknowledgments so far allow (RFC 9000 section 17.1).
+  PlaintextPacket short_ping(std::uint64_t gap) {
+    PlaintextPacket packet = fresh_ping(gap);
+    const SentPacket* const newest_ack = exchange_.last_where([&](const SentPacket& one) {
+      return one.sender == tested_ && one.type == packet.type && !one.frames.acknowledged.empty();
+    });
+    if (!newest_ack) return packet;
+    const PacketNumber largest{newest_ack->frames.acknowledged.front().second};
+    packet.number_size =
+        wire::packet_number_size({packet.number}, largest).value_or(packet.number_size);
+    return packet;
   }
 
-  // The two numbers lie on either side of a multiple of 256, and the lower one comes late.
+  bool ping(std::uint16_t variation) {
+    const std::uint64_t gap = std::uint64_t{variation & 0xfffU} << (variation >> 12);
+    return judge_.took(send(short_ping(gap), "a PING"), false);
+  }
+
+  // The two numbers lie on either side of a multiple of 256, and the lower one comes late. A PING
+  // a little below it lets it have one byte.
   bool overtaken_ping(std::uint16_t variation) {
-    PlaintextPacket late = fresh_ping((next_.number | 0xff) + 0x100 - next_.number - 1);
-    late.number_size = 1;
+    constexpr std::uint64_t kGap = 99;
+    const std::uint64_t late_number = (next_.number | 0xff) + 0x100;
+    if (!judge_.took(send(short_ping(late_number - next_.number - kGap - 2), "a PING"), false))
+      return false;
+    const PlaintextPacket late = short_ping(kGap);
     return exchange_.acknowledgment_of(send(fresh_ping(variation % 2), "a PING")) &&
            judge_.took(send(late, "a late PING"), true);
   }

@@ -73,6 +73,26 @@ simulation::Transcript transcript_of(const EndFactory& factory, const Scenario& 
   return transcript;
 }
 
+// A client that passes over a valid VN packet only after one that it had to discard has the fault
+// that the handshake target shows, and under the same rule.
+void blame_discard(std::vector<Verdict>& failed, const Scenario& scenario,
+                   const simulation::Transcript& whole) {
+  const auto verdict = std::ranges::find_if(failed, [](const Verdict& one) {
+    return one.rule().entry.id == "stack.vn-followed" && one.case_name().starts_with("vn-lists-");
+  });
+  if (verdict == failed.end()) return;
+  simulation::Transcript transcript = whole;
+  const auto first = std::ranges::find_if(transcript.events, [](const simulation::Event& event) {
+    return event.role == Role::client && event.received;
+  });
+  transcript.events.erase(first + 1, transcript.events.end());
+  if (!rules::client_follows_version_negotiation({scenario, transcript, {}})) return;
+  *verdict = {
+      kDiscardedIsHarmless,
+      "after a packet that it had to discard, and a valid VN packet, the client is still waiting",
+      "vn-valid-after-discard"};
+}
+
 }  // namespace
 
 void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try {
@@ -84,7 +104,9 @@ void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try
   const bool is_in_doubt = !scenario.is_benign() && transcript.client.is_complete();
   const Outcome alone =
       is_in_doubt ? transcript_of(factory, untouched(scenario), trial).client : Outcome();
-  trial.check(rules::judge({scenario, transcript, alone}));
+  std::vector<Verdict> failed = rules::judge({scenario, transcript, alone});
+  blame_discard(failed, scenario, transcript);
+  trial.check(failed);
 } catch (const Unplayable&) {
   trial.say("The stack cannot be set up in this way.");
 }

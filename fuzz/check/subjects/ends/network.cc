@@ -4,6 +4,7 @@
 #include "fuzz/check/judges/server_answers.h"
 #include "lib/crypto/provider.h"
 #include "lib/wire/datagram.h"
+#include "lib/wire/tls.h"
 
 namespace quicvet::check {
 
@@ -63,8 +64,7 @@ Flight Network::provoke(Role receiver, Bytes datagram, std::string_view what) {
 }
 
 void Network::pass_until_quiet() {
-  // Two closing endpoints can answer each other for ever.
-  for (int round = 0; round < 12; ++round) {
+  for (int round = 0; round < kMaxRounds; ++round) {
     const Flight forth = take(Role::client);
     give(Role::server, forth);
     const Flight back = take(Role::server);
@@ -112,11 +112,30 @@ Flight Network::hold_first_flight() {
   return {};
 }
 
+bool Network::awaits_second_hello() const {
+  const Buffer stream = exchange.crypto_stream(Role::server, PacketType::initial);
+  const Bytes last = last_message_of(stream);
+  const auto hello = wire::parse_server_hello(last.empty() ? last : last.subspan(4));
+  return hello && hello->is_hello_retry_request();
+}
+
+Flight Network::draw_server_hello(const Flight& first) {
+  give(Role::server, first);
+  Flight answer = take(Role::server);
+  if (!awaits_second_hello()) return answer;
+  give(Role::client, answer);
+  give(Role::server, take(Role::client));
+  return take(Role::server);
+}
+
 bool Network::give_server_initial() {
-  const SentPacket* const initial = exchange.last_crypto(Role::server, PacketType::initial);
-  if (!initial) return false;
-  give(Role::client, seal(*initial, wire::kMinInitialDatagramSize), "the server's Initial alone");
-  return true;
+  const SentPacket* const last = exchange.last_crypto(Role::server, PacketType::initial);
+  for (const SentPacket& one : exchange.packets()) {
+    if (last && one.sender == Role::server && one.secret == last->secret &&
+        !one.frames.crypto.empty())
+      give(Role::client, seal(one, wire::kMinInitialDatagramSize), "the server's Initial alone");
+  }
+  return last != nullptr;
 }
 
 std::optional<PlaintextPacket> Network::reply_to(const SentPacket& received) {

@@ -28,6 +28,9 @@ class ObservedEnd {
 // Longer than any delay of an acknowledgment, shorter than a first probe timeout.
 inline constexpr std::chrono::milliseconds kAckTime{100};
 
+// Of datagrams both ways. Two closing endpoints can answer each other for ever.
+inline constexpr int kMaxRounds = 12;
+
 class Network {
  public:
   Network(const EndFactory& ends, const Route& way, Trial& record, const EndConfig& client);
@@ -58,7 +61,12 @@ class Network {
   // Runs up to the client's first flight that draws no VN packet or Retry, and holds that back.
   // Empty if it never comes.
   Flight hold_first_flight();
-  // Gives the client the server's Initial without what was coalesced with it, if there is one.
+  // Whether the server's last word is a HelloRetryRequest.
+  bool awaits_second_hello() const;
+  // Gives the server that flight, and passes a HelloRetryRequest and the second ClientHello on.
+  // Holds back the server's last answer.
+  Flight draw_server_hello(const Flight& first);
+  // Gives the client the server's Initials without what was coalesced with them, if there are any.
   bool give_server_initial();
 
   // A packet from the peer of `received`'s sender, at the same level. Nothing without its secret.

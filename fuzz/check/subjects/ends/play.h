@@ -24,5 +24,17 @@ void play(Network& network, const EditedClientParameters& edit);
 void play(Network& network, const EditedServerParameters& edit);
 void play(Network& first, const Resumption& second);
 void play(Network& first, const TokenReuse& reuse);
+void play(Network& network, const ConnectionFault& fault);
+void play(Network& network, const PacketWithTrailer& odd);
+
+// What the plays share.
+
+// A PING in the name of `real`'s sender, numbered well above the real packets. Nothing for null.
+std::optional<PlaintextPacket> ping_after(const PlaintextPacket* real);
+// Takes `receiver` to where it has the keys of `level`. Returns such a PING for it.
+std::optional<PlaintextPacket> reach_middle(Network& network, Role receiver, PacketType level);
+// Sends `packet`, which `rule` has its receiver acknowledge. Returns whether it did.
+bool expect_taken(Network& network, const PlaintextPacket& packet, const Rule& rule,
+                  std::string_view how);
 
 }  // namespace quicvet::check

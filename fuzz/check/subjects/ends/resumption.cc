@@ -72,7 +72,7 @@ void play(Network& first, const TokenReuse& reuse) {
     bring_elsewhere(first, {packet.spec, packet.frames.new_token}, reuse.other_version);
     break;
   }
-  const SentPacket* const hello = first.exchange.last_crypto(Role::client, PacketType::initial);
+  const SentPacket* const hello = first.exchange.first_crypto(Role::client, PacketType::initial);
   if (hello && !hello->token.empty()) {
     bring_elsewhere(first, {hello->spec, hello->token, hello->secret, true}, reuse.other_version);
   }

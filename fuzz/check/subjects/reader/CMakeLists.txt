@@ -9,6 +9,8 @@ quicvet_do_not_optimise(quicvet_flights quicvet_reader)
 if(QUICVET_BUILD_TESTS)
   quicvet_library(switchable_reader UNGUIDED USES crypto SOURCES tests/switchable_reader.cc)
   quicvet_test(reader LINK quicvet_reader quicvet_switchable_reader SOURCES tests/reader_test.cc)
+  target_compile_definitions(reader_test PRIVATE
+    QUICVET_FLIGHTS_PAGE="${quicvet_SOURCE_DIR}/docs/reference/flights.md")
   add_executable(switchable_reader tests/reader_main.cc)
   quicvet_set_defaults(switchable_reader)
   quicvet_use(switchable_reader "" switchable_reader os)

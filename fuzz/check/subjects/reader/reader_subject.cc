@@ -1,8 +1,10 @@
 #include "fuzz/check/subjects/reader/reader_subject.h"
 
 #include <algorithm>
+#include <cstdio>
 
 #include "fuzz/check/cases/flights/hello.h"
+#include "fuzz/check/subjects/reader/flight_capture.h"
 #include "fuzz/check/subjects/reader/investigation.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/terminal.h"
@@ -19,11 +21,26 @@ std::vector<Flight> flights_in(const StoredInput& input) {
     for (const std::string_view line : lines_of(content)) {
       if (!trimmed(line).empty()) flights.push_back(Flight::named(line));
     }
+  } catch (const UnknownWord& word) {
+    std::vector<std::string> words{"plain"};
+    for (const VersionSpec& spec : known_versions()) words.emplace_back(spec.name);
+    for (const VariationFacts& facts : all_variations()) words.emplace_back(facts.name);
+    throw CannotRun(text(input.path, " is no list of flights: '", word.what(),
+                         "' is no version or variation. The nearest is ",
+                         nearest(word.what(), words),
+                         "; docs/reference/flights.md lists them all"));
   } catch (const std::invalid_argument& flaw) {
     throw CannotRun(text(input.path, " is no list of flights: ", flaw.what()));
   }
   if (flights.empty()) throw CannotRun(text(input.path, " names no flight"));
   return flights;
+}
+
+void tell_of_success(const Flight& flight) {
+  std::fputs(exchange_of(flight).c_str(), stderr);
+  tell(text(flight.name(), ": the reader rightly ",
+            flight.has(Variation::wrong_tag) ? "keeps quiet about " : "reports ",
+            server_name_of(flight)));
 }
 
 class ReaderSubject : public Subject {
@@ -52,7 +69,11 @@ class ReaderSubject : public Subject {
     for (const StoredInput& input : plan.stored) {
       const std::size_t earlier = seen.incidents.size();
       Investigation apart(read, seen);
-      apart.examine(flights_in(input));
+      const std::vector<Flight> flights = flights_in(input);
+      apart.examine(flights);
+      if (plan.only_stored && plan.stored.size() == 1 && seen.incidents.empty() && !interrupted()) {
+        std::ranges::for_each(flights, tell_of_success);
+      }
       run.cases += apart.cases();
       for (Incident& incident : std::span(seen.incidents).subspan(earlier)) {
         incident.stored_as = input.path;

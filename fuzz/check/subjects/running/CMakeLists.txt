@@ -4,7 +4,7 @@ find_package(Threads REQUIRED)
 
 quicvet_library(running UNGUIDED USES peer identity capture_writer os known_findings
   LINK PkgConfig::peer_gnutls Threads::Threads SOURCES
-  ../../cases/running.cc ../peer/gnutls.cc
+  ../peer/gnutls.cc
   play_connection.cc play_datagram.cc play_forgeries.cc play_handshake.cc play_key_update.cc
   play_packets.cc play_resumption.cc play_tls.cc play_transport.cc referee.cc routes.cc run.cc
   running_subject.cc session.cc skips.cc steps.cc survey.cc targets.cc turns.cc udp.cc)

@@ -42,8 +42,6 @@ void await_verdict(Session& session, PacketType level);
 bool await_verdict(Session& session, const PlaintextPacket& odd);
 // As large as a datagram with an Initial must be, with the padding before its frames.
 Buffer seal_to_size(PlaintextPacket& packet);
-// RFC 8446 section 4.
-Buffer tls_message(std::uint8_t type, Bytes body);
 // Opens a connection whose TLS is adjusted, unless it is a control.
 void open_adjusted(Session& session, const Route& route, const TlsAdjustment& adjust);
 // Waits until the subject closes or has completed, where `rule` says that it must close.

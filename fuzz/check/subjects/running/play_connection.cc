@@ -1,24 +1,22 @@
 // The cases of the connection target: TLS as QUIC restricts it, and addresses that are not
 // validated.
 #include "fuzz/check/subjects/running/play.h"
-#include "lib/wire/tls.h"
 
 namespace quicvet::check {
 namespace {
 
 // One that the client supports, and has sent no key share for.
 std::optional<std::uint16_t> group_without_share(Bytes hello) {
-  constexpr std::uint16_t kSupportedGroups = 10;
-  constexpr std::uint16_t kKeyShare = 51;
   const auto list_of = [&](std::uint16_t type) {
     return wire::Reader(
         wire::Reader(extension_of(hello, type).value_or(Bytes())).prefixed(2).value_or(Bytes()));
   };
   std::set<std::uint16_t> groups;
-  for (wire::Reader list = list_of(kSupportedGroups); const auto group = list.u16();) {
+  for (wire::Reader list = list_of(tls::kSupportedGroups); const auto group = list.u16();) {
     groups.insert(*group);
   }
-  for (wire::Reader list = list_of(kKeyShare); const auto share = wire::next_extension(list);) {
+  for (wire::Reader list = list_of(tls::kKeyShare);
+       const auto share = wire::next_extension(list);) {
     groups.erase(share->type);
   }
   for (const std::uint16_t group : kTlsGroups) {
@@ -30,10 +28,9 @@ std::optional<std::uint16_t> group_without_share(Bytes hello) {
 class ConnectionPlay {
  public:
   ConnectionPlay(Session& session, const ConnectionCase& one)
-      : session_(session), route_(one.route), variation_(one.variation) {}
+      : session_(session), route_(one.route), kind_(one.kind), variation_(one.variation) {}
 
   void large_hello() {
-    constexpr std::uint16_t kReservedExtension = 0x4a4a;  // RFC 8701 section 2.
     // With the rest it stays within what must be buffered (RFC 9000 section 7.5).
     const std::size_t size = 1200 + 8U * variation_;
     if (!is_server_) return;
@@ -96,15 +93,10 @@ class ConnectionPlay {
   }
 
   void old_tls() {
-    constexpr std::uint16_t kEcdheEcdsaAes128Gcm = 0xc02b;
     if (!is_server_) {
-      const Buffer random = random_bytes(wire::kRandomSize);
-      const wire::ServerHello hello{.random = random, .cipher_suite = kEcdheEcdsaAes128Gcm};
       session_.open(route_);
       session_.reach(PacketType::initial);
-      return expect_close(session_, PacketType::initial,
-                          crypto_frame(0, wire::encode(hello).value()), kOldTlsRefused,
-                          "a ServerHello of TLS 1.2", std::nullopt);
+      return send_forbidden(PacketType::initial, 0, kOldTlsRefused);
     }
     open([](TlsSetup& tls) { tls.is_version_1_2 = true; });
     session_.peer().feeds_tls = false;
@@ -114,28 +106,11 @@ class ConnectionPlay {
     judge(kOldTlsRefused, "a ClientHello of TLS 1.2", std::nullopt);
   }
 
-  void late_message(std::uint8_t type, Bytes body, std::string_view what, ErrorCode code) {
+  void late_message() {
+    if (is_server_ && kind_ != ConnectionKind::tls_key_update) return;
     session_.open(route_);
     session_.reach(PacketType::one_rtt);
-    expect_close(session_, PacketType::one_rtt, crypto_frame(0, tls_message(type, body)),
-                 kInvalidTlsCloses, what, code);
-  }
-
-  void certificate_request() {
-    // A context, and the one extension that it must have: signature_algorithms.
-    const Buffer body{1, 7, 0, 8, 0, 13, 0, 4, 0, 2, 4, 3};
-    if (is_server_) return;
-    late_message(13, body, "a CertificateRequest after the handshake",
-                 ErrorCode::protocol_violation);
-  }
-
-  void early_data_size() {
-    // A lifetime, an age, a nonce, a ticket, and the extension early_data.
-    const Buffer body = joined(joined({0, 0, 14, 16, 1, 2, 3, 4, 1, 0, 0, 32}, counting(32, 1)),
-                               Buffer{0, 8, 0, 42, 0, 4, 0, 0, variation_, 0});
-    if (is_server_) return;
-    late_message(4, body, "a ticket whose max_early_data_size is not 0xffffffff",
-                 ErrorCode::protocol_violation);
+    send_forbidden(PacketType::one_rtt, 0, kInvalidTlsCloses);
   }
 
   // At the last level that the subject has left, and still has the keys of.
@@ -149,11 +124,7 @@ class ConnectionPlay {
       peer.held_from = PacketType::one_rtt;
       if (!session_.until([&] { return peer.tls->is_complete; })) session_.give_up("complete");
     }
-    expect_close(
-        session_, level,
-        crypto_frame(peer.space(level).outgoing().size(), tls_message(20, counting(32, 1))),
-        kOldLevelCloses, text("more CRYPTO data in ", a_packet(level)),
-        ErrorCode::protocol_violation);
+    send_forbidden(level, peer.space(level).outgoing().size(), kOldLevelCloses);
   }
 
   void zero_rtt_crypto() {
@@ -163,12 +134,12 @@ class ConnectionPlay {
     session_.reach(PacketType::handshake);
     if (!peer.can_send(PacketType::zero_rtt) || session_.is_control) return;
     const PlaintextPacket odd =
-        peer.packet(PacketType::zero_rtt, crypto_frame(0, tls_message(5, {})));
+        peer.packet(PacketType::zero_rtt,
+                    crypto_frame(0, tls_message(wire::MessageType::end_of_early_data, {})));
     for (int copy = 0; copy < 2; ++copy) session_.send(odd, "CRYPTO data");
     session_.answers_ping(PacketType::handshake);
     await_verdict(session_, PacketType::one_rtt);
-    if (!has_extension(peer.exchange, Role::server, PacketType::handshake, kEarlyDataExtension))
-      return;
+    if (!has_extension(peer.exchange, Role::server, PacketType::handshake, tls::kEarlyData)) return;
     if (session_.state().is_open() && !session_.is_acknowledged(odd)) return;
     judge(kInvalidTlsCloses, "CRYPTO data in a 0-RTT packet", ErrorCode::protocol_violation);
   }
@@ -212,8 +183,7 @@ class ConnectionPlay {
     Peer& peer = session_.peer();
     peer.held_from = PacketType::handshake;
     peer.on_retry = [&](Buffer& token) {
-      if (session_.is_control || token.empty()) return;
-      token[(token.size() / 2 + variation_) % token.size()] ^= 1;
+      if (!session_.is_control) damage_token(token, variation_);
     };
     if (!session_.until([&] { return peer.attempt.retry_id.has_value(); }))
       session_.give_up("send a Retry");
@@ -266,9 +236,16 @@ class ConnectionPlay {
     judge_refusal(session_.trial, session_.exchange(), session_.subject, rule, what, code);
   }
 
+  void send_forbidden(PacketType level, std::size_t offset, const Rule& rule) {
+    const ForbiddenMessage message = forbidden_message(kind_, variation_, level);
+    expect_close(session_, level, crypto_frame(offset, message.bytes), rule, message.what,
+                 message.code);
+  }
+
   Session& session_;
   const bool is_server_ = session_.subject == Role::server;
   const Route& route_;
+  ConnectionKind kind_;
   std::uint8_t variation_;
 };
 
@@ -287,9 +264,8 @@ void play(Session& session, const ConnectionCase& one) {
     case session_id: return play.session_id();
     case tls_1_2: return play.old_tls();
     case tls_key_update:
-      return play.late_message(24, Buffer{0}, "a TLS KeyUpdate", ErrorCode::unexpected_message);
-    case late_certificate_request: return play.certificate_request();
-    case early_data_size: return play.early_data_size();
+    case late_certificate_request:
+    case early_data_size: return play.late_message();
     case old_level_crypto: return play.old_level_crypto();
     case zero_rtt_crypto: return play.zero_rtt_crypto();
     case changed_source_id: return play.changed_source_id();

@@ -59,8 +59,7 @@ bool finish_with_early_data(Session& session) {
   send_early_ping(session);
   session.reach(PacketType::one_rtt);
   judge_rejected_early_data(session.of_sent, session.exchange());
-  return has_extension(session.exchange(), Role::server, PacketType::handshake,
-                       kEarlyDataExtension);
+  return has_extension(session.exchange(), Role::server, PacketType::handshake, tls::kEarlyData);
 }
 
 // Only a client that keeps its state in {dir} brings a ticket to its next run.
@@ -82,7 +81,7 @@ void reject_clients_early_data(Session& session, const Route& route) {
     judge_resumption(session.of_sent, peer.exchange, {.original = first->number}, issued, false);
   }
   session.take_detours();
-  if (!extension_of(peer.hello(), kEarlyDataExtension)) return;
+  if (!extension_of(peer.hello(), tls::kEarlyData)) return;
   session.answer();
   try {
     if (session.finish()) session.goes_on(PacketType::one_rtt);
@@ -150,7 +149,7 @@ void replay_early_data(Session& session, const Route& route) {
             [&] { return has_whole_hello(first.exchange, Role::server, PacketType::initial); })) {
       session.give_up("answer the hello");
     }
-    if (!has_extension(first.exchange, Role::server, PacketType::initial, kPreSharedKeyExtension))
+    if (!has_extension(first.exchange, Role::server, PacketType::initial, tls::kPreSharedKey))
       return;
     session.send(first.packet(PacketType::initial, close_frame()));
     session.trial.say("quicvet sends the same ClientHello to another connection ID");

@@ -12,7 +12,7 @@ bool is_finished(const Buffer& message) {
 // It travels in the frame that ends the message, so it is there before the keys change. TLS may be
 // the first to refuse it (RFC 8446 section 5.1), so any code will do.
 void send_data_behind(Session& session, const TlsCase& one, bool is_behind_finished) {
-  const Buffer whole = tls_message(20, counting(32, 1));
+  const Buffer whole = tls_message(wire::MessageType::finished, counting(32, 1));
   const Buffer more = to_buffer(Bytes(whole).first(whole.size() - one.variation % whole.size()));
   // Draft-29 demands nothing until TLS is given data of the next level, which may never come.
   if (is_behind_finished && one.route.chosen->number == kDraft29) return;
@@ -105,10 +105,6 @@ void send_unread_extension(Session& session, const TlsCase& one) {
 }
 
 }  // namespace
-
-Buffer tls_message(std::uint8_t type, Bytes body) {
-  return wire::encode(wire::HandshakeMessage{wire::MessageType{type}, body}).value();
-}
 
 void play(Session& session, const TlsCase& one) {
   const Route& route = one.route;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "fuzz/check/cases/handshake.h"
+#include "fuzz/check/cases/tls_messages.h"
 #include "fuzz/check/subjects/peer/peer.h"
 #include "fuzz/check/subjects/running/survey.h"
 
@@ -143,9 +144,6 @@ class Session {
   bool has_moved_ = false;
   bool went_well_ = true;
 };
-
-// That of the drafts for that of RFC 9001 section 8.2, and the other way round.
-std::uint16_t other_parameters_extension(std::uint16_t type);
 
 // Answers to a client's first flight.
 Buffer negotiation_packet(const wire::LongHeader& question, const std::vector<Version>& listed);

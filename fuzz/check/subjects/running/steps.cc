@@ -20,14 +20,6 @@ std::vector<std::string> selected_protocol(Bytes hello, Version version) {
 
 }  // namespace
 
-std::uint16_t other_parameters_extension(std::uint16_t type) {
-  const VersionTable table = known_versions();
-  return std::ranges::find_if(
-             table,
-             [&](const VersionSpec& spec) { return spec.transport_parameters_extension != type; })
-      ->transport_parameters_extension;
-}
-
 Buffer negotiation_packet(const wire::LongHeader& question, const std::vector<Version>& listed) {
   return wire::encode(wire::LongHeader{0xc0, kNegotiationVersion, question.scid, question.dcid,
                                        version_bytes(listed)})

@@ -29,6 +29,7 @@ struct IsFor {
   bool operator()(const EditedClientParameters& /*edit*/) const { return role == Role::server; }
   bool operator()(const Resumption& /*second*/) const { return role == Role::server; }
   bool operator()(const TokenReuse& /*reuse*/) const { return role == Role::server; }
+  bool operator()(const auto& /*for_adapters*/) const { return false; }
 
   Role role;
 };
@@ -68,7 +69,10 @@ void play_handshake(Session& session, Bytes input) {
   if (!one || !fit_case(session.survey, *one)) return;
   session.name_case(one->name());
   session.trial.set_context(one->route.describe());
-  std::visit([&](const auto& what) { play(session, one->route, what); }, one->disturbance);
+  const auto play_it = [&](const auto& what) {
+    if constexpr (requires { play(session, one->route, what); }) play(session, one->route, what);
+  };
+  std::visit(play_it, one->disturbance);
 }
 
 Battery key_updates_for(const Survey& survey) {

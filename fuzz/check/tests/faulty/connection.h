@@ -2,12 +2,13 @@
 #pragma once
 
 #include <deque>
+#include <set>
 
 #include "fuzz/check/cases/capabilities.h"
 #include "fuzz/check/cases/packet.h"
 #include "fuzz/check/tests/faulty/faulty.h"
 #include "lib/wire/crypto_stream.h"
-#include "lib/wire/tls.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::faulty {
 
@@ -23,6 +24,7 @@ struct Space {
   bool is_discarded = false;
   std::uint64_t next_number = 0;
   std::optional<PacketNumber> largest;
+  std::set<std::uint64_t> acknowledged;
   wire::CryptoStream incoming;
   std::size_t read = 0;  // Of `incoming`.
   Buffer outgoing;       // CRYPTO data, which is sent whole each time.
@@ -73,6 +75,10 @@ class Connection {
   std::optional<Parameters> peer_parameters(Bytes extensions);
   void read_messages(Space& from);
   void on_client_hello(const wire::ClientHello& hello);
+  void ask_for_second_hello();
+  void on_server_hello(const wire::ServerHello& hello, Bytes whole);
+  void on_late_message(Bytes message);
+  void send_finished();
   void answer_hello(bool resumes);
   void check_server_information(const std::optional<wire::VersionInformation>& information);
   void on_finished(Bytes message, Bytes before);
@@ -83,6 +89,7 @@ class Connection {
   Buffer randoms_;
   Buffer transcript_;
   crypto::Suite suite_ = crypto::kInitialSuite;
+  bool owes_finished_ = false;
   bool is_confirmed_ = false;
 
   unsigned send_generation_ = 0;

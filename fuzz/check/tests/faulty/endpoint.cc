@@ -1,4 +1,6 @@
 // The faulty stack's client and listener: what happens before a connection has keys.
+#include <utility>
+
 #include "fuzz/check/cases/parameters.h"
 #include "fuzz/check/tests/faulty/connection.h"
 #include "lib/crypto/retry.h"
@@ -27,6 +29,7 @@ struct quicvet_endpoint {
   void listen(Bytes datagram);
 
   Version attempted_;
+  bool had_vn_ = false;
   std::uint64_t waited_ = 0;
 };
 
@@ -50,6 +53,9 @@ quicvet_endpoint::quicvet_endpoint(const quicvet_config& config)
 void quicvet_endpoint::attempt(Version version) {
   attempted_ = version;
   Connection& fresh = connection.emplace(settings, is_reserved(version) ? kVersion1 : version);
+  if (fault("short_first_id")) {
+    for (Buffer* id : {&fresh.peer_id, &fresh.original_id, &fresh.key_id}) id->erase(id->begin());
+  }
   if (is_reserved(version)) return send_reserved(fresh);
   fresh.start_as_client();
 }
@@ -71,8 +77,9 @@ void quicvet_endpoint::on_version_negotiation(const wire::LongHeader& packet) {
       wire::VersionList::from(packet.rest).value_or(wire::VersionList()).to_vector();
   const bool echoes = same_bytes(packet.dcid.bytes, connection->own_id) &&
                       same_bytes(packet.scid.bytes, connection->key_id);
-  const bool is_late =
-      connection->has_heard || connection->was_retried || attempted_ != settings.original;
+  const bool is_late = connection->has_heard || connection->was_retried ||
+                       attempted_ != settings.original ||
+                       (fault("hears_one_vn") && std::exchange(had_vn_, true));
   if ((listed.empty() && !fault("heeds_malformed_vn")) ||
       (!echoes && !fault("heeds_any_ids_in_vn")) ||
       (holds(listed, settings.original) && !fault("heeds_vn_with_original")) ||
@@ -103,7 +110,7 @@ void quicvet_endpoint::on_retry(const wire::Packet& packet) {
   own.retransmit();
 }
 
-// A NEW_TOKEN token is a version. A Retry token is a version and the first ID.
+// A NEW_TOKEN token is a version. A Retry token is a version, and the first ID twice.
 void quicvet_endpoint::listen(Bytes datagram) {
   const std::uint32_t decision = decide(datagram, settings.versions);
   if (decision == QUICVET_DROP) return;
@@ -115,17 +122,21 @@ void quicvet_endpoint::listen(Bytes datagram) {
   if (connection) return;
   const Bytes token = wire::parse_packet(datagram).value().token;
   const Buffer version = version_bytes({header.version});
+  const Bytes ids = token.subspan(std::min(token.size(), version.size()));
+  const Bytes first_id = ids.first(ids.size() / 2);
   const bool is_valid =
       token.size() >= version.size() &&
+      (same_bytes(first_id, ids.subspan(first_id.size())) || fault("token_unchecked")) &&
       (same_bytes(token.first(version.size()), version) || fault("tokens_in_any_version"));
   if (settings.send_retry && !is_valid) {
-    return outbox.push_back(retry_packet(header.version, header.dcid.bytes, header.scid.bytes,
-                                         fresh_bytes(kIdSize), joined(version, header.dcid.bytes)));
+    return outbox.push_back(
+        retry_packet(header.version, header.dcid.bytes, header.scid.bytes, fresh_bytes(kIdSize),
+                     joined(joined(version, header.dcid.bytes), header.dcid.bytes)));
   }
   Connection& fresh = connection.emplace(settings, header.version);
   fresh.key_id = to_buffer(header.dcid.bytes);
   fresh.was_retried = is_valid && token.size() > version.size();
-  fresh.original_id = fresh.was_retried ? to_buffer(token.subspan(version.size())) : fresh.key_id;
+  fresh.original_id = fresh.was_retried ? to_buffer(first_id) : fresh.key_id;
 }
 
 void quicvet_endpoint::receive(Bytes datagram) {
@@ -135,6 +146,8 @@ void quicvet_endpoint::receive(Bytes datagram) {
   if (header && header->version == kNegotiationVersion) return on_version_negotiation(*header);
   if (!connection) return;
   const bool had_heard = connection->has_heard;
+  const auto first = wire::parse_packet(datagram, {kIdSize});
+  if (fault("one_packet_a_datagram") && first && first->bytes.size() < datagram.size()) return;
   wire::DatagramReader reader(datagram, {kIdSize});
   for (bool stops = false; const auto packet = stops ? std::nullopt : reader.next();) {
     if (packet->type == PacketType::retry) return on_retry(*packet);

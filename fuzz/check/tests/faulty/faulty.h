@@ -20,6 +20,9 @@ inline constexpr std::size_t kFullSize = 1200;
 std::string& switched_on();
 inline bool fault(std::string_view name) { return switched_on() == name; }
 
+// No fault: the server sends a HelloRetryRequest, and its Finished only to a validated address.
+inline bool takes_long_way = false;
+
 // Different on each call.
 Buffer fresh_bytes(std::size_t size);
 // The code that the stack gives for `right`.

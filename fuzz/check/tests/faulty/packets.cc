@@ -36,6 +36,9 @@ void Connection::send(PacketType type, std::deque<Buffer>& outbox) {
     return;
   packet.dcid = peer_id;
   packet.scid = own_id;
+  if (type == handshake &&
+      fault(is_server() ? "server_changes_source_id" : "client_changes_source_id"))
+    packet.scid.back() ^= 1;
   if (type == PacketType::initial && !is_server()) packet.token = token;
   if (type == one_rtt) packet.generation = send_generation_ * (fault("update_skips_keys") ? 3 : 1);
   packet.number = from.next_number;
@@ -89,6 +92,11 @@ void Connection::close(std::uint64_t code) {
 
 bool Connection::takes(const wire::Packet& packet, std::size_t datagram_size) {
   if (outcome.state != QUICVET_OPEN || space(packet.type).is_discarded) return false;
+  if (has_heard && packet.spec && !same_bytes(packet.scid.bytes, peer_id) &&
+      !fault(packet.type == handshake ? "handshake_from_any_id" : "initial_from_any_id") &&
+      !switched_on().ends_with("changes_source_id")) {
+    return false;
+  }
   switch (packet.type) {
     case PacketType::initial:
       if (!fault("takes_any_initial") &&
@@ -127,6 +135,7 @@ std::optional<PlaintextPacket> Connection::open(const wire::Packet& packet) {
     crypto::PacketKeys packet_keys(keys_of(plain));
     if (const auto opened = crypto::decrypt(packet_keys, packet, largest, scratch)) {
       plain.number = opened->header.number.value;
+      plain.number_size = opened->header.number_size;
       plain.reserved_bits = opened->header.reserved_bits;
       plain.scid = to_buffer(packet.scid.bytes);
       plain.payload = to_buffer(opened->payload);
@@ -155,21 +164,37 @@ bool Connection::follow_key_phase(const PlaintextPacket& packet) {
 
 void Connection::receive(const wire::Packet& packet, std::size_t datagram_size,
                          bool& stops_datagram) {
+  // Before the packet has opened.
+  if (packet.type == handshake && fault("handshake_header_ends_initial"))
+    initial.is_discarded = true;
+  if (packet.type == one_rtt && fault("short_header_ends_handshake"))
+    handshake_.is_discarded = true;
+  if (packet.type == one_rtt && fault("short_header_ends_initial")) initial.is_discarded = true;
   if (!takes(packet, datagram_size)) return;
   const auto plain = open(packet);
   if (!plain) {
     if (fault("closes_on_forgery")) close(code_for(ErrorCode::protocol_violation));
     if (fault("forgery_counts_as_heard")) has_heard = true;
+    if (fault("forgery_ends_handshake")) handshake_.is_discarded = true;
     stops_datagram = fault("forgery_ends_datagram");
     return;
   }
   if ((plain->reserved_bits != 0 || plain->payload.empty()) && !fault("takes_invalid_packets")) {
     return close(code_for(ErrorCode::protocol_violation));
   }
+  // quicvet must not shorten a number further than RFC 9000 section 17.1 allows.
+  const auto& acknowledged = space(packet.type).acknowledged;
+  const auto above = acknowledged.lower_bound(plain->number);
+  if (plain->number_size < 4 &&
+      (above == acknowledged.begin() ||
+       2 * (plain->number - *std::prev(above)) >= std::uint64_t{1} << (8 * plain->number_size))) {
+    return close(code_for(ErrorCode::protocol_violation));
+  }
   if (packet.type == one_rtt && !follow_key_phase(*plain)) return;
   if (!std::exchange(has_heard, true)) peer_id = plain->scid;
   if (!is_server() && !negotiated && packet.spec != chosen) negotiated = packet.spec;
   if (packet.type == handshake && is_server()) initial.is_discarded = !fault("keeps_early_keys");
+  if (packet.type == handshake && std::exchange(owes_finished_, false)) send_finished();
   process(*plain);
 }
 
@@ -182,17 +207,26 @@ void Connection::process(const PlaintextPacket& packet) {
     outcome.error_code = *frames.close_code;
     return;
   }
-  if (frames.elicits_ack)
+  if (frames.elicits_ack) {
     into.due = joined(into.due, check::ack_frame(packet.number, packet.number));
+    into.acknowledged.insert(packet.number);
+  }
   if (packet.type == one_rtt) {
     // Any 1-RTT packet stands for HANDSHAKE_DONE: this server sends none before that.
     is_confirmed_ = true;
     handshake_.is_discarded = true;
     for (const auto& range : frames.acknowledged) is_acknowledged_ |= range.second >= first_sent_;
     if (!frames.new_token.empty()) new_token = frames.new_token;
+    for (const auto& message : frames.crypto) on_late_message(message.second);
     return;
   }
+  const bool has_left =
+      packet.type == handshake ? outcome.version != 0 : !handshake_.send_secret.empty();
   for (const auto& [offset, data] : frames.crypto) {
+    if (has_left && offset + data.size() > into.incoming.contiguous().size()) {
+      return fault("ignores_old_level_crypto") ? void()
+                                               : close(code_for(ErrorCode::protocol_violation));
+    }
     const bool is_in_order = offset <= into.incoming.contiguous().size();
     if (!is_in_order && fault("crypto_in_order_only")) continue;
     if (!into.incoming.add(offset, data)) return;

@@ -64,7 +64,10 @@ replay 0 "sh -c './reader \"\$0\" >&2; head -c 3000000 /dev/zero >&2' {capture}"
 echo token >input
 replay 1 './reader {capture} hang token' --reader-timeout 2
 said 'does not end when the Initial has a token'
+replay 0 './reader {capture}'
+warned 'client: v1 Initial 0 CRYPTO'
+warned 'token: the reader rightly reports www'
 echo tokens >input
 replay 2 './reader {capture}'
-warned "'tokens' is no version or variation"
+warned "'tokens' is no version or variation. The nearest is token;"
 holds test -z "$(ls "$TMPDIR")"

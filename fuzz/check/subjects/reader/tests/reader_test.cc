@@ -1,6 +1,9 @@
 // Each variation is on the wire what its name says, and can be a reader's only fault.
 #include <gmock/gmock.h>
 
+#include <fstream>
+#include <sstream>
+
 #include "fuzz/check/cases/flights/client.h"
 #include "fuzz/check/cases/flights/hello.h"
 #include "fuzz/check/judges/reader.h"
@@ -71,19 +74,6 @@ TEST(Reader, EachVariationAndVersionCanFailAlone) {
   }
 }
 
-TEST(Reader, AFaultBreaksTheRuleOfItsPart) {
-  for (const auto& [name, rule] : std::map<std::string, std::string>{{"v2", "version"},
-                                                                     {"frames-shuffled", "frames"},
-                                                                     {"long-token", "packets"},
-                                                                     {"coalesced", "datagrams"},
-                                                                     {"grease", "hello"},
-                                                                     {"retry-midway", "exchange"},
-                                                                     {"v2+grease", "combined"}}) {
-    EXPECT_EQ(name_is_read(Flight::named(name), false).rule().id, "reader." + rule);
-  }
-  EXPECT_EQ(name_is_read(Flight::named("wrong-tag"), true).rule().severity, rules::Severity::note);
-}
-
 TEST(Reader, CombinationsAreNarrowedToTheOneFault) {
   for (const char* mistake : {"v2", "two-datagrams", "token", "ipv6"}) {
     EXPECT_THAT(blamed_for(mistake, generated(40)), ElementsAre(mistake));
@@ -127,6 +117,57 @@ TEST(Reader, OnManyConnectionsACrashIsAFindingAndSlownessIsNone) {
   EXPECT_THAT(with_ends(past_fifty(Reading::End::crashed)),
               ElementsAre("stack.no-crash among-others", "reader.frames two-frames"));
   EXPECT_THAT(with_ends(past_fifty(Reading::End::hung)), ElementsAre("reader.frames two-frames"));
+}
+
+TEST(Reader, EachRuleHasAFault) {
+  using End = Reading::End;
+  struct Fault {
+    std::string rule;
+    const char* flight;  // The reader is wrong about those that include it.
+    End end = End::normal;
+    bool needs_company = false;
+  };
+  const std::vector<Fault> faults{{"reader.version", "v2"},
+                                  {"reader.frames", "frames-shuffled"},
+                                  {"reader.packets", "long-token"},
+                                  {"reader.datagrams", "coalesced"},
+                                  {"reader.hello", "grease"},
+                                  {"reader.exchange", "retry-midway"},
+                                  {"reader.combined", "v2+grease"},
+                                  {"reader.wrong-tag", "wrong-tag"},
+                                  {"reader.among-others", "token", End::normal, true},
+                                  {"stack.no-crash", "token", End::crashed},
+                                  {"stack.no-hang", "token", End::hung}};
+  for (const Fault& fault : faults) {
+    const Flight odd = Flight::named(fault.flight);
+    const auto read = [&](std::span<const Flight> some) {
+      Reading reading;
+      for (const Flight& flight : some) {
+        const bool errs = flight.includes(odd) && (some.size() > 1 || !fault.needs_company);
+        reading.named.push_back(errs == flight.has(Variation::wrong_tag));
+        if (errs) reading.end = fault.end;
+      }
+      return reading;
+    };
+    Observations seen;
+    Investigation(read, seen).examine(std::vector{Flight(), odd});
+    EXPECT_THAT(seen.incidents, ElementsAre(testing::Field(&Incident::rule, fault.rule)))
+        << fault.rule;
+  }
+  for (const std::string_view id : rules::valid_ids(rules::kReader)) {
+    EXPECT_EQ(std::ranges::count(faults, id, &Fault::rule), 1) << "no fault trips " << id;
+  }
+  EXPECT_EQ(rules::find_entry("reader.wrong-tag")->severity, rules::Severity::note);
+}
+
+TEST(Variations, AreAllInTheManual) {
+  std::stringstream page;
+  page << std::ifstream(QUICVET_FLIGHTS_PAGE).rdbuf();
+  for (const VariationFacts& facts : all_variations()) {
+    const std::string row =
+        text("| `", facts.name, "` | ", facts.words, " | ", facts.section, " |");
+    EXPECT_NE(page.str().find(row), std::string::npos) << row;
+  }
 }
 
 TEST(Flights, AreTheSameByTheirNames) {

@@ -3,6 +3,7 @@
 #include "lib/crypto/retry.h"
 #include "lib/negotiation/client.h"
 #include "lib/wire/tls_checks.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::check::faulty_programs {
 namespace {
@@ -122,7 +123,6 @@ class Client : public Program {
   }
 
   void read_hello(Bytes message) {
-    constexpr std::uint16_t kSupportedVersions = 43;
     constexpr ErrorCode kProtocolVersion{0x146};
     Connection& connection = *connection_;
     if (wire::MessageType{message[0]} == wire::MessageType::server_hello) {
@@ -130,7 +130,7 @@ class Client : public Program {
           wire::parse_server_hello(message.subspan(4)).value().is_hello_retry_request();
       if ((is_retry && build_.breaks("legal-hello-accepted")) ||
           (connection.attempt.retry_id && build_.breaks("handshake-completes")) ||
-          (!extension_of(message, kSupportedVersions) && !build_.breaks("old-tls-refused"))) {
+          (!extension_of(message, tls::kSupportedVersions) && !build_.breaks("old-tls-refused"))) {
         connection.close(kProtocolVersion);
       }
       return;

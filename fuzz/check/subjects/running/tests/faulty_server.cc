@@ -9,6 +9,7 @@
 #include "lib/negotiation/server.h"
 #include "lib/wire/tls_checks.h"
 #include "lib/wire/version_negotiation.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::check::faulty_programs {
 namespace {
@@ -163,11 +164,10 @@ class Server : public Program {
   }
 
   void answer(Connection& connection) {
-    constexpr std::uint16_t kSupportedVersions = 43;
     constexpr ErrorCode kProtocolVersion{0x146};
     Attempt& attempt = connection.attempt;
     const Bytes message = connection.hello();
-    const bool is_old = !extension_of(message, kSupportedVersions);
+    const bool is_old = !extension_of(message, tls::kSupportedVersions);
     if (is_old && !build_.breaks("old-tls-refused")) return connection.close(kProtocolVersion);
     const auto of_drafts =
         extension_of(message, find_version(kDraft29)->transport_parameters_extension);
