@@ -263,6 +263,21 @@ TEST(CaseNames, AreTheSameInAScenario) {
        "stack.vn-for-small-datagram small-datagram");
 }
 
+TEST(CaseNames, AHandshakeThatFailsOnALateRetryIsOneFault) {
+  using Kind = simulation::Step::Kind;
+  // The first Initial reaches the server twice, and draws two Retry packets.
+  const NegotiationCase one{.original = kVersion1,
+                            .sends_retry = true,
+                            .steps = {{Kind::duplicate}, {Kind::deliver}, {Kind::deliver}}};
+  faulty::switched_on() = "closes_on_second_retry";
+  const Trial trial = find_target("negotiation")->run(faulty_pair(false), one.encode());
+  std::set<std::string_view> ids;
+  for (const Verdict& verdict : trial.failures()) ids.insert(verdict.rule().id);
+  EXPECT_THAT(trial.story(), testing::Not(testing::HasSubstr("server completes")));
+  EXPECT_THAT(ids, testing::Contains("client.ignores-retry")) << trial.story();
+  EXPECT_THAT(ids, testing::Not(testing::Contains("negotiation.no-false-alarm")));
+}
+
 TEST(StackRules, FindEachFault) {
   for (const Fault& fault : kFaults) {
     EXPECT_TRUE(battery_finds(fault, faulty_pair(false))) << fault.name << " passes " << fault.rule;

@@ -27,7 +27,9 @@ void go_on_after_discard(Network& network, const Arrival& arrival, bool was_late
                          const Flight& held, const Flight& since) {
   network.give(was_late ? Role::client : Role::server, held);
   network.give(Role::server, since);
-  network.expect_finish(kDiscardedIsHarmless, "after " + arrival.words);
+  // By now CRYPTO data has been sent again.
+  if (network.expect_finish(kDiscardedIsHarmless, "after " + arrival.words))
+    judge_all_sent_tls(network);
 }
 
 }  // namespace

@@ -14,6 +14,13 @@ void play(const EndFactory& factory, const HandshakeCase& one, Trial& trial) {
   if (network) std::visit([&](const auto& what) { play(network, what); }, one.disturbance);
 }
 
+void judge_all_sent_tls(Network& network) {
+  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
+    judge_sent_tls(network.trial, network.exchange, Role::client, level);
+    judge_sent_tls(network.trial, network.exchange, Role::server, level);
+  }
+}
+
 void play(Network& network, const Undisturbed& /*nothing*/) {
   const Exchange& exchange = network.exchange;
   const Flight flight = network.hold_first_flight();
@@ -32,10 +39,7 @@ void play(Network& network, const Undisturbed& /*nothing*/) {
     if (finished) network.end(sender).send_data();
   }
   if (finished) network.expect_finish(kHandshakeCompletes, "after data both ways");
-  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
-    judge_sent_tls(network.trial, exchange, Role::client, level);
-    judge_sent_tls(network.trial, exchange, Role::server, level);
-  }
+  judge_all_sent_tls(network);
   const SentPacket* const answer = exchange.last_crypto(Role::server, PacketType::initial);
   if (!answer) return;
   judge_sent_handshake(network.trial, exchange, Role::client, {answer->spec->number});

@@ -93,6 +93,15 @@ void blame_discard(std::vector<Verdict>& failed, const Scenario& scenario,
       "vn-valid-after-discard"};
 }
 
+// An honest server may send a late Retry or VN packet too. A client that acts on it has one fault,
+// though the handshake fails as well.
+void drop_consequence(std::vector<Verdict>& failed) {
+  if (std::ranges::any_of(failed,
+                          [](auto& one) { return one.rule().id.starts_with("client.ignores-"); })) {
+    std::erase_if(failed, [](auto& one) { return one.rule().id == "negotiation.no-false-alarm"; });
+  }
+}
+
 }  // namespace
 
 void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try {
@@ -106,6 +115,7 @@ void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try
       is_in_doubt ? transcript_of(factory, untouched(scenario), trial).client : Outcome();
   std::vector<Verdict> failed = rules::judge({scenario, transcript, alone});
   blame_discard(failed, scenario, transcript);
+  drop_consequence(failed);
   trial.check(failed);
 } catch (const Unplayable&) {
   trial.say("The stack cannot be set up in this way.");

@@ -29,6 +29,7 @@ void play(Network& network, const PacketWithTrailer& odd);
 
 // What the plays share.
 
+void judge_all_sent_tls(Network& network);
 // A PING in the name of `real`'s sender, numbered well above the real packets. Nothing for null.
 std::optional<PlaintextPacket> ping_after(const PlaintextPacket* real);
 // Takes `receiver` to where it has the keys of `level`. Returns such a PING for it.

@@ -94,6 +94,8 @@ void quicvet_endpoint::on_version_negotiation(const wire::LongHeader& packet) {
 void quicvet_endpoint::on_retry(const wire::Packet& packet) {
   if (!connection || settings.role == Role::server) return;
   Connection& own = *connection;
+  if (own.was_retried && fault("closes_on_second_retry"))
+    return own.close(code_for(ErrorCode::protocol_violation));
   const bool is_valid = packet.version == attempted_ && !packet.token.empty() &&
                         same_bytes(packet.dcid.bytes, own.own_id) &&
                         crypto::verify_retry(packet, {own.key_id});
