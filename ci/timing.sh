@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Asks whether the time to reject a 1-RTT packet shows its key phase, its number or the number's
-# length (RFC 9001 sections 6.3 and 9.5). It is no test: the answer depends on the machine.
+# Asks whether the time to reject or seal a 1-RTT packet shows its key phase, its number or the
+# number's length (RFC 9001 sections 6.3 and 9.5). It is no test: the answer depends on the machine.
 #
 # usage: ci/timing.sh [SAMPLES]   (for each row; default: 2000000)
 #

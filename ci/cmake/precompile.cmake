@@ -24,10 +24,12 @@ function(quicvet_precompile_headers)
     target_compile_options(${target} PRIVATE -fPIC -pthread)
     get_target_property(options ${target} COMPILE_OPTIONS)
     list(FILTER options INCLUDE REGEX "^-(O|D|fsanitize=|fPIC|pthread)")
-    string(MD5 key "${options};${headers}")
+    get_property(launcher TARGET ${target} PROPERTY CXX_COMPILER_LAUNCHER)
+    string(MD5 key "${options};${headers}${launcher}")
     if(NOT TARGET headers_${key})
       add_library(headers_${key} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/headers.cc)
       quicvet_set_defaults(headers_${key})
+      set_property(TARGET headers_${key} PROPERTY CXX_COMPILER_LAUNCHER ${launcher})
       # A package's update can give a header an older date, which Ninja takes for no change.
       target_compile_options(headers_${key} PRIVATE ${options}
         "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")

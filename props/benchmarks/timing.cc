@@ -1,6 +1,7 @@
-// Whether the time to reject a forged 1-RTT packet shows what header protection hides (RFC 9001
-// sections 6.3 and 9.5). The method is dudect's (Reparaz, Balasch and Verbauwhede, 2017): two
-// classes of input in random order, and Welch's t-test on their times, with the slowest cut off.
+// Whether the time to reject a forged 1-RTT packet, or to seal one, shows what header protection
+// hides (RFC 9001 sections 6.3 and 9.5). The method is dudect's (Reparaz, Balasch and Verbauwhede,
+// 2017): two classes of input in random order, and Welch's t-test on their times, with the slowest
+// cut off.
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -31,6 +32,7 @@ struct Row {
   const char* question;
   std::array<Hidden, 2> classes;
   bool has_planted_leak = false;
+  bool times_sealing = false;
 };
 
 // The receiver is in its second key phase, and still has the keys of the first.
@@ -41,7 +43,17 @@ constexpr std::array kQuestions{
     Row{"number: previous or next keys", {{{false, kUpdatedAt - 10}, {false, kUpdatedAt + 10}}}},
     Row{"number: near or far", {{{}, {.number = kUpdatedAt + 30000}}}},
     Row{"number length: 1 or 4", {{{.number_size = 1}, {.number_size = 4}}}},
+    Row{"sealing: number", {{{}, {.number = std::uint64_t{1} << 40}}}, false, true},
+    Row{"sealing: number length", {{{.number_size = 1}, {.number_size = 4}}}, false, true},
 };
+
+// In nanoseconds.
+template <typename Work>
+double time_of(const Work& work) {
+  const auto began = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - began).count();
+}
 
 class Connection {
  public:
@@ -59,16 +71,18 @@ class Connection {
     packet.back() ^= 1;
   }
 
-  // In nanoseconds. The planted leak is what RFC 9001 section 6.3 warns of: a step of key
+  // The planted leak is what RFC 9001 section 6.3 warns of: a step of key
   // derivation, for a packet whose Key Phase bit is new.
   double time_to_reject(Bytes bytes, bool leaks) {
     const wire::Packet packet = wire::parse_packet(bytes).value();
-    const auto began = std::chrono::steady_clock::now();
-    const bool opened = receiver_.decrypt(packet, scratch_).has_value();
-    if (leaks) crypto::next_secret(spec_, kSuite, secret_);
-    const std::chrono::duration<double, std::nano> taken = std::chrono::steady_clock::now() - began;
-    if (opened) std::abort();
-    return taken.count();
+    return time_of([&] {
+      if (receiver_.decrypt(packet, scratch_)) std::abort();
+      if (leaks) crypto::next_secret(spec_, kSuite, secret_);
+    });
+  }
+
+  double time_to_seal(Hidden hidden, MutableBytes packet) {
+    return time_of([&] { seal(hidden, packet); });
   }
 
   std::mt19937_64 random{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs are to be alike.
@@ -131,7 +145,10 @@ std::vector<Sample> samples_of(const Row& row, std::size_t count) {
     }
     for (std::size_t index = 0; index < kBatch; ++index) {
       const bool leaks = (static_cast<unsigned>(row.has_planted_leak) & classes[index]) != 0;
-      samples.push_back({connection.time_to_reject(packet(index), leaks), classes[index]});
+      samples.push_back({row.times_sealing
+                             ? connection.time_to_seal(row.classes[classes[index]], packet(index))
+                             : connection.time_to_reject(packet(index), leaks),
+                         classes[index]});
     }
   }
   return samples;

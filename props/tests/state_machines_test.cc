@@ -127,7 +127,7 @@ TEST(StateMachines, ARouteIsTaken) {
   for (const auto& [input, phrase] : std::vector<std::pair<Buffer, std::string>>{
            {{4, 0x41}, "receives Version Negotiation"},
            {{4, 0x41}, "client completes in v1"},
-           {{4, 0x06}, "Version Negotiation (from the network)"},
+           {{4, 0x06}, "Version Negotiation [v2] (from the network)"},
            {{4, 0x10}, "client completes in v2"},
            {{5, 0x41}, "client starts with v2"},
            {{5, 0x51}, "Initial in v2"},
