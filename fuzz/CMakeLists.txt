@@ -7,6 +7,7 @@ if(QUICVET_BUILD_SUITE)
   if(QUICVET_ENGINE STREQUAL "libfuzzer")
     add_library(comparisons OBJECT harness/comparisons.cc)
     quicvet_set_defaults(comparisons)
+    target_link_options(comparisons INTERFACE LINKER:--wrap=LLVMFuzzerTestOneInput)
     foreach(hook cov_trace_cmp1 cov_trace_const_cmp1 cov_trace_cmp4 cov_trace_const_cmp4
                  cov_trace_cmp8 cov_trace_const_cmp8 weak_hook_strcmp)
       target_link_options(comparisons INTERFACE LINKER:--wrap=__sanitizer_${hook})

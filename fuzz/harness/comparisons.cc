@@ -1,38 +1,68 @@
 // Linked into the targets' libFuzzer programs, between their comparisons and the engine. libFuzzer
 // keeps the last 32 operands of each size, to put them into inputs. Most are sizes and counters,
-// which crowd the constants out, and took two fifths of the time.
+// which crowd the constants out, and recording each takes two fifths of the time.
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <utility>
 
 namespace {
 
+// Fills its places as libFuzzer does, which hears only of what is left when an input ends.
 template <typename Number>
-bool is_worth_keeping(Number one, Number other) {
-  // Changing one byte finds these.
-  if (one == other || (one | other) <= 0xff) return false;
-  // libFuzzer would write the same pair to the same place.
-  static std::array<std::pair<Number, Number>, 32> kept{};
-  return std::exchange(kept[(one ^ other) % kept.size()], {one, other}) != std::pair(one, other);
-}
+class Operands {
+ public:
+  void note(Number one, Number other) {
+    // Changing one byte finds the small ones.
+    const bool is_worth_keeping = one != other && (one | other) > 0xff;
+    latest_[is_worth_keeping ? (one ^ other) % kPlaces : kPlaces] = {one, other};
+  }
+
+  void tell(void (*engine)(Number, Number)) {
+    for (std::size_t place = 0; place < kPlaces; ++place) {
+      const auto [one, other] = latest_[place];
+      if (std::exchange(told_[place], latest_[place]) != latest_[place]) engine(one, other);
+    }
+  }
+
+ private:
+  static constexpr std::size_t kPlaces = 32;
+  // The last place takes what is not kept: a branch would be hard to predict.
+  std::array<std::pair<Number, Number>, kPlaces + 1> latest_{};
+  std::array<std::pair<Number, Number>, kPlaces> told_{};
+};
+
+constinit Operands<std::uint32_t> of_four_bytes;
+constinit Operands<std::uint64_t> of_eight_bytes;
 
 }  // namespace
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
-#define QUICVET_FILTER(hook, Number)                                         \
-  extern "C" void __real___sanitizer_##hook(Number, Number);                 \
-  extern "C" void __wrap___sanitizer_##hook(Number one, Number other) {      \
-    if (is_worth_keeping(one, other)) __real___sanitizer_##hook(one, other); \
+extern "C" {
+
+void __real___sanitizer_cov_trace_cmp4(std::uint32_t, std::uint32_t);
+void __real___sanitizer_cov_trace_cmp8(std::uint64_t, std::uint64_t);
+int __real_LLVMFuzzerTestOneInput(const std::uint8_t*, std::size_t);
+
+#define QUICVET_HOOKS(size, Number, action)                                                     \
+  void __wrap___sanitizer_cov_trace_cmp##size(Number one, Number other) { action(one, other); } \
+  void __wrap___sanitizer_cov_trace_const_cmp##size(Number one, Number other) {                 \
+    action(one, other);                                                                         \
   }
 
-QUICVET_FILTER(cov_trace_cmp1, std::uint8_t)
-QUICVET_FILTER(cov_trace_const_cmp1, std::uint8_t)
-QUICVET_FILTER(cov_trace_cmp4, std::uint32_t)
-QUICVET_FILTER(cov_trace_const_cmp4, std::uint32_t)
-QUICVET_FILTER(cov_trace_cmp8, std::uint64_t)
-QUICVET_FILTER(cov_trace_const_cmp8, std::uint64_t)
+QUICVET_HOOKS(1, std::uint8_t, [](auto...) {})
+QUICVET_HOOKS(4, std::uint32_t, of_four_bytes.note)
+QUICVET_HOOKS(8, std::uint64_t, of_eight_bytes.note)
+
+int __wrap_LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const int result = __real_LLVMFuzzerTestOneInput(data, size);
+  of_four_bytes.tell(__real___sanitizer_cov_trace_cmp4);
+  of_eight_bytes.tell(__real___sanitizer_cov_trace_cmp8);
+  return result;
+}
 
 // Only libcrypto calls strcmp(), on the names of its own parameters.
-extern "C" void __wrap___sanitizer_weak_hook_strcmp(void* /*caller*/, const char* /*one*/,
-                                                    const char* /*other*/, int /*result*/) {}
+void __wrap___sanitizer_weak_hook_strcmp(void* /*caller*/, const char* /*one*/,
+                                         const char* /*other*/, int /*result*/) {}
+}
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)

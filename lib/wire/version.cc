@@ -1,7 +1,5 @@
 #include "version.h"
 
-#include "writer.h"
-
 namespace quicvet::wire {
 
 bool VersionList::contains(Version version) const {
@@ -19,8 +17,11 @@ std::vector<Version> VersionList::to_vector() const {
 
 StoredVersionList::StoredVersionList(std::span<const Version> versions)
     : bytes_(versions.size() * VersionList::kEntrySize) {
-  Writer writer = Writer::into(bytes_);
-  for (const Version version : versions) writer.u32(version.value);
+  auto place = bytes_.begin();
+  for (const Version version : versions) {
+    for (const int shift : {24, 16, 8, 0})
+      *place++ = static_cast<std::uint8_t>(version.value >> shift);
+  }
 }
 
 }  // namespace quicvet::wire

@@ -16,7 +16,7 @@ endforeach()
 if(TARGET adapter_ngtcp2)
   pkg_check_modules(long_handshake REQUIRED IMPORTED_TARGET libngtcp2_crypto_gnutls libngtcp2 gnutls)
   add_library(long_handshake MODULE long_handshake.cc
-    "$<FILTER:$<TARGET_OBJECTS:adapter_ngtcp2>,EXCLUDE,/adapter[.]cc[.]o$>")
+    ../ngtcp2/connection.cc ../ngtcp2/endpoint.cc ../ngtcp2/tls.cc)
   quicvet_set_defaults(long_handshake)
   target_link_libraries(long_handshake PRIVATE PkgConfig::long_handshake quicvet_adapter_interface)
   foreach(name init priority_init priority_set session_set_data certificate_set_x509_key_mem)
