@@ -3,11 +3,11 @@
 # AFL++'s with libFuzzer's. Each figure is CPU time an execution from the seeds on: the median of
 # some runs, which take turns so that they meet the same load. Exits 1 if a goal is missed.
 #
-# usage: ci/target-speed.sh [ROUNDS]   (default: 5, of about two minutes each)
+# usage: ci/target-speed.sh [ROUNDS]   (default: 3, of about three minutes each)
 set -euo pipefail
 # shellcheck source=ci/common.sh
 source "$(dirname "$0")/common.sh"
-rounds=${1:-5}
+rounds=${1:-3}
 [[ $rounds =~ ^[1-9][0-9]?$ ]] || usage_or_die "$1"
 export LC_ALL=C
 
@@ -44,7 +44,7 @@ run_empty() {
 # shellcheck disable=SC2317
 run_fuzzer() {
   rm -rf "$work/out"
-  "$root/build/bin/quicvet" fuzz "$@" --time 6 --jobs 1 --seed "$round" --out "$work/out" >&2 &&
+  "$root/build/bin/quicvet" fuzz "$@" --jobs 1 --seed "$round" --out "$work/out" >&2 &&
     jq '.targets[0].executions' "$work/out/report.json"
 }
 
@@ -53,9 +53,10 @@ median() { sort -n "$work/$1.times" | awk '{ all[NR] = $1 } END { print all[int(
 for ((round = 1; round <= rounds; round++)); do
   for target in "${targets[@]}"; do
     measure empty run_empty
-    measure "$target.sanitized" run_fuzzer "$target"
-    [[ ! ${fast_goal[$target]-} ]] || measure "$target.fast" run_fuzzer "$target" --fast
-    [[ ! ${afl_goal[$target]-} ]] || measure "$target.afl" run_fuzzer "$target" --engine afl
+    measure "$target.sanitized" run_fuzzer "$target" --time 6
+    # Longer, or replaying the seeds under the sanitizers would be a large part of the run.
+    [[ ! ${fast_goal[$target]-} ]] || measure "$target.fast" run_fuzzer "$target" --time 20 --fast
+    [[ ! ${afl_goal[$target]-} ]] || measure "$target.afl" run_fuzzer "$target" --time 6 --engine afl
   done
 done
 
