@@ -25,11 +25,21 @@ class Operands {
     }
   }
 
+  // Each in turn, or 0 if there is none.
+  Number next_operand() {
+    for (std::size_t tries = 0; tries < 2 * kPlaces; ++tries) {
+      const auto [one, other] = latest_[++turn_ / 2 % kPlaces];
+      if (const Number operand = turn_ % 2 == 0 ? one : other; operand > 0xff) return operand;
+    }
+    return 0;
+  }
+
  private:
   static constexpr std::size_t kPlaces = 32;
   // The last place takes what is not kept: a branch would be hard to predict.
   std::array<std::pair<Number, Number>, kPlaces + 1> latest_{};
   std::array<std::pair<Number, Number>, kPlaces> told_{};
+  std::size_t turn_ = 0;
 };
 
 constinit Operands<std::uint32_t> of_four_bytes;
@@ -59,6 +69,14 @@ int __wrap_LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   of_four_bytes.tell(__real___sanitizer_cov_trace_cmp4);
   of_eight_bytes.tell(__real___sanitizer_cov_trace_cmp8);
   return result;
+}
+
+// For the step mutator. libFuzzer would try a given operand in a given field once in thousands.
+std::size_t quicvet_put_operand(std::uint8_t* field, std::size_t size, std::size_t /*max_size*/) {
+  std::uint32_t operand = of_four_bytes.next_operand();
+  for (std::size_t at = size; at-- > 0; operand >>= 8)
+    field[at] = static_cast<std::uint8_t>(operand);
+  return size;
 }
 
 // Only libcrypto calls strcmp(), on the names of its own parameters.

@@ -7,7 +7,7 @@
 namespace quicvet::crypto {
 namespace {
 
-constexpr std::uint64_t kLowestConfidentialityLimit = 2965820;  // AES-128-CCM's 2^21.5.
+constexpr std::uint64_t kLowestLimit = 2965820;  // AES-128-CCM's 2^21.5, of both kinds.
 
 // 0-RTT and 1-RTT packets share a space.
 std::size_t number_space(PacketType type) {
@@ -45,6 +45,11 @@ void KeyState::on_sent(PacketType type) {
     keys(PacketType::initial) = Keys::discarded;
 }
 
+Result<> KeyState::on_failed_to_open(PacketType type) {
+  if (type == PacketType::one_rtt || ++failures_ <= kLowestLimit) return {};
+  return close_with(ErrorCode::aead_limit_reached, "packet", "is one forgery too many");
+}
+
 void KeyState::on_opened(PacketType type, PacketNumber number, Time now) {
   auto& largest = largest_.at(number_space(type));
   largest = std::max(largest, std::optional(number));
@@ -57,12 +62,12 @@ void KeyState::on_opened(PacketType type, PacketNumber number, Time now) {
 
 // RFC 9001 section 5.6: 0-RTT packets go one way.
 bool KeyState::can_seal(PacketType type) const {
-  if (sent_.at(static_cast<std::size_t>(type)) >= kLowestConfidentialityLimit) return false;
+  if (sent_.at(static_cast<std::size_t>(type)) >= kLowestLimit) return false;
   return has(type) && (type != PacketType::zero_rtt || role_ == Role::client);
 }
 
 bool KeyState::can_open(PacketType type, Time now) const {
-  if (!has(type)) return false;
+  if (!has(type) || failures_ > kLowestLimit) return false;
   if (type == PacketType::zero_rtt) {
     return role_ == Role::server && (!zero_rtt_ends_ || now < *zero_rtt_ends_);
   }

@@ -31,6 +31,9 @@ class KeyState {
   // Initial, 0-RTT and Handshake keys cannot be updated, so they stop sealing at the lowest
   // confidentiality limit of any suite (RFC 9001 section 6.6). OneRttKeys counts for 1-RTT.
   void on_sent(PacketType type);
+  // Likewise they stop opening past the lowest integrity limit, counted over all three. RFC 9001
+  // section 6.6 then has the caller close with AEAD_LIMIT_REACHED.
+  Result<> on_failed_to_open(PacketType type);
   void on_opened(PacketType type, PacketNumber number, Time now);
 
   bool can_seal(PacketType type) const;
@@ -54,6 +57,7 @@ class KeyState {
   std::array<Keys, kTypeCount> keys_{};
   std::array<std::optional<PacketNumber>, kTypeCount> largest_{};
   std::array<std::uint64_t, kTypeCount> sent_{};
+  std::uint64_t failures_ = 0;
   bool complete_ = false;
   bool confirmed_ = false;
   std::optional<Time> zero_rtt_ends_;

@@ -23,7 +23,7 @@ for each part. Each row is of one kind:
   in a capture. Where a row names an error code, such a rule asks only that the connection ends;
   `stack.close-code` and `stack.close-code-specific` judge the code. [All rules](reference/rules.md) has
   more rules for other stacks than are cited here.
-- **Not checked yet.** It could be checked, and nothing does so.
+- **Measured.** It concerns time, so [a benchmark](speed.md#timing) looks at the library, and no test does.
 - **Waived.** It binds a future specification or an application, concerns TLS outside QUIC, or cannot be
   observed.
 
@@ -39,7 +39,7 @@ END
       return words
     }
     function print_counts(name) {
-      printf "| %s | %d | %d | %d |\n", name, rows[name, "checked"], rows[name, "open"], rows[name, "waived"]
+      printf "| %s | %d | %d | %d |\n", name, rows[name, "checked"], rows[name, "measured"], rows[name, "waived"]
     }
     /^#/ { next }
     $1 != documents[last] {
@@ -48,14 +48,14 @@ END
     }
     {
       if (sub(/^none: /, "Waived: it ", $4)) kind = "waived"
-      else if (sub(/^open: /, "**Not checked yet:** ", $4)) kind = "open"
+      else if (sub(/^measured: /, "Measured: ", $4)) kind = "measured"
       else { kind = "checked"; $4 = cited($4) }
       rows[$1, kind]++
       rows["All", kind]++
       body = body "| " $2 " | " $3 " | " $4 " |\n"
     }
     END {
-      print "| Rows | Checked | Not checked yet | Waived |\n|---|--:|--:|--:|"
+      print "| Rows | Checked | Measured | Waived |\n|---|--:|--:|--:|"
       for (i = 1; i <= last; i++) print_counts(documents[i])
       print_counts("All")
       printf "%s", body
@@ -135,7 +135,7 @@ trace_stack_rule() {
 }
 
 while IFS=$'\t' read -r document section _ checks; do
-  [[ $document != \#* && $checks != none:\ ?* && $checks != open:\ ?* ]] || continue
+  [[ $document != \#* && $checks != none:\ ?* && $checks != measured:\ ?* ]] || continue
   [[ -n $checks ]] || complain "$document section $section names no check"
   for check in $checks; do
     if [[ $check == ?*@* ]]; then

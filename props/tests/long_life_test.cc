@@ -86,6 +86,20 @@ TEST(LongLife, KeysThatCannotBeUpdatedStopSealing) {
   }
 }
 
+TEST(LongLife, KeysThatCannotBeUpdatedStopOpening) {
+  constexpr std::array kTypes{PacketType::initial, PacketType::zero_rtt, PacketType::handshake};
+  crypto::KeyState state(Role::server, {});
+  for (const PacketType type : kTypes) state.on_keys(type);
+  for (std::size_t failures = 0; failures < 2965820; ++failures) {
+    ASSERT_TRUE(state.on_failed_to_open(kTypes.at(failures % 3)));
+  }
+  ASSERT_TRUE(state.on_failed_to_open(PacketType::one_rtt));
+  for (const PacketType type : kTypes) EXPECT_TRUE(state.can_open(type, {}));
+  EXPECT_EQ(decision_of(state.on_failed_to_open(PacketType::initial)),
+            Decision::close(ErrorCode{0x0f}));
+  for (const PacketType type : kTypes) EXPECT_FALSE(state.can_open(type, {}));
+}
+
 // Draft-29 section 6.6 leaves the moment open; the library's is half the limit.
 TEST(LongLife, UpdatesKeysThatForgeriesHaveHalfUsedUp) {
   KeyedEnd client({.limits = {kLimit, 600, true}}, Role::client);

@@ -13,6 +13,7 @@ for outcome in \
   'reads parameters, after a VN packet, in v1, switched, .*without version_information, choice not in use' \
   'reads parameters, after a VN packet, not in v1, .*without version_information, misses it' \
   'reads parameters, after a VN packet, .*strict, with it, lists the Original Version' \
+  'may demand version_information, for its attempt, not for the version in use, gets none' \
   'a server, can only convert, with it, .*switches' \
   'an exchange, .*after a VN packet, without version_information, .*closes'; do
   grep -q "$outcome" "$work/outcomes" || die "never reached: $outcome"

@@ -31,6 +31,10 @@ const Outcomes kClientOutcomes("a client reads parameters",
                                 {"completes", "misses it", "choice not offered",
                                  "choice not in use", "empty list", "lists the Original Version",
                                  "would have chosen another"}});
+const Outcomes kClientDemands("a client that may demand version_information",
+                              {{"not for its attempt", "for its attempt"},
+                               {"not for the version in use", "for the version in use"},
+                               {"gets none", "gets it"}});
 
 class ClientBesideModel {
  public:
@@ -174,13 +178,17 @@ class ClientBesideModel {
         event.retry_scid != retry_scid_)
       return malformed;
     const std::optional<Profile> profile = setup_.scenario.client.profile;
+    const bool attempt_needs_it = setup_.requires_information(chosen_);
+    const bool result_needs_it = setup_.requires_information(*negotiated_);
+    if (setup_.missing == negotiation::MissingInformation::close)
+      kClientDemands.reach({attempt_needs_it, result_needs_it, event.information.has_value()});
     std::optional<Information> heard;
     if (event.information) {
       if (model::judge_version_information(*event.information, false,
                                            profile == Profile::draft04) != model::kFine)
         return malformed;
       heard = split_information(*event.information);
-    } else if (setup_.requires_information(*negotiated_) || setup_.requires_information(chosen_)) {
+    } else if (attempt_needs_it || result_needs_it) {
       return {Outcome::State::closed, {}, negotiation_code(profile)};
     }
     const bool is_literal = config_.downgrade == negotiation::DowngradePolicy::literal;
