@@ -5,10 +5,10 @@ With a command, that is the client. The word RELAY in it stands for the own port
 """
 import heapq
 import itertools
-import os
 import random
 import selectors
 import socket
+import subprocess
 import sys
 import time
 
@@ -20,15 +20,18 @@ def main():
     chance = random.Random(server_port)
     front = socket.socket(type=socket.SOCK_DGRAM)
     front.bind(("127.0.0.1", own_port))
-    if command := [word.replace("RELAY", str(front.getsockname()[1])) for word in sys.argv[3:]]:
-        # The client is the parent, so that quicvet sees it end. The relay ends with its group.
-        if os.fork():
-            os.execvp(command[0], command)
+    command = [word.replace("RELAY", str(front.getsockname()[1])) for word in sys.argv[3:]]
+    client = subprocess.Popen(command) if command else None
     selector = selectors.DefaultSelector()
     selector.register(front, selectors.EVENT_READ)
     backs, under_way, order = {}, [], itertools.count()
     while True:
-        for key, _ in selector.select(under_way[0][0] - time.monotonic() if under_way else None):
+        # A client's last datagram, often its close, outlives it.
+        has_ended = client and client.poll() is not None
+        ready = selector.select(under_way[0][0] - time.monotonic() if under_way else 0.05)
+        if has_ended and not ready and not under_way:
+            sys.exit(client.returncode)
+        for key, _ in ready:
             datagram, sender = key.fileobj.recvfrom(65536)
             if key.fileobj is not front and sender[1] != server_port:
                 continue
