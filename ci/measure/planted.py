@@ -187,7 +187,7 @@ class Suite:
                 result.properties = self.tests_catch(build.program, self.tests, f"-{KNOWN_ANSWERS}",
                                                      logs / "properties.log")
             if goes_on() and not result.fuzzed:
-                result.fuzzed = self.catches(build.program, first and first.target, logs)
+                result.fuzzed = self.catches(build.program, first.target if first else None, logs)
         return result
 
     def catches(self, programs: Programs, likely: str | None, logs: Path) -> list[Catch]:
