@@ -129,6 +129,13 @@ install_packages() {
   done
 }
 
+# Runs a compiler, or what starts one, about a tenth faster: with huge pages and larger caches in
+# glibc's allocator. Other C libraries ignore this.
+with_roomy_heap() {
+  local malloc=glibc.malloc
+  GLIBC_TUNABLES=$malloc.hugetlb=1:$malloc.tcache_count=1000:$malloc.top_pad=0x2000000:$malloc.mmap_threshold=0x2000000 "$@"
+}
+
 # build PRESET [TARGET...]: configures build/ (default) or build/PRESET once, then builds.
 build() {
   local preset=$1 dir=$root/build/$1
@@ -140,7 +147,8 @@ build() {
     if [[ ! -f $dir/build.ninja ]]; then
       (cd "$root" && cmake --preset "$preset" --log-level=WARNING) || die "CMake could not configure $dir"
     fi
-    cmake --build "$dir" --parallel "$(nproc)" --target "${@:-all}" 9<&- || die "the build in $dir failed"
+    with_roomy_heap cmake --build "$dir" --parallel "$(nproc)" --target "${@:-all}" 9<&- ||
+      die "the build in $dir failed"
   ) 9>"$dir/.lock" >&2 || exit 2
 }
 

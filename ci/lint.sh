@@ -33,7 +33,7 @@ mapfile -t others < <(comm -23 <(files '*.c' '*.cc' | xargs -0 realpath | sort) 
   <({ printf '%s\n' "${units[@]}" && sed -n 's/^#include "\(\/.*\)"$/\1/p' "${units[@]}"; } | xargs -d '\n' realpath | sort -u))
 
 printf '%s\0' "${units[@]}" "${others[@]}" |
-  xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$lint" --config-file=.clang-tidy \
+  with_roomy_heap xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p "$lint" --config-file=.clang-tidy \
     --extra-arg=-I{"$root","$root/$lint/include","$root"/fuzz/{mutator,adapters}/include} \
     --extra-arg=-Wno-unknown-warning-option 2> >(grep -v 'warnings\? generated' >&2)
 echo "lint: clean"

@@ -54,7 +54,8 @@ quicvet_verbs(running USES campaign reader running SOURCES
   check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc rules.cc
   check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
 quicvet_do_not_optimise(quicvet quicvet_tool_support quicvet_campaign quicvet_subjects verbs_running
-  afl_cases quicvet_steps quicvet_step_mutator quicvet_rules quicvet_target_inputs quicvet_self_check)
+  afl_cases quicvet_steps quicvet_step_mutator quicvet_rules quicvet_target_inputs quicvet_self_check
+  quicvet_os quicvet_model quicvet_catalogue)
 
 file(GLOB subfolder_lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file IN LISTS subfolder_lists)
