@@ -121,8 +121,17 @@ class ConnectionPlay {
     if (is_server_) {
       session_.reach(level);
     } else {
+      // Its Finished gets no acknowledgment, after which some clients send none at this level.
       peer.held_from = PacketType::one_rtt;
-      if (!session_.until([&] { return peer.tls->is_complete; })) session_.give_up("complete");
+      session_.until([&] { return peer.exchange.last_crypto(Role::server, level); });
+      peer.held_from = level;
+      const auto repeat_flight = [&] {
+        peer.held_from = PacketType::one_rtt;
+        session_.flush(true);
+        peer.held_from = level;
+      };
+      if (!session_.until([&] { return peer.tls->is_complete; }, repeat_flight))
+        session_.give_up("complete");
     }
     send_forbidden(level, peer.space(level).outgoing().size(), kOldLevelCloses);
   }
