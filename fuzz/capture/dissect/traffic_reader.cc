@@ -84,6 +84,23 @@ std::optional<Opened> TrafficReader::open_as(Guess& guess, const wire::Packet& p
   return std::nullopt;
 }
 
+std::optional<Opened> TrafficReader::open_as_any(const wire::Packet& packet,
+                                                 std::optional<PacketNumber> largest,
+                                                 std::uint64_t reach, MutableBytes scratch) {
+  for (Guess& guess : guesses_) {
+    if (packet.spec != nullptr && guess.spec->label_prefix != packet.spec->label_prefix) continue;
+    const auto opened = open_as(guess, packet, largest, reach, scratch);
+    if (!opened) continue;
+    if (!proven_) {
+      std::swap(guess, guesses_.front());
+      guesses_.erase(guesses_.begin() + 1, guesses_.end());
+    }
+    proven_ = true;
+    return opened;
+  }
+  return std::nullopt;
+}
+
 std::optional<Opened> TrafficReader::open(const wire::Packet& packet, const Keying& keying,
                                           std::optional<PacketNumber> largest,
                                           MutableBytes scratch) {
@@ -100,18 +117,7 @@ std::optional<Opened> TrafficReader::open(const wire::Packet& packet, const Keyi
   if (!proven_)
     std::stable_partition(guesses_.begin(), guesses_.end(),
                           [&](const Guess& guess) { return guess.suite == keying.suite; });
-  for (Guess& guess : guesses_) {
-    if (!one_rtt && guess.spec->label_prefix != packet.spec->label_prefix) continue;
-    const auto opened = open_as(guess, packet, largest, one_rtt ? 1 : 0, scratch);
-    if (!opened) continue;
-    if (!proven_) {
-      std::swap(guess, guesses_.front());
-      guesses_.erase(guesses_.begin() + 1, guesses_.end());
-    }
-    proven_ = true;
-    return opened;
-  }
-  return std::nullopt;
+  return open_as_any(packet, largest, one_rtt ? 1 : 0, scratch);
 }
 
 bool TrafficReader::is_worth_searching() {
@@ -123,9 +129,9 @@ std::optional<Opened> TrafficReader::open_after_gap(const wire::Packet& packet,
                                                     std::optional<PacketNumber> largest,
                                                     MutableBytes scratch) {
   if (generation_ > kLastGenerationSearched) return std::nullopt;
-  const auto opened = open_as(guesses_.front(), packet, largest, kGenerationReach, scratch);
+  const auto opened = open_as_any(packet, largest, kGenerationReach, scratch);
   if (opened || acknowledged_ <= largest) return opened;
-  return open_as(guesses_.front(), packet, acknowledged_, kGenerationReach, scratch);
+  return open_as_any(packet, acknowledged_, kGenerationReach, scratch);
 }
 
 std::optional<KeyMistake> TrafficReader::find_mistake(const wire::Packet& packet,

@@ -54,6 +54,8 @@ class TrafficReader {
   std::optional<Opened> open_as(Guess& guess, const wire::Packet& packet,
                                 std::optional<PacketNumber> largest, std::uint64_t reach,
                                 MutableBytes scratch);
+  std::optional<Opened> open_as_any(const wire::Packet& packet, std::optional<PacketNumber> largest,
+                                    std::uint64_t reach, MutableBytes scratch);
 
   const Buffer* secret_ = nullptr;
   std::vector<Guess> guesses_;

@@ -4,6 +4,7 @@
 
 #include "fuzz/capture/tests/traffic.h"
 #include "fuzz/support/as_text.h"
+#include "lib/crypto/provider.h"
 
 namespace quicvet::capture {
 namespace {
@@ -89,6 +90,19 @@ TEST(Follow, JumpsOverWhatTheCaptureLacks) {
   const Followed followed = follow_traffic(traffic, talk.key_log());
   EXPECT_EQ(outline(followed), "1c:0 1s:0 1s:0 1c:0 1c:0 1c:2001 1c:2002 1s:0 1c:100003");
   EXPECT_EQ(followed.datagrams.back().packets[0].key_generation, 4U);
+}
+
+TEST(Follow, CrossesAGapWithNoServerHelloToNameTheSuite) {
+  for (const crypto::Suite suite : crypto::kSuites) {
+    if (!crypto::is_available(suite)) continue;
+    Conversation talk({.suite = suite});
+    Traffic traffic = talk.handshake();
+    traffic.erase(traffic.begin() + 1);
+    talk.skip_numbers(kClient, PacketType::one_rtt, 372);
+    for (int i = 0; i < 2; ++i) talk.update_keys(kClient);
+    traffic.push_back(talk.ping(kClient));
+    EXPECT_EQ(outline(traffic, talk.key_log()), "1c:0 1s:0 1c:0 1c:372");
+  }
 }
 
 TEST(Follow, ConnectionsShareAPathWithoutIds) {
