@@ -88,9 +88,11 @@ void prepare_afl(const std::vector<Target>& targets) {
 
 Command afl_command(const Shift& shift, const std::string& instance) {
   // afl-fuzz learns of a fault by a signal alone, and insists on the first two of these.
+  // libFuzzer hands freed pages back every second; here ASan must, or `first_flight` takes 256 MiB.
   Command command = shift.target.command(
       kAfl.program_kind(shift.is_fast),
-      "abort_on_error=1:symbolize=0:detect_leaks=0:malloc_context_size=0:handle_abort=0");
+      "abort_on_error=1:symbolize=0:detect_leaks=0:malloc_context_size=0:handle_abort=0:"
+      "allocator_release_to_os_interval_ms=250");
   const std::string program = command.arguments.front();
   command.arguments = {"afl-fuzz",
                        "-i",
