@@ -10,6 +10,7 @@
 #include "fuzz/support/frames.h"
 #include "fuzz/support/text_file.h"
 #include "lib/wire/frames.h"
+#include "lib/wire/invariants.h"
 
 namespace quicvet::capture {
 namespace {
@@ -65,6 +66,16 @@ Listing list_datagrams(Bytes file, std::size_t piece = SIZE_MAX) {
   };
   listing.summary = read_datagrams(stream, {keep, [](Bytes) {}});
   return listing;
+}
+
+// VXLAN, Geneve and GTP-U are unwrapped on any port. None of them has QUIC's fixed bit.
+Buffer unlike_a_tunnel(Bytes payload) {
+  Buffer bytes = to_buffer(payload);
+  const bool starts_like_one =
+      bytes.size() >= 2 && ((bytes[0] & 0x78) == 0x08 || (bytes[0] < 0x40 && bytes[1] % 64 == 0) ||
+                            (bytes[0] >> 4 == 3 && bytes[1] == 0xff));
+  if (starts_like_one) bytes[0] |= wire::kFixedBit;
+  return bytes;
 }
 
 }  // namespace
@@ -157,8 +168,8 @@ Verdict key_log_forms_agree(Bytes file) {
                              "in lower case and UTF-16 it gives other secrets");
 }
 
-Verdict capture_forms_agree(Bytes payload) {
-  payload = payload.first(std::min<std::size_t>(payload.size(), 4096));
+Verdict capture_forms_agree(Bytes input) {
+  const Buffer payload = unlike_a_tunnel(input.first(std::min<std::size_t>(input.size(), 4096)));
   const unsigned flags = choice(payload, 0);
   const PcapForm form{
       .container = static_cast<PcapForm::Container>(choice(payload, 1) % PcapForm::kContainers),

@@ -26,7 +26,7 @@ rules::Verdict cut_file_keeps_its_start(Bytes file);
 rules::Verdict key_log_forms_agree(Bytes file);
 
 // Of any bytes, whose last ones also choose the form.
-rules::Verdict capture_forms_agree(Bytes payload);
+rules::Verdict capture_forms_agree(Bytes input);
 rules::Verdict hex_forms_agree(Bytes payload);
 rules::Verdict frame_walk_agrees(Bytes payload);
 // docs/captures.md gives the layout.
