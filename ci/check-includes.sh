@@ -32,7 +32,8 @@ fuzz/adapters/
 fuzz/check/             lib/ props/ fuzz/support/ fuzz/selftest/ fuzz/harness/ fuzz/os/ fuzz/capture/ fuzz/mutator/ fuzz/adapters/
 fuzz/check/cases/       $base props/simulation/
 fuzz/check/judges/      $base fuzz/check/cases/
-fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/
+fuzz/check/player/      $base fuzz/check/cases/ fuzz/check/judges/ fuzz/os/clock.h fuzz/harness/ fuzz/check/plays/play.h
+fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/
 fuzz/tool/              lib/ props/ fuzz/
 "
 

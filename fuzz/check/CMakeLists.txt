@@ -1,13 +1,13 @@
 # Each of these uses only those above it. The first three know nothing of adapters.
-quicvet_library(check_cases USES rule crypto SOURCES
+quicvet_library(check_cases USES support crypto SOURCES
   cases/battery_file.cc cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
   cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc
-  cases/parameters.cc cases/route.cc cases/running.cc cases/tls_messages.cc)
+  cases/parameters.cc cases/route.cc cases/connection_cases.cc cases/tls_messages.cc)
 quicvet_library(judges USES check_cases packet_rules support SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc
   judges/reactions.cc judges/resumption.cc judges/running.cc judges/running_tls.cc
   judges/sent.cc judges/server_answers.cc judges/unauthenticated.cc)
-quicvet_library(identity UNGUIDED USES crypto SOURCES subjects/ends/identity.cc)
+quicvet_library(identity UNGUIDED USES crypto SOURCES player/identity.cc)
 quicvet_library(ends USES judges identity simulation negotiation_rules SOURCES
   cases/negotiation.cc subjects/ends/connection.cc subjects/ends/edited.cc subjects/ends/forged.cc
   subjects/ends/handshake.cc subjects/ends/injected.cc subjects/ends/key_update.cc
@@ -23,9 +23,9 @@ quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES
   subjects/adapter/fuzz_target.cc)
 
 quicvet_library(peer USES judges SOURCES
-  subjects/peer/receiving.cc subjects/peer/sending.cc subjects/peer/space.cc)
+  player/receiving.cc player/sending.cc player/space.cc)
 if(QUICVET_BUILD_SUITE)
-  quicvet_fuzz_target(peer SOURCES subjects/peer/fuzz_target.cc USES peer
+  quicvet_fuzz_target(peer SOURCES player/fuzz_target.cc USES peer
     SUMMARY "what a running server or client may send to quicvet's own end")
 endif()
 

@@ -20,7 +20,7 @@ std::string_view stated_cause(std::string_view log) {
 
 bool is_crashing(std::string_view log) { return reports_fault(log) || !stated_cause(log).empty(); }
 
-Incident incident_of(const Symptom& symptom, const std::string& log) {
+Finding finding_of(const Symptom& symptom, const std::string& log) {
   const std::string cause(stated_cause(log));
   const bool hung = symptom.kind == "timeout" && cause.empty();
   return {.rule = std::string(hung ? kNoHangRule : kNoCrashRule),

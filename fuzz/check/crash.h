@@ -1,4 +1,4 @@
-// A program that crashed or hung, as an incident.
+// A program that crashed or hung, as an finding.
 #pragma once
 
 #include "fuzz/check/subject.h"
@@ -10,6 +10,6 @@ namespace quicvet::check {
 bool is_crashing(std::string_view log);
 
 // Its case name says where or why it happened, alike under `check` and under a fuzzer.
-Incident incident_of(const Symptom& symptom, const std::string& log);
+Finding finding_of(const Symptom& symptom, const std::string& log);
 
 }  // namespace quicvet::check

@@ -66,7 +66,7 @@ struct Attachment {
 };
 
 // A rule that broke in one case. A crash and a hang break the two rules above.
-struct Incident {
+struct Finding {
   std::string target;
   std::string rule;
   std::string case_name;
@@ -96,7 +96,7 @@ struct TargetRun {
 struct Observations {
   std::vector<TargetRun> targets;
   // A subject may leave out one that has the rule, case name and known entry of an earlier one.
-  std::vector<Incident> incidents;
+  std::vector<Finding> findings;
   std::map<std::string, std::uint64_t> checks;  // How often each id was put to the test.
   // By id, why a rule has no checks. The empty id stands for all that have no reason of their own.
   std::map<std::string, std::string> why_skipped = {};

@@ -10,44 +10,44 @@ namespace quicvet {
 namespace {
 
 constexpr auto kFrameKinds = std::to_array<FrameKind>({
-    {0x00, "PADDING", ""},
-    {0x01, "PING", ""},
-    {0x02, "ACK", "vvnv"},
-    {0x03, "ACK", "vvnvvvv"},
-    {0x04, "RESET_STREAM", "vvv"},
-    {0x05, "STOP_SENDING", "vv"},
-    {0x06, "CRYPTO", "vb"},
-    {0x07, "NEW_TOKEN", "b"},
-    {0x08, "STREAM", "vr"},
-    {0x09, "STREAM", "vr"},
-    {0x0a, "STREAM", "vb"},
-    {0x0b, "STREAM", "vb"},
-    {0x0c, "STREAM", "vvr"},
-    {0x0d, "STREAM", "vvr"},
-    {0x0e, "STREAM", "vvb"},
-    {0x0f, "STREAM", "vvb"},
-    {0x10, "MAX_DATA", "v"},
-    {0x11, "MAX_STREAM_DATA", "vv"},
-    {0x12, "MAX_STREAMS", "v"},
-    {0x13, "MAX_STREAMS", "v"},
-    {0x14, "DATA_BLOCKED", "v"},
-    {0x15, "STREAM_DATA_BLOCKED", "vv"},
-    {0x16, "STREAMS_BLOCKED", "v"},
-    {0x17, "STREAMS_BLOCKED", "v"},
-    {0x18, "NEW_CONNECTION_ID", "vvct"},
-    {0x19, "RETIRE_CONNECTION_ID", "v"},
-    {0x1a, "PATH_CHALLENGE", "p"},
-    {0x1b, "PATH_RESPONSE", "p"},
-    {0x1c, "CONNECTION_CLOSE", "vvb"},
-    {0x1d, "CONNECTION_CLOSE", "vb"},
-    {0x1e, "HANDSHAKE_DONE", ""},
-    {0x30, "DATAGRAM", "r"},  // RFC 9221.
-    {0x31, "DATAGRAM", "b"},
+    {0x00, FrameType::padding, "PADDING", ""},
+    {0x01, FrameType::ping, "PING", ""},
+    {0x02, FrameType::ack, "ACK", "vvnv"},
+    {0x03, FrameType::ack, "ACK", "vvnvvvv"},
+    {0x04, FrameType::reset_stream, "RESET_STREAM", "vvv"},
+    {0x05, FrameType::stop_sending, "STOP_SENDING", "vv"},
+    {0x06, FrameType::crypto, "CRYPTO", "vb"},
+    {0x07, FrameType::new_token, "NEW_TOKEN", "b"},
+    {0x08, FrameType::stream, "STREAM", "vr"},
+    {0x09, FrameType::stream, "STREAM", "vr"},
+    {0x0a, FrameType::stream, "STREAM", "vb"},
+    {0x0b, FrameType::stream, "STREAM", "vb"},
+    {0x0c, FrameType::stream, "STREAM", "vvr"},
+    {0x0d, FrameType::stream, "STREAM", "vvr"},
+    {0x0e, FrameType::stream, "STREAM", "vvb"},
+    {0x0f, FrameType::stream, "STREAM", "vvb"},
+    {0x10, FrameType::max_data, "MAX_DATA", "v"},
+    {0x11, FrameType::max_stream_data, "MAX_STREAM_DATA", "vv"},
+    {0x12, FrameType::max_streams, "MAX_STREAMS", "v"},
+    {0x13, FrameType::max_streams, "MAX_STREAMS", "v"},
+    {0x14, FrameType::data_blocked, "DATA_BLOCKED", "v"},
+    {0x15, FrameType::stream_data_blocked, "STREAM_DATA_BLOCKED", "vv"},
+    {0x16, FrameType::streams_blocked, "STREAMS_BLOCKED", "v"},
+    {0x17, FrameType::streams_blocked, "STREAMS_BLOCKED", "v"},
+    {0x18, FrameType::new_connection_id, "NEW_CONNECTION_ID", "vvct"},
+    {0x19, FrameType::retire_connection_id, "RETIRE_CONNECTION_ID", "v"},
+    {0x1a, FrameType::path_challenge, "PATH_CHALLENGE", "p"},
+    {0x1b, FrameType::path_response, "PATH_RESPONSE", "p"},
+    {0x1c, FrameType::connection_close, "CONNECTION_CLOSE", "vvb"},
+    {0x1d, FrameType::connection_close, "CONNECTION_CLOSE", "vb"},
+    {0x1e, FrameType::handshake_done, "HANDSHAKE_DONE", ""},
+    {0x30, FrameType::datagram, "DATAGRAM", "r"},  // RFC 9221.
+    {0x31, FrameType::datagram, "DATAGRAM", "b"},
     // Drafts in wide use: ack-frequency, reliable-stream-reset and timestamps.
-    {0x1f, "IMMEDIATE_ACK", "", true},
-    {0x24, "RESET_STREAM_AT", "vvvv", true},
-    {0xaf, "ACK_FREQUENCY", "vvvv", true},
-    {0x2f5, "TIMESTAMP", "v", true},
+    {0x1f, FrameType::immediate_ack, "IMMEDIATE_ACK", "", true},
+    {0x24, FrameType::reset_stream_at, "RESET_STREAM_AT", "vvvv", true},
+    {0xaf, FrameType::ack_frequency, "ACK_FREQUENCY", "vvvv", true},
+    {0x2f5, FrameType::timestamp, "TIMESTAMP", "v", true},
 });
 
 bool take_field(char letter, wire::Reader& reader, std::vector<FrameField>& fields) {
@@ -79,16 +79,17 @@ Result<> check_stream_side(std::uint64_t stream, Role sender, bool is_from_sendi
 }
 
 Result<> check_values(const WalkedFrame& frame, Role sender) {
-  const std::string_view name = frame.name;
+  const FrameType type = frame.type;
   const std::vector<FrameField>& fields = frame.fields;
-  if (name == "ACK" || name == "CRYPTO") {
+  if (type == FrameType::ack || type == FrameType::crypto) {
     const Bytes last = fields.back().encoding;
     wire::Reader whole(Bytes(fields[0].encoding.data(), last.data() + last.size()));
     if (fields[0].encoding.size() == 1) return wire::parse_frame(whole).map([](const auto&) {});
   }
-  if (name == "NEW_TOKEN" && fields[1].content.empty()) return badly_encoded("Token", "is empty");
-  if ((name == "MAX_STREAMS" || name == "STREAMS_BLOCKED") && fields[1].number > std::uint64_t{1}
-                                                                                     << 60)
+  if (type == FrameType::new_token && fields[1].content.empty())
+    return badly_encoded("Token", "is empty");
+  if ((type == FrameType::max_streams || type == FrameType::streams_blocked) &&
+      fields[1].number > std::uint64_t{1} << 60)
     return badly_encoded("Maximum Streams", "is above 2^60");
   if (const auto id = frame.new_connection_id) {
     if (id->empty() || id->size() > kMaxConnectionIdSize)
@@ -96,11 +97,12 @@ Result<> check_values(const WalkedFrame& frame, Role sender) {
     if (fields[2].number > fields[1].number)
       return badly_encoded("Retire Prior To", "is above the Sequence Number");
   }
-  if (name == "STREAM" && fields.size() == 4 &&
+  if (type == FrameType::stream && fields.size() == 4 &&
       fields[2].number + fields[3].content.size() > wire::kMaxVarint)
     return badly_encoded("Stream Data", "ends past 2^62-1");
-  const bool sends = name == "STREAM" || name == "RESET_STREAM" || name == "STREAM_DATA_BLOCKED";
-  if (sends || name == "STOP_SENDING" || name == "MAX_STREAM_DATA")
+  const bool sends = type == FrameType::stream || type == FrameType::reset_stream ||
+                     type == FrameType::stream_data_blocked;
+  if (sends || type == FrameType::stop_sending || type == FrameType::max_stream_data)
     return check_stream_side(fields[1].number, sender, sends);
   return {};
 }
@@ -110,10 +112,11 @@ Result<> check_values(const WalkedFrame& frame, Role sender) {
 Result<> check_frame(const WalkedFrame& frame, PacketType packet_type, Role sender) {
   const bool is_application =
       packet_type == PacketType::zero_rtt || packet_type == PacketType::one_rtt;
-  if (frame.kind->type > 0x1e && is_application) return {};  // An extension's.
-  if (auto allowed = wire::check_frame_type(frame.kind->type, packet_type); !allowed)
+  if (frame.kind->number > 0x1e && is_application) return {};  // An extension's.
+  if (auto allowed = wire::check_frame_type(frame.kind->number, packet_type); !allowed)
     return allowed;
-  if (sender == Role::client && (frame.name == "NEW_TOKEN" || frame.name == "HANDSHAKE_DONE"))
+  if (sender == Role::client &&
+      (frame.type == FrameType::new_token || frame.type == FrameType::handshake_done))
     return close_with(ErrorCode::protocol_violation, "Frame Type", "is not a client's to send");
   return check_values(frame, sender);
 }
@@ -131,8 +134,8 @@ bool acknowledges(const WalkedFrame& ack, std::uint64_t number) {
   return false;
 }
 
-const FrameKind* find_frame_kind(std::uint64_t type) {
-  const auto* const kind = std::ranges::find(kFrameKinds, type, &FrameKind::type);
+const FrameKind* find_frame_kind(std::uint64_t number) {
+  const auto* const kind = std::ranges::find(kFrameKinds, number, &FrameKind::number);
   return kind == kFrameKinds.end() ? nullptr : kind;
 }
 
@@ -158,10 +161,10 @@ std::optional<WalkedFrame> take_frame(wire::Reader& payload) {
   }
   payload = reader;
 
-  WalkedFrame frame{kind, kind->name, std::move(fields)};
-  if (kind->name == "ACK") frame.largest_acknowledged = frame.fields[1].number;
-  if (kind->name == "NEW_CONNECTION_ID") frame.new_connection_id = frame.fields[3].content;
-  if (kind->type == 0x1c) frame.transport_error = frame.fields[1].number;
+  WalkedFrame frame{kind, kind->type, kind->name, std::move(fields)};
+  if (kind->type == FrameType::ack) frame.largest_acknowledged = frame.fields[1].number;
+  if (kind->type == FrameType::new_connection_id) frame.new_connection_id = frame.fields[3].content;
+  if (kind->number == 0x1c) frame.transport_error = frame.fields[1].number;
   return frame;
 }
 

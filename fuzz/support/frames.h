@@ -12,8 +12,38 @@
 
 namespace quicvet {
 
+// Each has the lowest number of its frames. The others differ from it in their low bits.
+enum class FrameType : std::uint16_t {
+  padding = 0x00,
+  ping = 0x01,
+  ack = 0x02,
+  reset_stream = 0x04,
+  stop_sending = 0x05,
+  crypto = 0x06,
+  new_token = 0x07,
+  stream = 0x08,
+  max_data = 0x10,
+  max_stream_data = 0x11,
+  max_streams = 0x12,
+  data_blocked = 0x14,
+  stream_data_blocked = 0x15,
+  streams_blocked = 0x16,
+  new_connection_id = 0x18,
+  retire_connection_id = 0x19,
+  path_challenge = 0x1a,
+  path_response = 0x1b,
+  connection_close = 0x1c,
+  handshake_done = 0x1e,
+  immediate_ack = 0x1f,
+  reset_stream_at = 0x24,
+  datagram = 0x30,
+  ack_frequency = 0xaf,
+  timestamp = 0x2f5,
+};
+
 struct FrameKind {
-  std::uint64_t type;
+  std::uint64_t number;
+  FrameType type;
   std::string_view name;
   // The fields after the type, one letter each:
   //   v  a varint          b  bytes after their length, a varint   p  8 bytes of path data
@@ -25,7 +55,7 @@ struct FrameKind {
 };
 
 // Null for a type that the table lacks. wire::check_frame_type() says which packets may carry it.
-const FrameKind* find_frame_kind(std::uint64_t type);
+const FrameKind* find_frame_kind(std::uint64_t number);
 
 // Of a field `p` or `t`.
 constexpr std::size_t fixed_field_size(char letter) { return letter == 'p' ? 8 : 16; }
@@ -39,7 +69,8 @@ struct FrameField {
 
 struct WalkedFrame {
   const FrameKind* kind = nullptr;
-  std::string_view name;
+  FrameType type = {};
+  std::string_view name;           // For messages only.
   std::vector<FrameField> fields;  // In the RFC's order, from the type.
   std::optional<Bytes> new_connection_id;
   std::optional<std::uint64_t> largest_acknowledged;

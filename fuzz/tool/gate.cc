@@ -82,7 +82,8 @@ class GateVerb : public RunVerb {
       plan.time = std::max<Seconds>(deadline - Clock::now(), time() / 10);
       if (!plan.targets.empty()) run_step("fuzz", report, [&] { run_campaign(plan, report); });
       for (TargetReport& target : report.targets) {
-        std::erase_if(target.known, [](const Finding& one) { return one.reason == kFoundAlready; });
+        std::erase_if(target.known,
+                      [](const SavedFinding& one) { return one.reason == kFoundAlready; });
       }
     }
     if (chosen && !chosen->is_partial) find_stale_entries(chosen->known, report);
@@ -100,7 +101,7 @@ class GateVerb : public RunVerb {
     check::KnownFindings same_faults;
     for (const TargetReport& target : report.targets) {
       for (const auto* list : {&target.findings, &target.known}) {
-        for (const Finding& one : *list) {
+        for (const SavedFinding& one : *list) {
           same_faults.add_released_ids_of(one.rule, one.case_name, std::string(kFoundAlready));
         }
       }

@@ -14,7 +14,7 @@ namespace quicvet::tool {
 namespace {
 
 // A finding for each input that fails. Those of one bug have the same `fault`.
-std::vector<Finding> replay_target(const Target& target, bool offer_to_keep) {
+std::vector<SavedFinding> replay_target(const Target& target, bool offer_to_keep) {
   const std::vector<fs::path>& files = target.stored_inputs;
   // A pipe can be read only once, and only by us.
   std::deque<MemoryFile> piped;
@@ -25,7 +25,7 @@ std::vector<Finding> replay_target(const Target& target, bool offer_to_keep) {
     inputs.push_back(plain ? file : piped.emplace_back(content).path());
   }
 
-  std::vector<Finding> findings;
+  std::vector<SavedFinding> findings;
   std::map<std::string, Symptom> named;
   for (FailedInput failed : replay_all(target, inputs)) {
     const std::size_t index = failed.index;
@@ -36,7 +36,7 @@ std::vector<Finding> replay_target(const Target& target, bool offer_to_keep) {
       symptom->second = failed.symptom;
     }
     const fs::path& file = files[index];
-    Finding& finding = findings.emplace_back(finding_of(symptom->second));
+    SavedFinding& finding = findings.emplace_back(finding_of(symptom->second));
     finding.fault = symptom->second.signature;
     finding.input = file;
     finding.reproduce = target.replay_command(file);
@@ -47,13 +47,13 @@ std::vector<Finding> replay_target(const Target& target, bool offer_to_keep) {
   return findings;
 }
 
-std::vector<Finding> replay_cases(const Target& target, bool offer_to_keep) {
+std::vector<SavedFinding> replay_cases(const Target& target, bool offer_to_keep) {
   std::vector<check::StoredInput> inputs;
   for (const fs::path& file : target.stored_inputs) {
     inputs.push_back({target.name, shown(file), read_file(file)});
   }
-  std::vector<Finding> findings = replay_on_subject(target, std::move(inputs));
-  for (Finding& finding : findings) {
+  std::vector<SavedFinding> findings = replay_on_subject(target, std::move(inputs));
+  for (SavedFinding& finding : findings) {
     finding.reproduce = target.replay_command(finding.input);
     if (offer_to_keep) finding.keep = target.keep_command(finding.input);
     if (target.stored_inputs.size() == 1) std::fputs(printable(finding.decoded).c_str(), stderr);
@@ -76,7 +76,8 @@ Exit replay(const std::vector<Target>& targets, bool offer_to_keep, std::string&
                                          target, offer_to_keep)}}};
     for (const Fault& fault : faults_in(report)) words += describe(fault, {}) + "\n";
     std::set<std::string> failing;
-    for (const Finding& finding : report.targets.front().findings) failing.insert(finding.input);
+    for (const SavedFinding& finding : report.targets.front().findings)
+      failing.insert(finding.input);
     const std::size_t failures =
         target.subject ? failing.size() : report.targets.front().findings.size();
     rows.push_back({target.name, text(target.stored_inputs.size()), text(failures)});
@@ -91,25 +92,25 @@ Exit replay(const std::vector<Target>& targets, bool offer_to_keep, std::string&
 
 }  // namespace
 
-std::vector<Finding> replay_on_subject(const Target& target,
-                                       std::vector<check::StoredInput> inputs) {
+std::vector<SavedFinding> replay_on_subject(const Target& target,
+                                            std::vector<check::StoredInput> inputs) {
   const check::Observations seen = target.subject->run(
       {.known = target.known, .stored = std::move(inputs), .only_stored = true});
-  std::vector<Finding> findings;
-  for (const check::Incident& incident : seen.incidents) {
-    const check::RuleFacts rule = check::facts_of(incident.rule);
-    if (rule.is_note || incident.stored_as.empty() ||
-        target.known.find(rule.id, incident.case_name, incident.message, incident.released_id)) {
+  std::vector<SavedFinding> findings;
+  for (const check::Finding& found : seen.findings) {
+    const check::RuleFacts rule = check::facts_of(found.rule);
+    if (rule.is_note || found.stored_as.empty() ||
+        target.known.find(rule.id, found.case_name, found.message, found.released_id)) {
       continue;
     }
     findings.push_back({.rule = rule.id,
-                        .message = incident.message,
-                        .input = incident.stored_as,
+                        .message = found.message,
+                        .input = found.stored_as,
                         .section = rule.section,
-                        .kind = incident.kind,
-                        .decoded = incident.exchange,
-                        .case_name = incident.case_name,
-                        .fault = incident.signature.empty() ? rule.id : incident.signature});
+                        .kind = found.kind,
+                        .decoded = found.exchange,
+                        .case_name = found.case_name,
+                        .fault = found.signature.empty() ? rule.id : found.signature});
   }
   // An input that could not be carried out has not passed.
   for (const check::TargetRun& run : seen.targets) {

@@ -6,8 +6,8 @@
 namespace quicvet::tool {
 
 // Has `target.subject` run the stored inputs alone. One finding for each new fault of each.
-std::vector<Finding> replay_on_subject(const Target& target,
-                                       std::vector<check::StoredInput> inputs);
+std::vector<SavedFinding> replay_on_subject(const Target& target,
+                                            std::vector<check::StoredInput> inputs);
 
 // Runs each target's stored inputs. Adds to `words` each bug once, with every input that shows it,
 // and a table. Throws CannotRun if there is nothing to run.

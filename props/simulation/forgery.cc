@@ -16,7 +16,7 @@ Buffer spoiled_if(bool spoil, Buffer id) {
   return id;
 }
 
-Buffer forge_version_negotiation(const Step& step, const Attempt& attempt) {
+Buffer forge_version_negotiation(const Step& step, const SeenAttempt& attempt) {
   const Buffer dcid = spoiled_if(step.flaw == Flaw::wrong_dcid, attempt.scid);
   const Buffer scid = spoiled_if(step.flaw == Flaw::wrong_scid, attempt.dcid);
   const wire::StoredVersionList listed(step.versions);
@@ -28,7 +28,8 @@ Buffer forge_version_negotiation(const Step& step, const Attempt& attempt) {
   return packet;
 }
 
-std::optional<Buffer> forge_retry(const Step& step, const Attempt& attempt, VersionTable table) {
+std::optional<Buffer> forge_retry(const Step& step, const SeenAttempt& attempt,
+                                  VersionTable table) {
   const VersionSpec* spec =
       find_version(step.flaw == Flaw::wrong_version ? step.version : attempt.version, table);
   if (spec == nullptr) return std::nullopt;
@@ -65,7 +66,8 @@ Buffer forge_probe(const Step& step, Version unknown) {
 
 }  // namespace
 
-std::optional<Buffer> forge(const Step& step, const Attempt& attempt, const Scenario& scenario) {
+std::optional<Buffer> forge(const Step& step, const SeenAttempt& attempt,
+                            const Scenario& scenario) {
   if (step.kind == Step::Kind::forge_retry) return forge_retry(step, attempt, scenario.table);
   if (step.kind == Step::Kind::probe_server) return forge_probe(step, scenario.unknown);
   return forge_version_negotiation(step, attempt);

@@ -7,6 +7,6 @@ namespace quicvet::simulation {
 
 // For a step that forges a VN packet or a Retry, or probes the server. Nothing if the packet cannot
 // exist, such as a Retry in an unknown version.
-std::optional<Buffer> forge(const Step& step, const Attempt& attempt, const Scenario& scenario);
+std::optional<Buffer> forge(const Step& step, const SeenAttempt& attempt, const Scenario& scenario);
 
 }  // namespace quicvet::simulation

@@ -80,8 +80,8 @@ class Network {
   void notice_new_attempt(Bytes datagram, const Event& event) {
     const auto header = wire::parse_long_header(datagram);
     if (!header) return;
-    const Attempt sent{header->version, to_buffer(header->dcid.bytes),
-                       to_buffer(header->scid.bytes)};
+    const SeenAttempt sent{header->version, to_buffer(header->dcid.bytes),
+                           to_buffer(header->scid.bytes)};
     const auto cause =
         event.received ? wire::parse_long_header(event.received->bytes) : drop("", "");
     const bool answers = cause && cause->version == kNegotiationVersion && event.sent.empty();
@@ -94,7 +94,7 @@ class Network {
   }
 
   void read_hello() {
-    Attempt& attempt = transcript_.attempts.back();
+    SeenAttempt& attempt = transcript_.attempts.back();
     const VersionSpec* spec = find_version(attempt.version, scenario_.table);
     if (spec == nullptr) return;
     if (attempt.hello_was_read) return read_second_hello(*spec);
@@ -265,7 +265,7 @@ class Network {
   std::vector<std::string> actions_;
   std::deque<Travelling> in_flight_;
   std::vector<Travelling> history_;
-  Attempt last_sent_;
+  SeenAttempt last_sent_;
   std::optional<Version> client_version_;
   std::optional<Version> server_version_;
   int waits_ = 0;

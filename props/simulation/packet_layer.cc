@@ -56,7 +56,7 @@ crypto::PacketKeys& PacketLayer::keys(PacketType type, Role sender) {
   return *keys;
 }
 
-void PacketLayer::send(PacketType type, const VersionSpec& spec, const Route& route,
+void PacketLayer::send(PacketType type, const VersionSpec& spec, const Addressing& route,
                        Bytes payload) {
   if (!state_.can_seal(type)) return;
   const bool is_initial = type == PacketType::initial;

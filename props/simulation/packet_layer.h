@@ -11,7 +11,7 @@
 
 namespace quicvet::simulation {
 
-struct Route {
+struct Addressing {
   ConnectionId dcid;
   ConnectionId scid;
   Bytes token;
@@ -34,7 +34,7 @@ class PacketLayer {
   void install(PacketType type, const VersionSpec& spec, Bytes client_hello);
 
   // Adds a packet to the datagram in the making, if its keys exist.
-  void send(PacketType type, const VersionSpec& spec, const Route& route, Bytes payload);
+  void send(PacketType type, const VersionSpec& spec, const Addressing& route, Bytes payload);
   void end_datagram(std::vector<Buffer>& outbox);
 
   Result<crypto::OpenedPacket> open(const wire::Packet& packet);

@@ -47,7 +47,7 @@ class ReferenceClient : public Endpoint {
 
  private:
   bool is_alive() const { return outcome_.is_pending() || outcome_.is_complete(); }
-  Route route() const { return {machine_.dcid(), machine_.scid(), machine_.token()}; }
+  Addressing route() const { return {machine_.dcid(), machine_.scid(), machine_.token()}; }
   const VersionSpec* spec_for(PacketType type) const {
     return find_version(machine_.version_for(type), scenario_.table);
   }

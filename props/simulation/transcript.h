@@ -39,7 +39,7 @@ struct Event {
 };
 
 // One first flight of the client, and the server instance that it went to.
-struct Attempt {
+struct SeenAttempt {
   Version version;
   Buffer dcid;
   Buffer scid;
@@ -53,7 +53,7 @@ struct Attempt {
 
 struct Transcript {
   std::vector<Event> events;
-  std::vector<Attempt> attempts;
+  std::vector<SeenAttempt> attempts;
   Outcome client;
 
   bool reacted_to_version_negotiation() const { return attempts.size() > 1; }

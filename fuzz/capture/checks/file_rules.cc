@@ -95,7 +95,7 @@ Followed follow_all(Bytes file, Bytes key_log, const FollowOptions& options) {
   if (const auto added = secrets.add(key_log); !added) return {Problem(added.error())};
   Stream stream(source_of(file));
   FollowOptions judging = options;
-  judging.on_breach = [&](const Breach& breach) { followed.breaches.push_back(breach); };
+  judging.on_breach = [&](const Blame& breach) { followed.breaches.push_back(breach); };
   followed.totals = Follower(secrets, judging, [&](const DissectedDatagram& seen) {
                       followed.datagrams.push_back(seen);
                       followed.datagrams.back().datagram.payload =

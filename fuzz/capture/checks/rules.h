@@ -11,7 +11,7 @@ struct Followed {
   // Each datagram's payload is a view of its copy in `payloads`.
   std::vector<DissectedDatagram> datagrams;
   std::vector<Buffer> payloads;
-  std::vector<Breach> breaches;
+  std::vector<Blame> breaches;
 
   std::string description() const;
 };

@@ -19,12 +19,12 @@ constexpr std::size_t kMaxInitialsSeen = 16;
 
 }  // namespace
 
-std::optional<Role> Connection::role_of(End end) const {
+std::optional<Role> Connection::role_of(Host end) const {
   if (!client_end_) return std::nullopt;
   return end == client_end_ ? Role::client : Role::server;
 }
 
-void Connection::start(End client, const wire::Packet& packet) {
+void Connection::start(Host client, const wire::Packet& packet) {
   client_end_ = client;
   config_.original = packet.version;
   for (const VersionSpec& spec : known_versions()) config_.preferred.push_back(spec.number);
@@ -33,7 +33,7 @@ void Connection::start(End client, const wire::Packet& packet) {
   if (packet.spec != nullptr) add_initial_keys(client, packet.dcid);
 }
 
-void Connection::add_initial_keys(End client, ConnectionId id) {
+void Connection::add_initial_keys(Host client, ConnectionId id) {
   client_end_ = client;
   for (const Role role : {Role::client, Role::server}) {
     auto& readers = side(role == Role::client ? client : other(client)).initial;
@@ -46,7 +46,7 @@ void Connection::add_initial_keys(End client, ConnectionId id) {
   }
 }
 
-void Connection::use_secrets(End client, const SessionSecrets& secrets) {
+void Connection::use_secrets(Host client, const SessionSecrets& secrets) {
   client_end_ = client;
   secrets_ = &secrets;
 }
@@ -63,23 +63,23 @@ bool Connection::has_secrets(const KeyLog& key_log) {
   return secrets_ != nullptr;
 }
 
-bool Connection::is_next_attempt(End sender, const wire::Packet& packet) const {
+bool Connection::is_next_attempt(Host sender, const wire::Packet& packet) const {
   return client_ && sender == client_end_ && packet.version != config_.original &&
          packet.dcid == client_->original_dcid() &&
          std::ranges::count(ids_of(other(sender)), to_buffer(packet.dcid.bytes)) == 0;
 }
 
-std::optional<PacketNumber> Connection::largest(End sender, PacketType type) const {
+std::optional<PacketNumber> Connection::largest(Host sender, PacketType type) const {
   return side(sender).largest.at(number_space(type));
 }
 
-TrafficReader& Connection::reader_of(End sender, PacketType type) {
+TrafficReader& Connection::reader_of(Host sender, PacketType type) {
   Side& from = side(sender);
   if (type == PacketType::one_rtt) return from.one_rtt;
   return type == PacketType::zero_rtt ? from.zero_rtt : from.handshake;
 }
 
-tl::expected<Opened, Unopened> Connection::open(End sender, const wire::Packet& packet,
+tl::expected<Opened, Unopened> Connection::open(Host sender, const wire::Packet& packet,
                                                 const KeyLog& key_log, MutableBytes scratch,
                                                 DissectedPacket& seen) {
   // The largest number is kept here because it spans the keys from before and after a Retry.
@@ -107,7 +107,7 @@ tl::expected<Opened, Unopened> Connection::open(End sender, const wire::Packet& 
                                                                : Unopened::wrong_tag);
 }
 
-std::optional<KeyMistake> Connection::find_mistake(End sender, const wire::Packet& packet,
+std::optional<KeyMistake> Connection::find_mistake(Host sender, const wire::Packet& packet,
                                                    MutableBytes scratch) {
   if (packet.type != PacketType::initial) {
     TrafficReader& reader = reader_of(sender, packet.type);
@@ -123,7 +123,7 @@ std::optional<KeyMistake> Connection::find_mistake(End sender, const wire::Packe
   return std::nullopt;
 }
 
-std::vector<Bytes> Connection::read(End sender, const wire::Packet& packet, const Opened& opened,
+std::vector<Bytes> Connection::read(Host sender, const wire::Packet& packet, const Opened& opened,
                                     std::size_t datagram_size, DissectedPacket& seen) {
   seen.number = opened.packet.header.number;
   seen.reserved_bits = opened.packet.header.reserved_bits;
@@ -133,7 +133,7 @@ std::vector<Bytes> Connection::read(End sender, const wire::Packet& packet, cons
   std::vector<WalkedFrame> other_frames;
   wire::Reader payload(seen.payload);
   while (auto frame = take_frame(payload)) {
-    if (frame->name == "CRYPTO") {
+    if (frame->type == FrameType::crypto) {
       crypto_frames.push_back(std::move(*frame));
     } else if (frame->new_connection_id || frame->largest_acknowledged) {
       other_frames.push_back(std::move(*frame));
@@ -167,7 +167,7 @@ std::vector<Bytes> Connection::read(End sender, const wire::Packet& packet, cons
   return issued;
 }
 
-std::string Connection::why_ignored(End sender, const wire::Packet& packet, bool has_crypto,
+std::string Connection::why_ignored(Host sender, const wire::Packet& packet, bool has_crypto,
                                     std::size_t datagram_size, DissectedPacket& seen) {
   // RFC 9369 section 4.1.
   if (packet.type == PacketType::handshake && has_server_hello_ &&
@@ -218,7 +218,7 @@ void Connection::add_version(const VersionSpec* spec) {
 }
 
 // RFC 9000 section 18.2 and RFC 9287 section 3.
-void Connection::read_parameters(End sender, const DissectedHello& hello,
+void Connection::read_parameters(Host sender, const DissectedHello& hello,
                                  std::vector<Bytes>& issued) {
   const wire::TransportParameters parameters{hello.sender, hello.transport_parameters};
   greases_fixed_bit |= parameters.find(kGreaseQuicBitParameter).has_value();
@@ -232,14 +232,14 @@ void Connection::read_parameters(End sender, const DissectedHello& hello,
   }
 }
 
-void Connection::add_reset_token(End sender, Bytes token) {
+void Connection::add_reset_token(Host sender, Bytes token) {
   auto& tokens = side(sender).reset_tokens;
   if (token.size() != sizeof(tokens.front())) return;
   if (tokens.size() == kMaxIds) tokens.erase(tokens.begin());
   std::ranges::copy(token, tokens.emplace_back().begin());
 }
 
-bool Connection::is_stateless_reset(End sender, Bytes datagram) const {
+bool Connection::is_stateless_reset(Host sender, Bytes datagram) const {
   return datagram.size() > wire::kMinProtectedSize &&
          std::ranges::any_of(side(sender).reset_tokens, [&](Bytes token) {
            return same_bytes(token, datagram.last(token.size()));
@@ -255,7 +255,7 @@ void Connection::read_retry(const wire::Packet& packet, DissectedPacket& seen) {
     add_initial_keys(*client_end_, packet.scid);
 }
 
-std::optional<Buffer> Connection::add_id(End end, Bytes id) {
+std::optional<Buffer> Connection::add_id(Host end, Bytes id) {
   std::vector<Buffer>& ids = side(end).ids;
   if (std::ranges::any_of(ids, [&](const Buffer& known) { return same_bytes(known, id); }))
     return std::nullopt;

@@ -12,9 +12,9 @@
 namespace quicvet::capture {
 
 // One of the two endpoints. Which of them is the client may come out later, or never.
-enum class End : std::uint8_t { first, second };
+enum class Host : std::uint8_t { first, second };
 
-constexpr End other(End end) { return end == End::first ? End::second : End::first; }
+constexpr Host other(Host end) { return end == Host::first ? Host::second : Host::first; }
 
 class Connection {
  public:
@@ -25,41 +25,42 @@ class Connection {
   Connection(const Connection&) = delete;
   Connection& operator=(const Connection&) = delete;
 
-  std::optional<Role> role_of(End end) const;
+  std::optional<Role> role_of(Host end) const;
   // `packet` is the first that the client sent in this attempt.
-  void start(End client, const wire::Packet& packet);
+  void start(Host client, const wire::Packet& packet);
   Version original_version() const { return config_.original; }
   // Initial keys may derive from `id` from now on (RFC 9001 section 5.2).
-  void add_initial_keys(End client, ConnectionId id);
-  void use_secrets(End client, const SessionSecrets& secrets);
+  void add_initial_keys(Host client, ConnectionId id);
+  void use_secrets(Host client, const SessionSecrets& secrets);
   bool has_secrets(const KeyLog& key_log);
 
   // A client that a VN packet turned away may keep its IDs for the next attempt.
-  bool is_next_attempt(End sender, const wire::Packet& packet) const;
+  bool is_next_attempt(Host sender, const wire::Packet& packet) const;
   bool has_server_answered() const { return has_server_answered_; }
 
   // Fails with the reason. Of `seen`, it sets only key_dcid.
-  tl::expected<Opened, Unopened> open(End sender, const wire::Packet& packet, const KeyLog& key_log,
-                                      MutableBytes scratch, DissectedPacket& seen);
+  tl::expected<Opened, Unopened> open(Host sender, const wire::Packet& packet,
+                                      const KeyLog& key_log, MutableBytes scratch,
+                                      DissectedPacket& seen);
   // For the searches that follow when that has failed. Not for an Initial.
-  TrafficReader& reader_of(End sender, PacketType type);
-  std::optional<PacketNumber> largest(End sender, PacketType type) const;
-  std::optional<KeyMistake> find_mistake(End sender, const wire::Packet& packet,
+  TrafficReader& reader_of(Host sender, PacketType type);
+  std::optional<PacketNumber> largest(Host sender, PacketType type) const;
+  std::optional<KeyMistake> find_mistake(Host sender, const wire::Packet& packet,
                                          MutableBytes scratch);
 
   // Fills in `seen` and learns from the frames. Returns the IDs that they issue.
-  std::vector<Bytes> read(End sender, const wire::Packet& packet, const Opened& opened,
+  std::vector<Bytes> read(Host sender, const wire::Packet& packet, const Opened& opened,
                           std::size_t datagram_size, DissectedPacket& seen);
   void read_retry(const wire::Packet& packet, DissectedPacket& seen);
 
   // The IDs by which `end` receives, oldest first.
-  const std::vector<Buffer>& ids_of(End end) const { return side(end).ids; }
+  const std::vector<Buffer>& ids_of(Host end) const { return side(end).ids; }
   // Returns the ID that this one pushed out, if any.
-  std::optional<Buffer> add_id(End end, Bytes id);
+  std::optional<Buffer> add_id(Host end, Bytes id);
   // RFC 9000 section 10.3.1.
-  bool is_stateless_reset(End sender, Bytes datagram) const;
+  bool is_stateless_reset(Host sender, Bytes datagram) const;
   // Of the last batch that only the tags could split.
-  std::size_t& segment_size(End sender) { return side(sender).segment_size; }
+  std::size_t& segment_size(Host sender) { return side(sender).segment_size; }
 
   const std::uint64_t number;
   const std::uint64_t first_frame;
@@ -78,18 +79,18 @@ class Connection {
     std::size_t segment_size = 0;
   };
 
-  Side& side(End end) { return sides_.at(static_cast<std::size_t>(end)); }
-  const Side& side(End end) const { return sides_.at(static_cast<std::size_t>(end)); }
-  std::string why_ignored(End sender, const wire::Packet& packet, bool has_crypto,
+  Side& side(Host end) { return sides_.at(static_cast<std::size_t>(end)); }
+  const Side& side(Host end) const { return sides_.at(static_cast<std::size_t>(end)); }
+  std::string why_ignored(Host sender, const wire::Packet& packet, bool has_crypto,
                           std::size_t datagram_size, DissectedPacket& seen);
   std::string read_server_initial(const wire::Packet& packet, bool has_crypto,
                                   DissectedPacket& seen);
   void add_version(const VersionSpec* spec);
-  void add_reset_token(End sender, Bytes token);
-  void read_parameters(End sender, const DissectedHello& hello, std::vector<Bytes>& issued);
+  void add_reset_token(Host sender, Bytes token);
+  void read_parameters(Host sender, const DissectedHello& hello, std::vector<Bytes>& issued);
 
   std::array<Side, 2> sides_;
-  std::optional<End> client_end_;
+  std::optional<Host> client_end_;
   const SessionSecrets* secrets_ = nullptr;
   std::size_t randoms_looked_up_ = 0;
   // The negotiated version is one of these: those of a ServerHello, or else of Handshake packets.

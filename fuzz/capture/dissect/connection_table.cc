@@ -25,7 +25,7 @@ void remove_owner(Index& index, const Key& key, Owner owner) {
   if (found->second.empty()) index.erase(found);
 }
 
-Candidate& candidate_for(std::vector<Candidate>& candidates, Connection* connection, End sender) {
+Candidate& candidate_for(std::vector<Candidate>& candidates, Connection* connection, Host sender) {
   for (Candidate& candidate : candidates) {
     if (candidate.connection == connection && candidate.sender == sender) return candidate;
   }
@@ -33,7 +33,7 @@ Candidate& candidate_for(std::vector<Candidate>& candidates, Connection* connect
 }
 
 // An empty ID is not in the index, and tells only among the connections of a path.
-bool has_empty_id(const Connection& connection, End end) {
+bool has_empty_id(const Connection& connection, Host end) {
   return std::ranges::any_of(connection.ids_of(end), &Buffer::empty);
 }
 
@@ -42,7 +42,7 @@ void rank(std::vector<Candidate>& candidates, std::uint64_t frame) {
     const int ids = (candidate.dcid_size ? 1 : 0) + (candidate.from_known_id ? 1 : 0);
     return std::tuple(candidate.on_path && ids > 0, ids, candidate.dcid_size,
                       candidate.connection->first_frame <= frame, candidate.connection->number,
-                      candidate.sender == End::first);
+                      candidate.sender == Host::first);
   };
   std::ranges::sort(candidates, std::greater{}, likelihood);
 }
@@ -58,25 +58,25 @@ Candidate ConnectionTable::add(const Datagram& datagram) {
   if (entries_.size() >= capacity_) forget_oldest();
   Connection& connection = entries_.emplace_front(++total_, datagram.frame).connection;
   places_[connection.number] = entries_.begin();
-  return {&connection, End::first};
+  return {&connection, Host::first};
 }
 
 void ConnectionTable::confirm(const Candidate& candidate, const Datagram& datagram) {
   const auto entry = places_.at(candidate.connection->number);
   entries_.splice(entries_.begin(), entries_, entry);
   if (candidate.on_path) return;
-  const Path path = candidate.sender == End::first ? datagram.path : datagram.path.reversed();
+  const Path path = candidate.sender == Host::first ? datagram.path : datagram.path.reversed();
   std::erase(entry->paths, path);
   if (entry->paths.size() == kMaxPaths) {
     forget_path(entry->connection, entry->paths.front());
     entry->paths.erase(entry->paths.begin());
   }
   entry->paths.push_back(path);
-  add_owner(senders_[path], {candidate.connection, End::first});
-  add_owner(senders_[path.reversed()], {candidate.connection, End::second});
+  add_owner(senders_[path], {candidate.connection, Host::first});
+  add_owner(senders_[path.reversed()], {candidate.connection, Host::second});
 }
 
-void ConnectionTable::add_id(Connection& connection, End end, Bytes id) {
+void ConnectionTable::add_id(Connection& connection, Host end, Bytes id) {
   if (id.size() > kMaxConnectionIdSize) return;
   if (const auto old = connection.add_id(end, id))
     remove_owner(issuers_, *old, Owner{&connection, end});
@@ -86,14 +86,14 @@ void ConnectionTable::add_id(Connection& connection, End end, Bytes id) {
 }
 
 void ConnectionTable::forget_path(Connection& connection, const Path& path) {
-  remove_owner(senders_, path, Owner{&connection, End::first});
-  remove_owner(senders_, path.reversed(), Owner{&connection, End::second});
+  remove_owner(senders_, path, Owner{&connection, Host::first});
+  remove_owner(senders_, path.reversed(), Owner{&connection, Host::second});
 }
 
 void ConnectionTable::forget_oldest() {
   Connection& connection = entries_.back().connection;
   for (const Path& path : entries_.back().paths) forget_path(connection, path);
-  for (const End end : {End::first, End::second}) {
+  for (const Host end : {Host::first, Host::second}) {
     for (const Buffer& id : connection.ids_of(end))
       remove_owner(issuers_, id, Owner{&connection, end});
   }

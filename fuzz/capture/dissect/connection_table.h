@@ -11,7 +11,7 @@ namespace quicvet::capture {
 
 struct Candidate {
   Connection* connection = nullptr;
-  End sender = End::first;
+  Host sender = Host::first;
   bool on_path = false;
   std::optional<std::size_t> dcid_size;  // If the packet goes to an ID that the receiver issued.
   bool from_known_id = false;
@@ -33,7 +33,7 @@ class ConnectionTable {
   Candidate add(const Datagram& datagram);
   // Records that the candidate is the one, and is now on the datagram's path.
   void confirm(const Candidate& candidate, const Datagram& datagram);
-  void add_id(Connection& connection, End end, Bytes id);
+  void add_id(Connection& connection, Host end, Bytes id);
 
   // Likeliest first. `short_header` is what follows the first byte.
   std::vector<Candidate> find(const Datagram& datagram, ConnectionId dcid, ConnectionId scid) const;
@@ -51,7 +51,7 @@ class ConnectionTable {
   };
   struct Owner {
     Connection* connection;
-    End end;
+    Host end;
 
     bool operator==(const Owner&) const = default;
   };

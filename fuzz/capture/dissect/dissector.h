@@ -6,7 +6,7 @@
 
 namespace quicvet::capture {
 
-struct Breach;
+struct Blame;
 
 struct FollowOptions {
   std::size_t max_connections = 10'000;
@@ -14,7 +14,7 @@ struct FollowOptions {
   // For a capture that lacks the client's first Initial.
   std::optional<Buffer> original_dcid;
   // Is told of each breach once its connection has ended.
-  std::function<void(const Breach&)> on_breach;
+  std::function<void(const Blame&)> on_breach;
   bool raw_datagram = false;  // Take the file for one datagram, whatever it looks like.
 };
 

@@ -51,7 +51,7 @@ void Dissector::assign(const Candidate& candidate, const wire::Packet& packet,
       connection.ids_of(candidate.sender).size() < kMaxUnprovenIds)
     table_.add_id(connection, candidate.sender, packet.scid.bytes);
   // A capture of one direction shows the receiver's ID only here.
-  const End receiver = other(candidate.sender);
+  const Host receiver = other(candidate.sender);
   if (packet.type == PacketType::handshake && connection.ids_of(receiver).empty()) {
     table_.add_id(connection, receiver, packet.dcid.bytes);
   }

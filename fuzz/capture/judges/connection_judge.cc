@@ -76,7 +76,7 @@ void ConnectionJudge::blame(const rules::Verdict& verdict, Needs needs, std::str
   if (!keeps_breaches_ || breaches_.size() >= room || std::ranges::any_of(breaches_, is_repeat))
     return;
   breaches_.emplace_back(
-      Breach{verdict, sender_, number, path, datagram_->datagram.frame, note, describe(*datagram_)},
+      Blame{verdict, sender_, number, path, datagram_->datagram.frame, note, describe(*datagram_)},
       needs);
 }
 
@@ -151,7 +151,7 @@ void ConnectionJudge::judge_going_on(Needs needs) {
   });
 }
 
-std::string_view ConnectionJudge::doubt_about(const Breach& breach, Needs needs) {
+std::string_view ConnectionJudge::doubt_about(const Blame& breach, Needs needs) {
   const auto fails = [&](Needs need, bool holds) { return (needs & need) != 0 && !holds; };
   if (fails(kForgeable, false) || fails(kOwnRetry, server_owns_flawed_retry()) ||
       fails(kFirstToOpen, !side(Role::client).has_sent_hello) ||
@@ -169,11 +169,11 @@ std::string_view ConnectionJudge::doubt_about(const Breach& breach, Needs needs)
   return fails(kOtherCause, false) ? "the capture may not show the cause" : "";
 }
 
-std::vector<Breach> ConnectionJudge::finish() {
+std::vector<Blame> ConnectionJudge::finish() {
   // The handshake went on, so the client ignored what it had to, unless it is blamed for that.
   for (const rules::Rule* rule : discards_)
     static_cast<void>(is_server_taken_ && rule->expect(true));
-  std::vector<Breach> all;
+  std::vector<Blame> all;
   for (auto& [breach, needs] : breaches_) {
     breach.doubt = doubt_about(breach, needs);
     all.push_back(std::move(breach));

@@ -16,7 +16,7 @@
 
 namespace quicvet::capture {
 
-struct Breach {
+struct Blame {
   rules::Verdict verdict;
   Role end;  // The one at fault.
   std::uint64_t connection;
@@ -35,7 +35,7 @@ class ConnectionJudge {
   // `earlier` had the same path, and may be the attempt that a VN packet ended.
   void comes_after(const ConnectionJudge& earlier);
   void add(const DissectedDatagram& seen, DissectedPacket& packet);
-  std::vector<Breach> finish();
+  std::vector<Blame> finish();
 
   const std::uint64_t number;
   const Path path;
@@ -89,7 +89,7 @@ class ConnectionJudge {
     unsigned wrong_tags_in_a_row = 0;
   };
   // An attempt, up to the server's first Initial.
-  struct Attempt {
+  struct FirstInitial {
     Version version;
     Buffer dcid;
     Buffer scid;
@@ -120,7 +120,7 @@ class ConnectionJudge {
   Needs authorship() const;
   void judge_reaction(const WalkedFrame& frame);
   void judge_going_on(Needs needs);
-  std::string_view doubt_about(const Breach& breach, Needs needs);
+  std::string_view doubt_about(const Blame& breach, Needs needs);
 
   // first_flight.cc
   void judge_first_packet();
@@ -160,12 +160,12 @@ class ConnectionJudge {
   void judge_downgrade(const std::optional<wire::VersionInformation>& information);
 
   bool keeps_breaches_;
-  std::vector<std::pair<Breach, Needs>> breaches_;
+  std::vector<std::pair<Blame, Needs>> breaches_;
   std::array<Side, 2> sides_;
   bool is_judged_ = true;  // It is in one of the library's versions.
 
-  std::optional<Attempt> attempt_;
-  std::optional<Attempt> earlier_;
+  std::optional<FirstInitial> attempt_;
+  std::optional<FirstInitial> earlier_;
   bool keeps_earlier_ids_ = false;
   bool follows_negotiation_ = false;
   bool has_late_answer_ = false;

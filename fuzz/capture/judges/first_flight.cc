@@ -36,9 +36,9 @@ void ConnectionJudge::judge_first_packet() {
     return;
   const Bytes token =
       wire::parse_packet(datagram_->bytes_of(packet)).value_or(wire::Packet{}).token;
-  const Attempt& now = attempt_.emplace(Attempt{packet.version.value_or(Version{}), *packet.dcid,
-                                                packet.scid.value_or(Buffer()), to_buffer(token),
-                                                datagram_->datagram.size});
+  const FirstInitial& now = attempt_.emplace(
+      FirstInitial{packet.version.value_or(Version{}), *packet.dcid, packet.scid.value_or(Buffer()),
+                   to_buffer(token), datagram_->datagram.size});
   if (packet.number && token.empty() && is_judged_) {
     // RFC 9000 section 7.2.
     blame(kFirstWellFormed
@@ -76,7 +76,7 @@ void ConnectionJudge::judge_version_negotiation() {
   const auto header = wire::parse_long_header(datagram_->bytes_of(*packet_));
   if (!attempt_ || !header) return;
   const std::vector<Version>& listed = packet_->supported;
-  const auto flaw_for = [&](const Attempt& attempt, Heard heard) {
+  const auto flaw_for = [&](const FirstInitial& attempt, Heard heard) {
     return reason_to_discard_negotiation(*header, listed, attempt.header(), heard);
   };
   // It is the one that this attempt follows, and the capture has it late.

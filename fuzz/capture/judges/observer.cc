@@ -30,7 +30,7 @@ ConnectionJudge& Observer::judge_for(const DissectedDatagram& seen, const Dissec
 
 void Observer::end_oldest() {
   ConnectionJudge& oldest = judges_.back();
-  for (const Breach& breach : oldest.finish()) report_(breach);
+  for (const Blame& breach : oldest.finish()) report_(breach);
   const auto newest = newest_on_path_.find(oldest.path);
   if (newest != newest_on_path_.end() && newest->second == oldest.number)
     newest_on_path_.erase(newest);

@@ -13,7 +13,7 @@ namespace quicvet::capture {
 class Observer {
  public:
   // Past `capacity`, the connection that has been silent longest is ended. `report` may be empty.
-  Observer(std::size_t capacity, std::function<void(const Breach&)> report)
+  Observer(std::size_t capacity, std::function<void(const Blame&)> report)
       : capacity_(capacity), report_(std::move(report)) {}
 
   // In the order of the capture.
@@ -25,7 +25,7 @@ class Observer {
   void end_oldest();
 
   std::size_t capacity_;
-  std::function<void(const Breach&)> report_;
+  std::function<void(const Blame&)> report_;
   std::list<ConnectionJudge> judges_;  // Most recently active first.
   std::map<std::uint64_t, std::list<ConnectionJudge>::iterator> by_number_;
   std::map<Path, std::uint64_t> newest_on_path_;  // From client to server.

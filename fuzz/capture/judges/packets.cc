@@ -61,10 +61,10 @@ void ConnectionJudge::judge_opened() {
   std::vector<WalkedFrame> frames;
   wire::Reader rest(packet.payload);
   while (auto frame = take_frame(rest)) {
-    has_crypto_ |= frame->name == "CRYPTO";
-    facts.closes |= frame->name == "CONNECTION_CLOSE";
-    facts.elicits_ack |=
-        frame->name != "ACK" && frame->name != "PADDING" && frame->name != "CONNECTION_CLOSE";
+    has_crypto_ |= frame->type == FrameType::crypto;
+    facts.closes |= frame->type == FrameType::connection_close;
+    facts.elicits_ack |= frame->type != FrameType::ack && frame->type != FrameType::padding &&
+                         frame->type != FrameType::connection_close;
     frames.push_back(std::move(*frame));
   }
   if (!judge_reception(facts.closes)) return;
@@ -180,7 +180,7 @@ void ConnectionJudge::judge_frame(const WalkedFrame& frame) {
   Result<> checked = check_frame(frame, packet_->type, sender_);
   if (checked && frame.new_connection_id && own().scid == Buffer())  // RFC 9000 section 19.15.
     checked = close_with(ErrorCode::protocol_violation, "sender", "has an empty connection ID");
-  if (checked && frame.name == "DATAGRAM" && packet_->type == PacketType::one_rtt &&
+  if (checked && frame.type == FrameType::datagram && packet_->type == PacketType::one_rtt &&
       has_parameter(peer_of(sender_), kDatagramParameter) == false)
     checked =
         close_with(ErrorCode::protocol_violation, "receiver", "sent no max_datagram_frame_size");
@@ -194,9 +194,9 @@ void ConnectionJudge::judge_frame(const WalkedFrame& frame) {
                  {&kInvalidFrameCloses, error.code});
   }
   // RFC 9000 section 12.4.
-  const rules::Verdict is_short =
-      kFramesSent.expect(frame.fields[0].encoding.size() == wire::shortest_width(frame.kind->type),
-                         "the ", sender_, " sent a frame type in more bytes than it needs");
+  const rules::Verdict is_short = kFramesSent.expect(
+      frame.fields[0].encoding.size() == wire::shortest_width(frame.kind->number), "the ", sender_,
+      " sent a frame type in more bytes than it needs");
   if (!is_short)
     blame(is_short.in_case(sender_, "-long-frame-type"), authorship(), "the receiver may close");
 }

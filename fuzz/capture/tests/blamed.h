@@ -23,7 +23,7 @@ inline std::set<std::string_view> tripped;
 inline std::string blamed(const Traffic& traffic, const Conversation& talk) {
   std::set<std::string> all;
   const Followed followed = follow_traffic(traffic, talk.key_log());
-  for (const Breach& breach : followed.breaches) {
+  for (const Blame& breach : followed.breaches) {
     EXPECT_NE(breach.verdict.rule().entry.subjects & rules::kCapture, 0U)
         << breach.verdict.rule().id;
     tripped.insert({breach.verdict.rule().id, breach.doubt.empty() ? "" : "capture.unproven"});

@@ -39,7 +39,7 @@ TEST(Judge, SoundTrafficBlamesNobodyHoweverItIsCaptured) {
         std::swap(traffic.back(), traffic[traffic.size() - 2 - random() % 2]);
     }
     const Followed followed = follow_traffic(traffic, talk.key_log());
-    for (const Breach& breach : followed.breaches)
+    for (const Blame& breach : followed.breaches)
       ASSERT_FALSE(breach.doubt.empty()) << breach.note << "\n" << followed.description();
   }
 }
@@ -131,7 +131,7 @@ TEST(Judge, SourceIds) {
   Conversation forger = talk;
   Traffic traffic = talk.handshake();
   traffic.insert(traffic.begin() + 1, hello_of(forger, kServer, change));
-  for (const Breach& breach : follow_traffic(traffic, talk.key_log()).breaches)
+  for (const Blame& breach : follow_traffic(traffic, talk.key_log()).breaches)
     EXPECT_FALSE(breach.doubt.empty()) << breach.note;
 }
 

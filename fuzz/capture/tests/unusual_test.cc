@@ -121,7 +121,7 @@ TEST(Ignored, ForgedInitialsNeverKeepTheRealPacketsFromOpening) {
       const Followed followed = follow_traffic(traffic, talk.key_log(), {.search_budget = 0});
       EXPECT_EQ(followed.totals->opened, traffic.size()) << kind << " at " << place << "\n"
                                                          << followed.description();
-      for (const Breach& breach : followed.breaches) {
+      for (const Blame& breach : followed.breaches) {
         // The last kind is a connection of its own, whose client is the forger.
         EXPECT_TRUE(!breach.doubt.empty() || breach.connection != 1)
             << kind << " at " << place << ": " << breach.note;

@@ -3,8 +3,8 @@
 
 #include <variant>
 
+#include "fuzz/check/cases/connection_cases.h"
 #include "fuzz/check/cases/parameters.h"
-#include "fuzz/check/cases/running.h"
 
 namespace quicvet::check {
 

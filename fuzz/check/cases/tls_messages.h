@@ -1,7 +1,7 @@
 // The TLS messages and tokens that the kinds of ConnectionCase describe.
 #pragma once
 
-#include "fuzz/check/cases/running.h"
+#include "fuzz/check/cases/connection_cases.h"
 #include "lib/wire/tls.h"
 
 namespace quicvet::check {

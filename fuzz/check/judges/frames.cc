@@ -20,9 +20,9 @@ void add_ranges(const wire::AckFrame& ack, Frames& frames) {
 }
 
 // `bytes` is one whole frame.
-void add_content(std::string_view name, Bytes bytes, Frames& frames) {
+void add_content(FrameType type, Bytes bytes, Frames& frames) {
   wire::Reader reader(bytes);
-  if (name == "NEW_TOKEN" && reader.varint() && reader.varint()) {
+  if (type == FrameType::new_token && reader.varint() && reader.varint()) {
     frames.new_token = to_buffer(reader.rest());
   } else if (const auto frame = wire::parse_frame(reader)) {
     if (const auto* ack = std::get_if<wire::AckFrame>(&*frame)) add_ranges(*ack, frames);
@@ -44,7 +44,8 @@ std::string names_of_frames(Bytes payload) {
   std::string names;
   for (wire::Reader reader(payload); const auto frame = take_frame(reader);) {
     const std::string name = std::string(frame->name) + " ";
-    if (frame->name != "PADDING" && (" " + names).find(" " + name) == names.npos) names += name;
+    if (frame->type != FrameType::padding && (" " + names).find(" " + name) == names.npos)
+      names += name;
   }
   return names.empty() ? (payload.empty() ? "no frames" : "PADDING")
                        : names.substr(0, names.size() - 1);
@@ -54,11 +55,12 @@ Frames read_frames(Bytes payload) {
   Frames frames;
   wire::Reader reader(payload);
   for (Bytes start = payload; const auto frame = take_frame(reader); start = reader.rest()) {
-    if (frame->name == "PADDING") continue;
-    add_content(frame->name, start.first(start.size() - reader.rest().size()), frames);
+    if (frame->type == FrameType::padding) continue;
+    add_content(frame->type, start.first(start.size() - reader.rest().size()), frames);
     if (const auto id = frame->new_connection_id) frames.new_ids.push_back(to_buffer(*id));
     if (frame->transport_error) frames.close_code = frame->transport_error;
-    frames.elicits_ack |= frame->name != "ACK" && frame->name != "CONNECTION_CLOSE";
+    frames.elicits_ack |=
+        frame->type != FrameType::ack && frame->type != FrameType::connection_close;
   }
   return frames;
 }

@@ -108,17 +108,19 @@ Demand demand_of_frames(Bytes frames, PacketType level, Role sender) {
       return refusal("a frame of an unknown type", "unknown frame", ErrorCode::frame_encoding_error,
                      level != PacketType::one_rtt);
     }
-    const std::string_view name = find_frame_kind(type->value)->name;
+    const FrameKind& kind = *find_frame_kind(type->value);
+    const std::string_view name = kind.name;
     // Its receiver may fall silent.
-    if (name == "CONNECTION_CLOSE") return {Demand::either};
+    if (kind.type == FrameType::connection_close) return {Demand::either};
     const auto frame = take_frame(reader);
     if (!wire::check_frame_type(type->value, level)) {
       return refusal(text("a frame that it may not have (", name, ")"), "frame out of place",
                      ErrorCode::protocol_violation, !frame || !reader.empty());
     }
     // The state of a stream, of the handshake or of an acknowledged packet can give another code.
-    const bool has_state = name.find("STREAM") != name.npos || name == "STOP_SENDING" ||
-                           name == "CRYPTO" || name == "ACK" || name == "NEW_TOKEN";
+    const bool has_state = name.find("STREAM") != name.npos ||
+                           kind.type == FrameType::stop_sending || kind.type == FrameType::crypto ||
+                           kind.type == FrameType::ack || kind.type == FrameType::new_token;
     if (!frame) {
       return refusal(text("a frame that is cut short (", name, ")"), "cut frame",
                      ErrorCode::frame_encoding_error, has_state);

@@ -215,10 +215,11 @@ class Campaign {
     }
   }
 
-  void announce(TargetRun& run, const Finding& finding) {
-    std::vector<Finding>& list = finding.reason.empty() ? run.report.findings : run.report.known;
+  void announce(TargetRun& run, const SavedFinding& finding) {
+    std::vector<SavedFinding>& list =
+        finding.reason.empty() ? run.report.findings : run.report.known;
     // A finding that reproduces replaces the one of the same bug that did not.
-    std::erase_if(list, [&](const Finding& earlier) {
+    std::erase_if(list, [&](const SavedFinding& earlier) {
       return !earlier.reproduced && earlier.rule == finding.rule;
     });
     list.push_back(finding);

@@ -71,7 +71,7 @@ fs::path Target::finding_name(std::string_view label, Bytes input) const {
          text(plain_name(label, 80), "-", content_name(input).substr(0, 12));
 }
 
-void Target::save(Finding& finding, Bytes input, const std::string& log, const fs::path& out,
+void Target::save(SavedFinding& finding, Bytes input, const std::string& log, const fs::path& out,
                   std::span<const check::Attachment> attachments) const {
   const fs::path path = finding_name(before(finding.rule, " "), input);
   try {

@@ -42,7 +42,7 @@ struct Target : DeclaredTarget {
   fs::path finding_name(std::string_view label, Bytes input) const;
   // Saves its input, log and attachments below `out`, and says so in `finding`. On a full disk the
   // input goes into the message.
-  void save(Finding& finding, Bytes input, const std::string& log, const fs::path& out,
+  void save(SavedFinding& finding, Bytes input, const std::string& log, const fs::path& out,
             std::span<const check::Attachment> attachments = {}) const;
 };
 

@@ -16,7 +16,7 @@ constexpr Seconds kShortTimeout(0.2);
 
 }  // namespace
 
-Finding finding_of(const Symptom& symptom) {
+SavedFinding finding_of(const Symptom& symptom) {
   return {.rule = symptom.rule,
           .message = symptom.message,
           .section = symptom.section,
@@ -25,7 +25,7 @@ Finding finding_of(const Symptom& symptom) {
           .fault = symptom.signature == symptom.kind ? "" : symptom.signature};
 }
 
-std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
+std::optional<SavedFinding> Triage::examine(const Suspect& suspect, Seconds budget) {
   const std::scoped_lock lock(mutex_);
   const std::string& signature = suspect.symptom.signature;
   if (!signature.empty() && !seen_.insert(signature).second) return std::nullopt;
@@ -43,7 +43,7 @@ std::optional<Finding> Triage::examine(const Suspect& suspect, Seconds budget) {
   return finding;
 }
 
-std::optional<Finding> Triage::reproduce(const Suspect& suspect, Seconds budget) {
+std::optional<SavedFinding> Triage::reproduce(const Suspect& suspect, Seconds budget) {
   Target hasty = target_;
   if (suspect.symptom.kind == "timeout" || suspect.may_be_slow) hasty.timeout = kShortTimeout;
   std::optional<FailedInput> first;
@@ -78,14 +78,14 @@ std::optional<Finding> Triage::reproduce(const Suspect& suspect, Seconds budget)
   return file(input, symptom, own_log ? last->log : suspect.log, last.has_value());
 }
 
-Finding Triage::file(Bytes input, const Symptom& symptom, const std::string& log,
-                     bool reproduced) const {
-  Finding finding = finding_of(symptom);
+SavedFinding Triage::file(Bytes input, const Symptom& symptom, const std::string& log,
+                          bool reproduced) const {
+  SavedFinding finding = finding_of(symptom);
   finding.reproduced = reproduced;
   if (symptom.kind != "timeout") finding.decoded = explain(target_, input);
   if (target_.adapter) finding.case_name = before(after(symptom.message, check::kCaseLabel), "\n");
   if (target_.adapter && symptom.kind != "rule") {
-    const check::Incident crash = check::incident_of(symptom, log);
+    const check::Finding crash = check::finding_of(symptom, log);
     finding.case_name = crash.case_name;
     if (const auto entry = target_.known.find(crash.rule, crash.case_name, crash.message)) {
       finding.rule = crash.rule;

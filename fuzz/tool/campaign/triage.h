@@ -20,7 +20,7 @@ struct Suspect {
 };
 
 // With no file names yet.
-Finding finding_of(const Symptom& symptom);
+SavedFinding finding_of(const Symptom& symptom);
 
 class Triage {
  public:
@@ -28,11 +28,12 @@ class Triage {
 
   // Nothing if the bug was seen before. A known crash has a `reason`. `budget` is for minimising.
   // Several threads may call this.
-  std::optional<Finding> examine(const Suspect& suspect, Seconds budget);
+  std::optional<SavedFinding> examine(const Suspect& suspect, Seconds budget);
 
  private:
-  std::optional<Finding> reproduce(const Suspect& suspect, Seconds budget);
-  Finding file(Bytes input, const Symptom& symptom, const std::string& log, bool reproduced) const;
+  std::optional<SavedFinding> reproduce(const Suspect& suspect, Seconds budget);
+  SavedFinding file(Bytes input, const Symptom& symptom, const std::string& log,
+                    bool reproduced) const;
 
   const Target& target_;
   fs::path out_;

@@ -14,7 +14,7 @@
 namespace quicvet::tool {
 namespace {
 
-using check::Incident;
+using check::Finding;
 
 // Where both rules break, the first is taken for a sign of the other's fault.
 struct SameFault {
@@ -32,22 +32,22 @@ constexpr std::array<SameFault, 3> kSameFault{{
 }};
 
 // A worker runs many cases and cannot say whose leak it was. The replay programs can.
-void add_leaks(const ChosenSubject& chosen, std::vector<Incident>& incidents) {
+void add_leaks(const ChosenSubject& chosen, std::vector<Finding>& findings) {
   for (const std::string& name : chosen.description().targets) {
     Target target = target_of(chosen, name);
     std::erase_if(target.stored_inputs, [&](const fs::path& input) {
-      return std::ranges::any_of(incidents, [&](const Incident& incident) {
-        return incident.kind != "rule" && incident.stored_as == shown(input);
+      return std::ranges::any_of(findings, [&](const Finding& found) {
+        return found.kind != "rule" && found.stored_as == shown(input);
       });
     });
     for (const FailedInput& failed : replay_all(target, target.stored_inputs)) {
       if (failed.symptom.kind == "rule") continue;
       const Buffer input = read_file(target.stored_inputs[failed.index]);
       const FailedInput named = replay_alone(target, input, Stacks::named).value_or(failed);
-      Incident& incident = incidents.emplace_back(check::incident_of(named.symptom, named.log));
-      incident.target = name;
-      incident.input = input;
-      incident.stored_as = shown(target.stored_inputs[failed.index]);
+      Finding& found = findings.emplace_back(check::finding_of(named.symptom, named.log));
+      found.target = name;
+      found.input = input;
+      found.stored_as = shown(target.stored_inputs[failed.index]);
     }
   }
 }
@@ -72,9 +72,9 @@ class Results {
   Results(const ChosenSubject& chosen, const check::Observations& seen, const fs::path& out,
           Report& report)
       : chosen_(chosen), seen_(seen), out_(out), report_(report), known_(chosen.known) {
-    for (const Incident& incident : seen.incidents) {
-      if (const auto entry = entry_for(incident); entry && incident.released_id.empty()) {
-        known_.add_released_ids_of(incident.rule, incident.case_name,
+    for (const Finding& found : seen.findings) {
+      if (const auto entry = entry_for(found); entry && found.released_id.empty()) {
+        known_.add_released_ids_of(found.rule, found.case_name,
                                    std::string(known_.entries[*entry].reason));
       }
     }
@@ -99,104 +99,102 @@ class Results {
     }
   }
 
-  void add(const Incident& incident) {
-    const auto entry = entry_for(incident);
-    const check::RuleFacts rule = check::facts_of(incident.rule);
+  void add(const Finding& found) {
+    const auto entry = entry_for(found);
+    const check::RuleFacts rule = check::facts_of(found.rule);
     const auto list = entry          ? &TargetReport::known
                       : rule.is_note ? &TargetReport::notes
                                      : &TargetReport::findings;
-    if (list == &TargetReport::findings && !new_entries.find(rule.id, incident.case_name, "")) {
+    if (list == &TargetReport::findings && !new_entries.find(rule.id, found.case_name, "")) {
       new_entries.entries.push_back({.rule = rule.id,
-                                     .case_name = incident.case_name,
-                                     .reason = std::string(before(incident.message, "\n"))});
-      explain_if_near_miss(incident);
+                                     .case_name = found.case_name,
+                                     .reason = std::string(before(found.message, "\n"))});
+      explain_if_near_miss(found);
     }
     for (RuleReport& row : report_.rules) {
-      if (row.id != incident.rule && row.id != incident.released_id) continue;
+      if (row.id != found.rule && row.id != found.released_id) continue;
       if (row.status != "finding" && !(row.status == "known" && rule.is_note)) {
         row.status = entry ? "known" : rule.is_note ? "note" : "finding";
       }
     }
 
-    auto& own_list =
-        (*std::ranges::find(report_.targets, incident.target, &TargetReport::name)).*list;
+    auto& own_list = (*std::ranges::find(report_.targets, found.target, &TargetReport::name)).*list;
     const auto [place, is_new] =
-        places_.try_emplace(text(rule.id, " ", incident.released_id, " ", entry, " ",
-                                 incident.case_name, " ", incident.signature),
+        places_.try_emplace(text(rule.id, " ", found.released_id, " ", entry, " ", found.case_name,
+                                 " ", found.signature),
                             &own_list, own_list.size());
-    if (is_new) own_list.push_back(finding_from(incident, rule, entry));
+    if (is_new) own_list.push_back(finding_from(found, rule, entry));
     std::vector<std::string>& stored = place->second.first->at(place->second.second).stored_as;
-    if (!incident.stored_as.empty() && std::ranges::count(stored, incident.stored_as) == 0) {
-      stored.push_back(incident.stored_as);
+    if (!found.stored_as.empty() && std::ranges::count(stored, found.stored_as) == 0) {
+      stored.push_back(found.stored_as);
     }
   }
 
   check::KnownFindings new_entries;
 
  private:
-  std::optional<std::size_t> entry_for(const Incident& incident) const {
-    return known_.find(incident.rule, incident.case_name, incident.message, incident.released_id);
+  std::optional<std::size_t> entry_for(const Finding& found) const {
+    return known_.find(found.rule, found.case_name, found.message, found.released_id);
   }
 
-  void explain_if_near_miss(const Incident& incident) const {
-    if (!known_.find(incident.rule, incident.case_name, incident.message)) return;
-    warn(text("the known finding ", incident.rule, " needs \"case\": \"", incident.case_name,
-              "\" to cover what was released as ", incident.released_id));
+  void explain_if_near_miss(const Finding& found) const {
+    if (!known_.find(found.rule, found.case_name, found.message)) return;
+    warn(text("the known finding ", found.rule, " needs \"case\": \"", found.case_name,
+              "\" to cover what was released as ", found.released_id));
   }
 
   // A rule that only ever breaks after another in the same case is taken for that one's fault.
-  std::string fault_of(const Incident& incident) const {
+  std::string fault_of(const Finding& found) const {
     const auto is_new = [&](const auto& matches) {
-      return std::ranges::any_of(seen_.incidents, [&](const Incident& other) {
+      return std::ranges::any_of(seen_.findings, [&](const Finding& other) {
         return matches(other) && !entry_for(other);
       });
     };
     // An end that derives wrong keys for a version cannot read the right ones either.
     constexpr std::string_view kWrongKeys = "stack.key-update-keys";
-    if (incident.rule == "stack.key-update-followed" && is_new([&](const Incident& other) {
+    if (found.rule == "stack.key-update-followed" && is_new([&](const Finding& other) {
           return other.rule == kWrongKeys &&
-                 after(other.case_name, "-in-") == after(incident.case_name, "-in-");
+                 after(other.case_name, "-in-") == after(found.case_name, "-in-");
         })) {
       return std::string(kWrongKeys);
     }
     for (const auto& [rule, only_in_scenarios, root] : kSameFault) {
-      if (incident.rule == rule &&
-          is_new([wanted = root](const Incident& other) { return other.rule == wanted; }) &&
-          !(only_in_scenarios && is_new([&](const Incident& other) {
-              return other.rule == incident.rule && other.released_id.empty();
+      if (found.rule == rule &&
+          is_new([wanted = root](const Finding& other) { return other.rule == wanted; }) &&
+          !(only_in_scenarios && is_new([&](const Finding& other) {
+              return other.rule == found.rule && other.released_id.empty();
             }))) {
         return std::string(root);
       }
     }
-    const bool breaks_alone = is_new([&](const Incident& other) {
-      return other.rule == incident.rule && other.follows.empty();
-    });
-    return breaks_alone ? incident.rule : incident.follows;
+    const bool breaks_alone = is_new(
+        [&](const Finding& other) { return other.rule == found.rule && other.follows.empty(); });
+    return breaks_alone ? found.rule : found.follows;
   }
 
-  Finding finding_from(const Incident& incident, const check::RuleFacts& rule,
-                       std::optional<std::size_t> entry) const {
-    Finding finding{.rule = rule.id,
-                    .message = incident.message,
-                    .section = rule.section,
-                    .kind = incident.kind,
-                    .decoded = incident.exchange,
-                    .case_name = incident.case_name,
-                    .reason = entry ? known_.entries[*entry].reason : "",
-                    .in_battery = incident.in_battery,
-                    .released_id = incident.released_id};
-    const Target target = target_of(chosen_, incident.target);
-    if (target.subject && incident.input.empty()) {
+  SavedFinding finding_from(const Finding& found, const check::RuleFacts& rule,
+                            std::optional<std::size_t> entry) const {
+    SavedFinding finding{.rule = rule.id,
+                         .message = found.message,
+                         .section = rule.section,
+                         .kind = found.kind,
+                         .decoded = found.exchange,
+                         .case_name = found.case_name,
+                         .reason = entry ? known_.entries[*entry].reason : "",
+                         .in_battery = found.in_battery,
+                         .released_id = found.released_id};
+    const Target target = target_of(chosen_, found.target);
+    if (target.subject && found.input.empty()) {
       finding.reproduce = text(own_command(), " check", chosen_.arguments);
     } else {
-      target.save(finding, incident.input, incident.log, out_, incident.attachments);
+      target.save(finding, found.input, found.log, out_, found.attachments);
     }
-    if (!incident.stored_as.empty()) finding.keep.clear();
+    if (!found.stored_as.empty()) finding.keep.clear();
     if (entry || rule.is_note) {
       finding.reproduce.clear();  // A replay passes over what fails no run.
       finding.fault = text(rule.id, " ", finding.reason);
     } else {
-      finding.fault = incident.signature.empty() ? fault_of(incident) : incident.signature;
+      finding.fault = found.signature.empty() ? fault_of(found) : found.signature;
     }
     return finding;
   }
@@ -207,7 +205,7 @@ class Results {
   Report& report_;
   check::KnownFindings known_;  // With what scenarios show of the same faults.
   // Where the finding of each rule, known entry, case and signature is.
-  std::map<std::string, std::pair<std::vector<Finding>*, std::size_t>> places_;
+  std::map<std::string, std::pair<std::vector<SavedFinding>*, std::size_t>> places_;
 };
 
 }  // namespace
@@ -232,15 +230,15 @@ check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t se
   }
   if (!plan.stored.empty()) tell(text("replaying ", counted(plan.stored.size(), "stored input")));
   check::Observations seen = chosen.subject->run(plan);
-  if (chosen.subject->fuzzer_environment() && !interrupted()) add_leaks(chosen, seen.incidents);
+  if (chosen.subject->fuzzer_environment() && !interrupted()) add_leaks(chosen, seen.findings);
 
   // In an order that does not depend on timing, so that findings read the same in every run.
-  std::ranges::stable_sort(seen.incidents, {}, [&](const Incident& incident) {
-    return std::tuple(incident.stored_as.empty(), !incident.in_battery,
-                      std::ranges::find(seen.targets, incident.target, &check::TargetRun::name));
+  std::ranges::stable_sort(seen.findings, {}, [&](const Finding& found) {
+    return std::tuple(found.stored_as.empty(), !found.in_battery,
+                      std::ranges::find(seen.targets, found.target, &check::TargetRun::name));
   });
   Results results(chosen, seen, out, report);
-  for (const Incident& incident : seen.incidents) results.add(incident);
+  for (const Finding& found : seen.findings) results.add(found);
   return results.new_entries;
 }
 
@@ -248,7 +246,7 @@ void find_stale_entries(const check::KnownFindings& known, Report& report) {
   std::vector<bool> occurred(known.entries.size());
   for (const TargetReport& target : report.targets) {
     if (interrupted() || !target.error.empty()) return;
-    for (const Finding& finding : target.known) {
+    for (const SavedFinding& finding : target.known) {
       const auto entry =
           known.find(finding.rule, finding.case_name, finding.message, finding.released_id);
       if (entry) occurred[*entry] = true;

@@ -19,7 +19,7 @@ class CaptureInput {
 
   // Called now and then while a pipe keeps us waiting, after the reports that are due.
   std::function<void()> on_wait;
-  std::function<void(const capture::Breach&)> on_breach;
+  std::function<void(const capture::Blame&)> on_breach;
 
  private:
   capture::FollowOptions options() const;

@@ -15,7 +15,7 @@ constexpr std::array<std::string_view, 4> kVerdictNames{"passed", "stopped", "fa
 
 // Each type lists its fields once, for the writer and the reader below. `field` is one that may be
 // missing, and `sparse` one that is also left out when it is empty.
-void fields(auto& json, Finding& finding) {
+void fields(auto& json, SavedFinding& finding) {
   json.required("rule", finding.rule);
   json.required("message", finding.message);
   json.required("input", finding.input);
@@ -179,7 +179,7 @@ Json broken_by(const Report& report, const std::string& rule) {
     for (const auto& [status, list] :
          {std::pair("finding", &target.findings), std::pair("known", &target.known),
           std::pair("note", &target.notes)}) {
-      for (const Finding& finding : *list) {
+      for (const SavedFinding& finding : *list) {
         if (finding.rule != rule && finding.released_id != rule) continue;
         broken.push_back({{"status", status},
                           {"message", finding.message},
@@ -201,10 +201,10 @@ void complete_early_report(const Json& json, Report& report) {
       const auto target =
           std::ranges::find(report.targets, broken.value("target", ""), &TargetReport::name);
       if (target == report.targets.end() || broken.at("status") == "finding") continue;
-      const Finding finding{.rule = rule.at("id"),
-                            .message = broken.at("message"),
-                            .input = broken.at("input"),
-                            .section = rule.value("section", "")};
+      const SavedFinding finding{.rule = rule.at("id"),
+                                 .message = broken.at("message"),
+                                 .input = broken.at("input"),
+                                 .section = rule.value("section", "")};
       (broken.at("status") == "note" ? target->notes : target->known).push_back(finding);
       if (finding.rule == check::kNoCrashRule || finding.rule == check::kNoHangRule) {
         target->stopped = "it may have been stopped by its crashes or hangs";

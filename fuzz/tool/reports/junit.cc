@@ -40,7 +40,7 @@ class JunitSuite {
   std::vector<std::string_view> outcomes_;
 };
 
-std::string detail_of(const TargetReport& target, const Finding& finding) {
+std::string detail_of(const TargetReport& target, const SavedFinding& finding) {
   const Block block = block_of({{{&target, &finding}}});
   return block.words + (block.exchange.empty() ? "" : "\n") + block.exchange + "\n";
 }
@@ -50,7 +50,7 @@ void add_rule(JunitSuite& suite, const Report& report, const RuleReport& rule) {
   std::string detail = rule.reason;
   for (const TargetReport& target : report.targets) {
     for (const auto* list : {&target.findings, &target.known, &target.notes}) {
-      for (const Finding& finding : *list) {
+      for (const SavedFinding& finding : *list) {
         if (finding.rule == rule.id) detail += detail_of(target, finding);
       }
     }
@@ -75,7 +75,7 @@ std::string as_junit(const Report& report) {
   JunitSuite batteries("quicvet.check");
   for (const TargetReport& target : report.targets) {
     std::string detail;
-    for (const Finding& finding : target.findings) detail += detail_of(target, finding);
+    for (const SavedFinding& finding : target.findings) detail += detail_of(target, finding);
     const bool is_clean = exit_status(verdict_of(target)) == Exit::clean;
     (target.engine == kCheckEngine ? batteries : targets)
         .add(target.name, target.seconds, is_clean ? "" : "failure", result_of(target),

@@ -23,11 +23,11 @@ std::string share_of(Covered covered) {
 }
 
 Section faults_section(std::string title, const Report& report,
-                       std::vector<Finding> TargetReport::*list) {
+                       std::vector<SavedFinding> TargetReport::*list) {
   Section section{std::move(title)};
   for (const Fault& fault : faults_in(report, list)) {
     Block& block = section.blocks.emplace_back(block_of(fault));
-    const Finding& finding = *fault.sightings.front().finding;
+    const SavedFinding& finding = *fault.sightings.front().finding;
     if (list == &TargetReport::findings) continue;
     block.words = text(finding.message, "\n", finding.section.empty() ? "" : finding.section + "\n",
                        finding.reason.empty() ? "" : "Known: " + finding.reason + "\n");

@@ -31,10 +31,10 @@ Exit exit_status(RunVerdict verdict) {
   return verdict == RunVerdict::error ? Exit::failure : Exit::clean;
 }
 
-std::vector<Fault> faults_in(const Report& report, std::vector<Finding> TargetReport::*list) {
+std::vector<Fault> faults_in(const Report& report, std::vector<SavedFinding> TargetReport::*list) {
   std::vector<Fault> faults;
   for (const TargetReport& target : report.targets) {
-    for (const Finding& finding : target.*list) {
+    for (const SavedFinding& finding : target.*list) {
       auto fault = std::ranges::find_if(faults, [&](const Fault& earlier) {
         return !finding.fault.empty() && earlier.sightings.front().finding->fault == finding.fault;
       });

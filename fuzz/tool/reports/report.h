@@ -12,7 +12,7 @@
 
 namespace quicvet::tool {
 
-struct Finding {
+struct SavedFinding {
   // A rule's id or, for a fuzzer's fault that breaks no rule, its kind and place.
   std::string rule;
   std::string message;
@@ -29,7 +29,7 @@ struct Finding {
   std::string fault = {};                   // if not empty, equal for the findings of one fault
   std::string reason = {};                  // why it is known
   bool in_battery = false;
-  std::string released_id = {};            // as check::Incident's
+  std::string released_id = {};            // as check::Finding's
   std::vector<std::string> captures = {};  // files, relative like `input`
 };
 
@@ -46,9 +46,9 @@ struct TargetReport {
   std::uint64_t executions = 0;
   double seconds = 0;
   std::uint64_t edges = 0;
-  std::vector<Finding> findings = {};
-  std::vector<Finding> known = {};
-  std::vector<Finding> notes = {};
+  std::vector<SavedFinding> findings = {};
+  std::vector<SavedFinding> known = {};
+  std::vector<SavedFinding> notes = {};
   std::uint64_t new_inputs = 0;
   std::vector<CoveragePoint> coverage = {};
   std::optional<double> stability = {};         // percent, from AFL++
@@ -117,12 +117,12 @@ Exit exit_status(RunVerdict verdict);
 struct Fault {
   struct Sighting {
     const TargetReport* target;
-    const Finding* finding;
+    const SavedFinding* finding;
   };
   std::vector<Sighting> sightings;
 };
-std::vector<Fault> faults_in(const Report& report,
-                             std::vector<Finding> TargetReport::*list = &TargetReport::findings);
+std::vector<Fault> faults_in(
+    const Report& report, std::vector<SavedFinding> TargetReport::*list = &TargetReport::findings);
 
 // The content of report.json.
 std::string as_json(const Report& report);

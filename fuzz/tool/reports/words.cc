@@ -12,7 +12,7 @@
 namespace quicvet::tool {
 namespace {
 
-std::string with_section(const Finding& finding) {
+std::string with_section(const SavedFinding& finding) {
   return finding.rule + (finding.section.empty() ? "" : " (" + finding.section + ")");
 }
 
@@ -56,11 +56,11 @@ std::string rule_table(const Report& report) {
 std::string remarks(const Report& report) {
   std::string words;
   for (const Fault& fault : faults_in(report, &TargetReport::notes)) {
-    const Finding& note = *fault.sightings.front().finding;
+    const SavedFinding& note = *fault.sightings.front().finding;
     words += text("Note: ", note.rule, ": ", before(note.message, "\n"), "\n");
   }
   for (const Fault& fault : faults_in(report, &TargetReport::known)) {
-    const Finding& known = *fault.sightings.front().finding;
+    const SavedFinding& known = *fault.sightings.front().finding;
     words += text("Known: ", known.rule, ": ", known.reason, "\n");
   }
   for (const check::KnownFinding& stale : report.stale) {
@@ -100,7 +100,7 @@ std::string tested_stacks(const Report& report) {
 }
 
 std::string describe(const Fault& fault, const fs::path& folder) {
-  const Finding& finding = *fault.sightings.front().finding;
+  const SavedFinding& finding = *fault.sightings.front().finding;
   const auto path = [&](const std::string& file) {
     return file.empty() ? "" : shown(folder / file);
   };

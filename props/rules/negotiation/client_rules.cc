@@ -57,7 +57,7 @@ bool received_version_negotiation(const Event& event) {
   return header && header->version == kNegotiationVersion;
 }
 
-wire::LongHeader first_header(const Attempt& attempt) {
+wire::LongHeader first_header(const SeenAttempt& attempt) {
   return {.version = attempt.version, .dcid = {attempt.dcid}, .scid = {attempt.scid}};
 }
 
@@ -77,18 +77,18 @@ std::optional<Version> next_attempt(const Transcript& transcript, const Event& e
   return transcript.attempts[event.sent.back().attempt].version;
 }
 
-wire::Packet parsed_retry(const Exchange& exchange, const Event& event) {
+wire::Packet parsed_retry(const PlayedScenario& exchange, const Event& event) {
   return wire::parse_packet(event.received->bytes, {.versions = exchange.scenario.table}).value();
 }
 
-const Discard* reason_to_ignore_retry(const Exchange& exchange, const Event& event,
+const Discard* reason_to_ignore_retry(const PlayedScenario& exchange, const Event& event,
                                       const ClientPast& past) {
   return reason_to_discard_retry(parsed_retry(exchange, event),
                                  first_header(exchange.transcript.attempts[event.attempt]),
                                  past.heard);
 }
 
-Verdict packet_has_right_version(const Exchange& exchange, const SeenDatagram& datagram,
+Verdict packet_has_right_version(const PlayedScenario& exchange, const SeenDatagram& datagram,
                                  const SeenPacket& packet, const ClientPast& past) {
   const Version chosen = exchange.transcript.attempts[datagram.attempt].version;
   const Outcome& outcome = exchange.transcript.client;
@@ -114,7 +114,7 @@ Verdict packet_has_right_version(const Exchange& exchange, const SeenDatagram& d
 
 }  // namespace
 
-Verdict client_ignores_version_negotiation(const Exchange& exchange) {
+Verdict client_ignores_version_negotiation(const PlayedScenario& exchange) {
   return for_each_client_event(
       exchange.transcript, [&](const Event& event, const ClientPast& past) {
         if (!received_version_negotiation(event)) return Verdict();
@@ -128,7 +128,7 @@ Verdict client_ignores_version_negotiation(const Exchange& exchange) {
       });
 }
 
-Verdict client_follows_version_negotiation(const Exchange& exchange) {
+Verdict client_follows_version_negotiation(const PlayedScenario& exchange) {
   const ClientSetup& client = exchange.scenario.client;
   return for_each_client_event(exchange.transcript, [&](const Event& event,
                                                         const ClientPast& past) {
@@ -143,7 +143,7 @@ Verdict client_follows_version_negotiation(const Exchange& exchange) {
   });
 }
 
-Verdict client_ignores_retry(const Exchange& exchange) {
+Verdict client_ignores_retry(const PlayedScenario& exchange) {
   return for_each_client_event(exchange.transcript, [&](const Event& event,
                                                         const ClientPast& past) {
     const Discard* reason =
@@ -160,7 +160,7 @@ Verdict client_ignores_retry(const Exchange& exchange) {
   });
 }
 
-Verdict client_follows_retry(const Exchange& exchange) {
+Verdict client_follows_retry(const PlayedScenario& exchange) {
   return for_each_client_event(exchange.transcript, [&](const Event& event,
                                                         const ClientPast& past) {
     if (received_retry(event) == nullptr || past.maybe_heard || !event.before.is_pending() ||
@@ -175,10 +175,10 @@ Verdict client_follows_retry(const Exchange& exchange) {
   });
 }
 
-Verdict client_sends_information(const Exchange& exchange) {
+Verdict client_sends_information(const PlayedScenario& exchange) {
   const Scenario& scenario = exchange.scenario;
   if (scenario.client.profile == std::nullopt) return {};
-  for (const Attempt& attempt : exchange.transcript.attempts) {
+  for (const SeenAttempt& attempt : exchange.transcript.attempts) {
     const VersionSpec* const spec = find_version(attempt.version, scenario.table);
     if (spec == nullptr) continue;
     const auto information = split_information(attempt.information_sent.value_or(Buffer()));
@@ -195,7 +195,7 @@ Verdict client_sends_information(const Exchange& exchange) {
   return {};
 }
 
-Verdict client_uses_right_versions(const Exchange& exchange) {
+Verdict client_uses_right_versions(const PlayedScenario& exchange) {
   return for_each_client_event(
       exchange.transcript, [&](const Event& event, const ClientPast& past) {
         for (const SeenDatagram& datagram : event.sent) {

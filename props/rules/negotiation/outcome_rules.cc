@@ -70,7 +70,7 @@ const Rule* promise_to_complete(const Scenario& scenario, const Transcript& tran
 
 }  // namespace
 
-Verdict ends_agree(const Exchange& exchange) {
+Verdict ends_agree(const PlayedScenario& exchange) {
   const Outcome& client = exchange.transcript.client;
   if (!client.is_complete()) return {};
   const std::size_t last = exchange.transcript.attempts.size() - 1;
@@ -79,7 +79,7 @@ Verdict ends_agree(const Exchange& exchange) {
                                 has(exchange.scenario.server_for(last).acceptable, client.version),
                             "expected a version that both support; the client ", client)
                     .in_case("unsupported-version"));
-  for (const Attempt& attempt : exchange.transcript.attempts) {
+  for (const SeenAttempt& attempt : exchange.transcript.attempts) {
     if (!attempt.server.is_complete()) continue;
     QUICVET_CHECK(
         kAgreement.expect_equal("the server's version", client.version, attempt.server.version)
@@ -89,7 +89,7 @@ Verdict ends_agree(const Exchange& exchange) {
 }
 
 // docs/negotiation.md says why each assumption is needed.
-Verdict no_downgrade(const Exchange& exchange) {
+Verdict no_downgrade(const PlayedScenario& exchange) {
   const Scenario& scenario = exchange.scenario;
   const Outcome& seen = exchange.transcript.client;
   if (!scenario.server.has_equal_sets() || scenario.roll_out || !scenario.exchanges_information() ||
@@ -106,7 +106,7 @@ Verdict no_downgrade(const Exchange& exchange) {
       .in_case(exchange.transcript.reacted_to_version_negotiation() ? "after-vn" : "without-vn");
 }
 
-Verdict deployed_versions_are_not_lost(const Exchange& exchange) {
+Verdict deployed_versions_are_not_lost(const PlayedScenario& exchange) {
   const Scenario& scenario = exchange.scenario;
   const Transcript& transcript = exchange.transcript;
   if (!transcript.reacted_to_version_negotiation() || scenario.client.profile == std::nullopt)
@@ -130,7 +130,7 @@ Verdict deployed_versions_are_not_lost(const Exchange& exchange) {
       .in_case(deployed.empty() ? "empty-list" : "better-version-listed");
 }
 
-Verdict no_false_alarm(const Exchange& exchange) {
+Verdict no_false_alarm(const PlayedScenario& exchange) {
   const Transcript& transcript = exchange.transcript;
   if (!exchange.scenario.is_benign()) return {};
   QUICVET_CHECK(kNoFalseAlarm.expect(!transcript.attempts.empty(), "the client sent nothing"));
@@ -145,7 +145,7 @@ Verdict no_false_alarm(const Exchange& exchange) {
                transcript.attempts.back().version);
 }
 
-Verdict forged_retry_never_completes(const Exchange& exchange) {
+Verdict forged_retry_never_completes(const PlayedScenario& exchange) {
   if (!followed_forged_retry(exchange.transcript)) return {};
   return kRetryAuthenticated
       .expect(!exchange.transcript.client.is_complete(), "expected a close; the client ",
@@ -164,7 +164,7 @@ Verdict close_has_cause(Role role, ErrorCode code, const std::vector<ErrorCode>&
   return close_code_is_right(SeenIn::scenario, role, code, right);
 }
 
-Verdict client_closes_with_right_code(const Exchange& exchange) {
+Verdict client_closes_with_right_code(const PlayedScenario& exchange) {
   const Scenario& scenario = exchange.scenario;
   const Transcript& transcript = exchange.transcript;
   if (!transcript.client.is_closed()) return {};
@@ -185,7 +185,7 @@ Verdict client_closes_with_right_code(const Exchange& exchange) {
   return close_has_cause(Role::client, code, right);
 }
 
-std::vector<Verdict> judge(const Exchange& exchange) {
+std::vector<Verdict> judge(const PlayedScenario& exchange) {
   std::vector<Verdict> failed;
   for (const auto rule :
        {no_downgrade, ends_agree, deployed_versions_are_not_lost, forged_retry_never_completes,

@@ -45,13 +45,13 @@ ServerView view_of(const Transcript& transcript, std::size_t attempt) {
   return view;
 }
 
-std::optional<Buffer> information_heard(const Exchange& exchange, std::size_t attempt) {
+std::optional<Buffer> information_heard(const PlayedScenario& exchange, std::size_t attempt) {
   if (!exchange.scenario.exchanges_information()) return std::nullopt;
   return exchange.transcript.attempts[attempt].information_delivered;
 }
 
 // Whether a server may answer one of the first flights that reached it in `version`.
-bool may_negotiate(const Exchange& exchange, std::size_t attempt, const ServerView& view,
+bool may_negotiate(const PlayedScenario& exchange, std::size_t attempt, const ServerView& view,
                    Version version) {
   if (!has(exchange.scenario.server_for(attempt).acceptable, version)) return false;
   const auto information =
@@ -70,8 +70,8 @@ std::string flaw_of_information(Bytes value, bool is_malformed) {
                                : "wrong Chosen Version";
 }
 
-Verdict instance_checks_information(const Exchange& exchange, std::size_t index) {
-  const Attempt& attempt = exchange.transcript.attempts[index];
+Verdict instance_checks_information(const PlayedScenario& exchange, std::size_t index) {
+  const SeenAttempt& attempt = exchange.transcript.attempts[index];
   const std::optional<Profile> profile = exchange.scenario.server.profile;
   const ServerView view = view_of(exchange.transcript, index);
   const auto value = information_heard(exchange, index);
@@ -108,7 +108,7 @@ Verdict instance_checks_information(const Exchange& exchange, std::size_t index)
   return close_has_cause(Role::server, code, right);
 }
 
-Verdict instance_uses_right_versions(const Exchange& exchange, std::size_t attempt) {
+Verdict instance_uses_right_versions(const PlayedScenario& exchange, std::size_t attempt) {
   const ServerView view = view_of(exchange.transcript, attempt);
   const Outcome& outcome = exchange.transcript.attempts[attempt].server;
   if (view.crypto_version) {
@@ -151,7 +151,7 @@ Verdict instance_uses_right_versions(const Exchange& exchange, std::size_t attem
 
 }  // namespace
 
-Verdict server_answers_with_version_negotiation(const Exchange& exchange) {
+Verdict server_answers_with_version_negotiation(const PlayedScenario& exchange) {
   std::vector<bool> has_connection(exchange.transcript.attempts.size());
   for (const Event& event : exchange.transcript.events) {
     if (event.role != Role::server) continue;
@@ -174,7 +174,7 @@ Verdict server_answers_with_version_negotiation(const Exchange& exchange) {
   return {};
 }
 
-Verdict server_retries_in_original_version(const Exchange& exchange) {
+Verdict server_retries_in_original_version(const PlayedScenario& exchange) {
   for (const Event& event : exchange.transcript.events) {
     if (event.role != Role::server || !event.received || event.received->packets.empty()) continue;
     const SeenPacket& cause = event.received->packets.front();
@@ -189,14 +189,14 @@ Verdict server_retries_in_original_version(const Exchange& exchange) {
   return {};
 }
 
-Verdict server_checks_information(const Exchange& exchange) {
+Verdict server_checks_information(const PlayedScenario& exchange) {
   for (std::size_t attempt = 0; attempt < exchange.transcript.attempts.size(); ++attempt) {
     QUICVET_CHECK(instance_checks_information(exchange, attempt));
   }
   return {};
 }
 
-Verdict server_uses_right_versions(const Exchange& exchange) {
+Verdict server_uses_right_versions(const PlayedScenario& exchange) {
   for (std::size_t attempt = 0; attempt < exchange.transcript.attempts.size(); ++attempt) {
     QUICVET_CHECK(instance_uses_right_versions(exchange, attempt));
   }

@@ -1,6 +1,6 @@
 #include "fuzz/check/subjects/adapter/endpoint.h"
 
-#include "fuzz/check/subjects/ends/identity.h"
+#include "fuzz/check/player/identity.h"
 #include "fuzz/support/key_log.h"
 #include "lib/wire/datagram.h"
 
@@ -56,11 +56,11 @@ class AdapterEnd : public End {
     adapter_->receive(endpoint_, to_c(exact));
   }
 
-  Flight take() override {
+  Datagrams take() override {
     static Buffer room(wire::kMaxDatagramSize);
     // No flight comes near this; an endpoint that never runs dry must not fill the memory.
     constexpr std::size_t kMaxFlight = 64;
-    Flight flight;
+    Datagrams flight;
     while (flight.size() < kMaxFlight) {
       const std::size_t size = adapter_->take(endpoint_, room.data(), room.size());
       if (size == 0) break;

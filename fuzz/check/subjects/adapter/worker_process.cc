@@ -132,11 +132,11 @@ void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome)
   // A stack that calls exit() has ended the process too, whatever the status.
   const bool failed = last.running != 0 && (!interrupted() || is_crashing(outcome.err));
   if (failed) {
-    Incident incident = incident_of(read_symptom(outcome), outcome.err);
-    incident.input =
+    Finding finding = finding_of(read_symptom(outcome), outcome.err);
+    finding.input =
         to_buffer(Bytes(last.input).first(std::min(last.input_size, last.input.size())));
-    ++(incident.rule == kNoHangRule ? hangs_ : crashes_);
-    record(incident, run_.cases++);
+    ++(finding.rule == kNoHangRule ? hangs_ : crashes_);
+    record(finding, run_.cases++);
   } else if (!outcome.succeeded() && !interrupted()) {
     if (last.next == 0) throw CannotRun(cannot_start(worker_.arguments[0], outcome));
     run_.error = text("its process ended between two cases, with ", outcome.ending());
@@ -145,14 +145,14 @@ void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome)
   if (failed) start(deadline_);
 }
 
-void WorkerProcess::record(Incident incident, std::uint64_t case_number) {
-  incident.target = run_.name;
-  incident.in_battery = case_number < fixed_cases();
+void WorkerProcess::record(Finding finding, std::uint64_t case_number) {
+  finding.target = run_.name;
+  finding.in_battery = case_number < fixed_cases();
   if (case_number < stored_.size()) {
-    incident.stored_as = stored_[case_number]->path;
-    incident.input = stored_[case_number]->bytes;
+    finding.stored_as = stored_[case_number]->path;
+    finding.input = stored_[case_number]->bytes;
   }
-  seen_.incidents.push_back(std::move(incident));
+  seen_.findings.push_back(std::move(finding));
 }
 
 }  // namespace quicvet::check

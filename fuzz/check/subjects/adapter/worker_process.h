@@ -30,7 +30,7 @@ class WorkerProcess {
   bool is_given_up() const { return crashes_ >= 40 || hangs_ >= 2; }
   void collect_records(ProcessResult& outcome);
   void conclude(const Progress& last, const ProcessResult& outcome);
-  void record(Incident incident, std::uint64_t case_number);
+  void record(Finding finding, std::uint64_t case_number);
 
   Command worker_;
   std::uint64_t battery_size_;

@@ -8,21 +8,21 @@
 namespace quicvet::check {
 namespace {
 
-using capture::Breach;
+using capture::Blame;
 
 constexpr const char* kTargetName = "connections";
 const rules::Rule kProven("capture.unproven");
 
-// One incident for each way in which a rule is broken, however many connections show it.
-class Incidents {
+// One finding for each way in which a rule is broken, however many connections show it.
+class Findings {
  public:
-  explicit Incidents(const KnownFindings& known) : known_(known) {}
+  explicit Findings(const KnownFindings& known) : known_(known) {}
 
-  void add(const Breach& breach, const std::string& stored_as) {
+  void add(const Blame& breach, const std::string& stored_as) {
     const rules::Rule& rule = breach.verdict.rule();
     const bool is_certain = breach.doubt.empty();
     if (!is_certain) doubted_[std::string(rule.id)] = text("not certain: ", breach.doubt);
-    Incident incident{
+    Finding finding{
         .target = kTargetName,
         .rule = std::string(is_certain ? rule.id : kProven.id),
         .case_name = text(is_certain ? "" : text(rule.id, " "), breach.verdict.case_name()),
@@ -35,23 +35,23 @@ class Incidents {
                  is_certain ? "" : text(". That would break ", rule.id, ", but ", breach.doubt)),
         .exchange = breach.datagram,
         .stored_as = stored_as};
-    incident.signature = text(incident.rule, " ", incident.case_name);
+    finding.signature = text(finding.rule, " ", finding.case_name);
     const std::string key =
-        text(incident.signature, " ",
-             known_.find(incident.rule, incident.case_name, incident.message), " ", stored_as);
+        text(finding.signature, " ", known_.find(finding.rule, finding.case_name, finding.message),
+             " ", stored_as);
     // Case names can hold versions, of which a forger has no end.
     constexpr std::size_t kMostNotes = 1000;
     if (!is_certain && kinds_.size() >= kMostNotes && !kinds_.contains(key)) return;
 
     Kind& kind = kinds_[key];
-    if (++kind.count == 1 || breach.frame < kind.frames.front()) kind.first = std::move(incident);
+    if (++kind.count == 1 || breach.frame < kind.frames.front()) kind.first = std::move(finding);
     kind.frames.insert(std::ranges::upper_bound(kind.frames, breach.frame), breach.frame);
     if (kind.frames.size() > kFramesNamed) kind.frames.pop_back();
   }
 
   // In the order of the capture. A rule that may have been broken has not been seen to hold.
   void give_to(Observations& seen) {
-    std::multimap<std::uint64_t, Incident> by_frame;
+    std::multimap<std::uint64_t, Finding> by_frame;
     for (auto& [key, kind] : kinds_) {
       if (kind.count > 1)
         kind.first.message +=
@@ -61,9 +61,9 @@ class Incidents {
       if (kind.count > kind.frames.size()) kind.first.message += " and later";
       by_frame.emplace(kind.frames.front(), std::move(kind.first));
     }
-    for (auto& [frame, incident] : by_frame) seen.incidents.push_back(std::move(incident));
+    for (auto& [frame, finding] : by_frame) seen.findings.push_back(std::move(finding));
     for (const auto& [id, why] : doubted_) {
-      if (std::ranges::count(seen.incidents, id, &Incident::rule) > 0) continue;
+      if (std::ranges::count(seen.findings, id, &Finding::rule) > 0) continue;
       seen.checks.erase(id);
       seen.why_skipped[id] = why;
     }
@@ -73,7 +73,7 @@ class Incidents {
   static constexpr std::size_t kFramesNamed = 6;
 
   struct Kind {
-    Incident first;
+    Finding first;
     std::uint64_t count = 0;
     std::vector<std::uint64_t> frames;  // The earliest.
   };
@@ -90,7 +90,7 @@ std::uint64_t checks_so_far() {
 }
 
 // A kept capture brings its secrets with it, if it has any.
-Parsed<capture::Totals> read_stored(Bytes file, std::function<void(const Breach&)> on_breach) {
+Parsed<capture::Totals> read_stored(Bytes file, std::function<void(const Blame&)> on_breach) {
   KeyLog secrets;
   Stream stream(source_of(file));
   return capture::Follower(secrets, {.on_breach = std::move(on_breach)}, [](const auto&) {})
@@ -115,7 +115,7 @@ class CaptureSubject : public Subject {
     const auto began = Clock::now();
     Observations seen{.targets = {{kTargetName}}};
     TargetRun& run = seen.targets.front();
-    Incidents incidents(plan.known);
+    Findings findings(plan.known);
     const auto judge = [&](const std::string& name,
                            const std::function<Parsed<capture::Totals>()>& read) {
       const std::uint64_t checks_before = checks_so_far();
@@ -140,12 +140,12 @@ class CaptureSubject : public Subject {
     for (const StoredInput& input : plan.stored) {
       judge(input.path, [&] {
         return read_stored(input.bytes,
-                           [&](const Breach& breach) { incidents.add(breach, input.path); });
+                           [&](const Blame& breach) { findings.add(breach, input.path); });
       });
     }
     if (!plan.only_stored) {
       judge(description_.client.name,
-            [&] { return read_([&](const Breach& breach) { incidents.add(breach, ""); }); });
+            [&] { return read_([&](const Blame& breach) { findings.add(breach, ""); }); });
     }
     if (interrupted()) run.error = "it was interrupted";
 
@@ -154,7 +154,7 @@ class CaptureSubject : public Subject {
     }
     seen.checks[std::string(kProven.id)] = run.error.empty() ? run.cases : 0;
     seen.why_skipped[""] = "nothing that opened puts it to the test";
-    incidents.give_to(seen);
+    findings.give_to(seen);
     run.seconds = Seconds(Clock::now() - began).count();
     return seen;
   }

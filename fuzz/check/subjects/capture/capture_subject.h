@@ -9,7 +9,7 @@
 namespace quicvet::check {
 
 // Reads the capture, and reports each breach. Throws CannotRun if the file cannot be used.
-using ReadCapture = std::function<capture::Totals(std::function<void(const capture::Breach&)>)>;
+using ReadCapture = std::function<capture::Totals(std::function<void(const capture::Blame&)>)>;
 
 // `name` is the file's, for people.
 std::unique_ptr<Subject> open_capture(const std::string& name, ReadCapture read);

@@ -132,10 +132,10 @@ class FaultPlay {
   // Takes the client to where it has sent its Finished, which is lost. Returns a Handshake packet
   // for it, as reach_middle() does.
   std::optional<PlaintextPacket> reach_client_finished() {
-    Flight answer = network_.draw_server_hello(network_.hold_first_flight());
+    Datagrams answer = network_.draw_server_hello(network_.hold_first_flight());
     for (int round = 0; round < kMaxRounds && !exchange_.is_blind(); ++round) {
       network_.give(Role::client, answer);
-      const Flight flight = network_.wait_for(Role::client, kAckTime);
+      const Datagrams flight = network_.wait_for(Role::client, kAckTime);
       if (exchange_.last_crypto(Role::client, PacketType::handshake))
         return ping_after(exchange_.last(Role::server, PacketType::handshake));
       network_.give(Role::server, flight);

@@ -10,7 +10,7 @@
 
 namespace quicvet::check {
 
-using Flight = std::vector<Buffer>;
+using Datagrams = std::vector<Buffer>;
 
 class End {
  public:
@@ -18,7 +18,7 @@ class End {
 
   virtual void receive(Bytes datagram) = 0;
   // All that it has to send for now.
-  virtual Flight take() = 0;
+  virtual Datagrams take() = 0;
   // Lets that much time pass for it.
   virtual void advance(std::chrono::nanoseconds time) = 0;
   virtual EndState state() const = 0;

@@ -7,16 +7,16 @@ namespace quicvet::check {
 namespace {
 
 // Lets the server answer `flight`, and gives the client its Initial. Returns the whole answer.
-Flight deliver_first_initial(Network& network, const Flight& flight) {
+Datagrams deliver_first_initial(Network& network, const Datagrams& flight) {
   network.give(Role::server, flight);
-  const Flight answer = network.take(Role::server);
-  return network.give_server_initial() ? answer : Flight();
+  const Datagrams answer = network.take(Role::server);
+  return network.give_server_initial() ? answer : Datagrams();
 }
 
 // What the client sends from the packet's arrival until it has retransmitted once.
-Flight reaction_to(Network& network, const Arrival& arrival) {
+Datagrams reaction_to(Network& network, const Arrival& arrival) {
   constexpr std::chrono::milliseconds kProbeTimeout{1100};
-  Flight flight = network.provoke(Role::client, arrival.packet, arrival.words);
+  Datagrams flight = network.provoke(Role::client, arrival.packet, arrival.words);
   network.wait(kProbeTimeout);
   for (Buffer& again : network.take(Role::client)) flight.push_back(std::move(again));
   return flight;
@@ -24,7 +24,7 @@ Flight reaction_to(Network& network, const Arrival& arrival) {
 
 // `held` is the server's answer if the packet came after its Initial, else the client's flight.
 void go_on_after_discard(Network& network, const Arrival& arrival, bool was_late,
-                         const Flight& held, const Flight& since) {
+                         const Datagrams& held, const Datagrams& since) {
   network.give(was_late ? Role::client : Role::server, held);
   network.give(Role::server, since);
   // By now CRYPTO data has been sent again.
@@ -37,7 +37,7 @@ void go_on_after_discard(Network& network, const Arrival& arrival, bool was_late
 void play(Network& network, const ForgedVersionNegotiation& forged) {
   const bool is_late = forged.flaw == ForgedVersionNegotiation::Flaw::after_initial;
   const bool waits = is_late || forged.after_detours;
-  Flight held = waits ? network.hold_first_flight() : network.take(Role::client);
+  Datagrams held = waits ? network.hold_first_flight() : network.take(Role::client);
   const Buffer first = held.empty() ? Buffer() : held[0];
   const auto question = wire::parse_long_header(first);
   if (is_late) held = deliver_first_initial(network, held);
@@ -48,7 +48,7 @@ void play(Network& network, const ForgedVersionNegotiation& forged) {
 
   const EndConfig& client = network.config(Role::client);
   const Arrival arrival = negotiation_arrives(network.exchange, forge(forged, *question, client));
-  const Flight since = reaction_to(network, arrival);
+  const Datagrams since = reaction_to(network, arrival);
   if (judge_after_negotiation(network.trial, network.exchange, arrival, network.stacks.client,
                               client)) {
     go_on_after_discard(network, arrival, is_late, held, since);
@@ -58,7 +58,7 @@ void play(Network& network, const ForgedVersionNegotiation& forged) {
 void play(Network& network, const ForgedRetry& forged) {
   const bool is_late = forged.flaw == ForgedRetry::Flaw::after_initial;
   const bool waits = is_late || forged.after_detours || network.route.has(Route::negotiates);
-  Flight held = waits ? network.hold_first_flight() : network.take(Role::client);
+  Datagrams held = waits ? network.hold_first_flight() : network.take(Role::client);
   const SentPacket* const hello = network.exchange.last_crypto(Role::client, PacketType::initial);
   if (is_late) held = deliver_first_initial(network, held);
   if (!hello || held.empty()) return;
@@ -67,7 +67,7 @@ void play(Network& network, const ForgedRetry& forged) {
   const Arrival arrival = retry_arrives(
       network.exchange,
       forge(forged, network.stacks.client, *hello, initial ? Bytes(initial->scid) : Bytes()));
-  const Flight since = reaction_to(network, arrival);
+  const Datagrams since = reaction_to(network, arrival);
   if (judge_after_retry(network.trial, network.exchange, arrival)) {
     go_on_after_discard(network, arrival, is_late, held, since);
   }

@@ -23,7 +23,7 @@ void judge_all_sent_tls(Network& network) {
 
 void play(Network& network, const Undisturbed& /*nothing*/) {
   const Exchange& exchange = network.exchange;
-  const Flight flight = network.hold_first_flight();
+  const Datagrams flight = network.hold_first_flight();
   const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
   if (extensions_of(hello) && !network.route.has(Route::retry)) {
     const SentPacket& first = *exchange.first_crypto(Role::client, PacketType::initial);

@@ -114,7 +114,7 @@ void play(Network& network, const InjectedPacket& injected) {
 void play(Network& network, const PacketWithTrailer& odd) {
   const Exchange& exchange = network.exchange;
   if (odd.is_first) {
-    const Flight flight = network.hold_first_flight();
+    const Datagrams flight = network.hold_first_flight();
     for (const Buffer& datagram : flight) {
       network.provoke(Role::server, joined(datagram, odd.trailer), "a datagram with junk added");
     }
@@ -135,7 +135,7 @@ void play(Network& network, const PacketWithTrailer& odd) {
 
 void play(Network& network, const CorruptInitial& corrupt) {
   const Role receiver = corrupt.receiver;
-  const Flight held =
+  const Datagrams held =
       corrupt.after_detours ? network.hold_first_flight() : network.take(Role::client);
   const SentPacket* const hello = network.exchange.last_crypto(Role::client, PacketType::initial);
   if (held.empty() || !hello) return;
@@ -149,7 +149,7 @@ void play(Network& network, const CorruptInitial& corrupt) {
   }
   const std::string what = text("an Initial in ", packet.spec->number, " with a wrong tag");
   // A server may answer it without opening it. That answer is lost, or it would disturb too.
-  const Flight answer = network.provoke(receiver, with_wrong_tag(seal(packet, kFull)), what);
+  const Datagrams answer = network.provoke(receiver, with_wrong_tag(seal(packet, kFull)), what);
   network.give(Role::server, held);
   if (receiver == Role::client) network.give(Role::server, answer);
   network.expect_finish(kDiscardedIsHarmless, text("after the ", receiver, " got ", what));

@@ -203,7 +203,7 @@ bool send_data_both_ways(Network& network) {
 }
 
 void take_turns(Network& network, const std::vector<Turn>& turns) {
-  std::array<Flight, 2> delayed;
+  std::array<Datagrams, 2> delayed;
   for (const Turn& turn : turns) {
     if (network.exchange.is_blind()) return;
     End& sender = network.end(turn.sender);
@@ -218,8 +218,8 @@ void take_turns(Network& network, const std::vector<Turn>& turns) {
         network.trial.say("the ", turn.sender, " is asked for a key update");
     }
     sender.send_data();
-    const Flight flight = network.take(turn.sender);
-    Flight& held = delayed.at(static_cast<std::size_t>(turn.sender));
+    const Datagrams flight = network.take(turn.sender);
+    Datagrams& held = delayed.at(static_cast<std::size_t>(turn.sender));
     if (turn.fate == Turn::Fate::lost) {
       network.trial.say("that is lost");
     } else if (turn.fate == Turn::Fate::late) {

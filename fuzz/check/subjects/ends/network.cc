@@ -14,8 +14,8 @@ void ObservedEnd::receive(Bytes datagram) {
   exchange_.set_state(config.role, end->state());
 }
 
-Flight ObservedEnd::take() {
-  Flight flight = end->take();
+Datagrams ObservedEnd::take() {
+  Datagrams flight = end->take();
   exchange_.set_state(config.role, end->state());
   for (const Buffer& datagram : flight) {
     exchange_.add_sent(config.role, datagram, end->secrets());
@@ -42,7 +42,7 @@ void Network::give(Role receiver, Bytes datagram, std::string_view what) {
   observed(receiver).receive(datagram);
 }
 
-void Network::give(Role receiver, const Flight& flight) {
+void Network::give(Role receiver, const Datagrams& flight) {
   for (const Buffer& datagram : flight) give(receiver, datagram);
 }
 
@@ -51,23 +51,23 @@ void Network::wait(std::chrono::milliseconds time) {
   for (ObservedEnd& one : ends_) one.advance(time);
 }
 
-Flight Network::wait_for(Role role, std::chrono::milliseconds time) {
+Datagrams Network::wait_for(Role role, std::chrono::milliseconds time) {
   observed(role).advance(time);
   return take(role);
 }
 
-Flight Network::provoke(Role receiver, Bytes datagram, std::string_view what) {
+Datagrams Network::provoke(Role receiver, Bytes datagram, std::string_view what) {
   give(receiver, datagram, what);
-  Flight answer = take(receiver);
+  Datagrams answer = take(receiver);
   for (Buffer& late : wait_for(receiver, kAckTime)) answer.push_back(std::move(late));
   return answer;
 }
 
 void Network::pass_until_quiet() {
   for (int round = 0; round < kMaxRounds; ++round) {
-    const Flight forth = take(Role::client);
+    const Datagrams forth = take(Role::client);
     give(Role::server, forth);
-    const Flight back = take(Role::server);
+    const Datagrams back = take(Role::server);
     give(Role::client, back);
     if (forth.empty() && back.empty()) return;
   }
@@ -91,18 +91,18 @@ bool Network::expect_finish(const Rule& rule, std::string_view after) {
   return judge_established(trial, exchange, rule, after);
 }
 
-Flight Network::hold_first_flight() {
+Datagrams Network::hold_first_flight() {
   for (int detours = 0; detours < 3; ++detours) {
-    Flight flight = take(Role::client);
+    Datagrams flight = take(Role::client);
     if (flight.empty()) break;
     const auto first = wire::parse_packet(flight[0]);
     if (!first) break;
     const bool is_chosen = first->spec == route.chosen;
     if (is_chosen && (!route.has(Route::retry) || (detours > 0 && !first->token.empty()))) {
-      return exchange.last_crypto(Role::client, PacketType::initial) ? flight : Flight();
+      return exchange.last_crypto(Role::client, PacketType::initial) ? flight : Datagrams();
     }
     give(Role::server, flight);
-    const Flight answer = take(Role::server);
+    const Datagrams answer = take(Role::server);
     const auto reply = answer.empty() ? drop("", "") : wire::parse_packet(answer[0]);
     if (reply && reply->type == PacketType::retry) {
       judge_retry(trial, answer[0], wire::parse_long_header(flight[0]).value());
@@ -119,9 +119,9 @@ bool Network::awaits_second_hello() const {
   return hello && hello->is_hello_retry_request();
 }
 
-Flight Network::draw_server_hello(const Flight& first) {
+Datagrams Network::draw_server_hello(const Datagrams& first) {
   give(Role::server, first);
-  Flight answer = take(Role::server);
+  Datagrams answer = take(Role::server);
   if (!awaits_second_hello()) return answer;
   give(Role::client, answer);
   give(Role::server, take(Role::client));

@@ -14,7 +14,7 @@ class ObservedEnd {
       : config(std::move(setup)), end(factory.create(config)), exchange_(exchange), trial_(trial) {}
 
   void receive(Bytes datagram);
-  Flight take();
+  Datagrams take();
   void advance(std::chrono::nanoseconds time);
 
   const EndConfig config;
@@ -42,15 +42,15 @@ class Network {
   End& end(Role role) { return *observed(role).end; }
   const EndConfig& config(Role role) { return observed(role).config; }
 
-  Flight take(Role sender) { return observed(sender).take(); }
+  Datagrams take(Role sender) { return observed(sender).take(); }
   // `what` names a datagram that quicvet made.
   void give(Role receiver, Bytes datagram, std::string_view what = {});
-  void give(Role receiver, const Flight& flight);
+  void give(Role receiver, const Datagrams& flight);
   void wait(std::chrono::milliseconds time);
   // For one end alone. What it then sends goes nowhere.
-  Flight wait_for(Role role, std::chrono::milliseconds time);
+  Datagrams wait_for(Role role, std::chrono::milliseconds time);
   // Gives a datagram and leaves the receiver time to answer. The answer goes nowhere.
-  Flight provoke(Role receiver, Bytes datagram, std::string_view what);
+  Datagrams provoke(Role receiver, Bytes datagram, std::string_view what);
 
   // Passes datagrams both ways, through timeouts if need be. Returns whether both ends completed
   // and are open.
@@ -60,12 +60,12 @@ class Network {
 
   // Runs up to the client's first flight that draws no VN packet or Retry, and holds that back.
   // Empty if it never comes.
-  Flight hold_first_flight();
+  Datagrams hold_first_flight();
   // Whether the server's last word is a HelloRetryRequest.
   bool awaits_second_hello() const;
   // Gives the server that flight, and passes a HelloRetryRequest and the second ClientHello on.
   // Holds back the server's last answer.
-  Flight draw_server_hello(const Flight& first);
+  Datagrams draw_server_hello(const Datagrams& first);
   // Gives the client the server's Initials without what was coalesced with them, if there are any.
   bool give_server_initial();
 

@@ -1,6 +1,6 @@
 #include "fuzz/check/subjects/ends/relay.h"
 
-#include "fuzz/check/subjects/ends/identity.h"
+#include "fuzz/check/player/identity.h"
 #include "lib/wire/datagram.h"
 #include "props/rules/tls_numbers.h"
 

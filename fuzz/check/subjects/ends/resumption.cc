@@ -14,7 +14,7 @@ void send_early_data(Network& network) {
     network.give(Role::server, network.take(Role::client));
   };
   send();
-  const Flight answer = network.take(Role::server);
+  const Datagrams answer = network.take(Role::server);
   if (network.give_server_initial()) send();
   network.give(Role::client, answer);
 }

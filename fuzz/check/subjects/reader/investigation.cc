@@ -10,17 +10,17 @@
 namespace quicvet::check {
 namespace {
 
-using End = Reading::End;
+using Status = Reading::Status;
 
 // Each costs a run of the reader, and a reader that stops early misses thousands.
 constexpr unsigned kMostMissedInCompany = 20;
 
 bool is_sound(const Flight& flight, const Reading& alone) {
-  return alone.end == End::normal && name_is_read(flight, alone.named.front());
+  return alone.end == Status::normal && name_is_read(flight, alone.named.front());
 }
 
-Incident ending_of(const Reading& reading, const std::string& case_name, const std::string& when) {
-  const bool hung = reading.end == End::hung;
+Finding ending_of(const Reading& reading, const std::string& case_name, const std::string& when) {
+  const bool hung = reading.end == Status::hung;
   return {.rule = std::string(hung ? kNoHangRule : kNoCrashRule),
           .case_name = case_name,
           .message = hung ? text("the reader does not end ", when)
@@ -28,7 +28,7 @@ Incident ending_of(const Reading& reading, const std::string& case_name, const s
           .kind = hung ? "timeout" : "crash"};
 }
 
-Incident incident_from(const rules::Verdict& verdict) {
+Finding incident_from(const rules::Verdict& verdict) {
   return {.rule = std::string(verdict.rule().id),
           .case_name = verdict.case_name(),
           .message = verdict.message()};
@@ -61,7 +61,7 @@ bool Investigation::find_bad_ends(Flights flights, std::vector<Capture>& ended_w
   if (flights.empty() || !stopped_.empty() || interrupted()) return false;
   const Reading reading = read_(flights);
   if (interrupted()) return false;
-  if (reading.end == End::normal) {
+  if (reading.end == Status::normal) {
     ended_well.push_back({flights, reading});
     return false;
   }
@@ -73,7 +73,7 @@ bool Investigation::find_bad_ends(Flights flights, std::vector<Capture>& ended_w
   const bool is_in_first = find_bad_ends({flights.begin(), middle}, ended_well);
   if (find_bad_ends({middle, flights.end()}, ended_well) || is_in_first) return true;
   // A time-out that neither half shows was a slow reader.
-  if (reading.end == End::hung || interrupted()) return false;
+  if (reading.end == Status::hung || interrupted()) return false;
   add_incident(ending_of(reading, "among-others",
                          text("on ", flights.size(), " connections, and on neither half of them")),
                flights, reading);
@@ -93,7 +93,7 @@ void Investigation::judge(const Flights& flights, const Reading& reading) {
     const Flight& flight = flights[index];
     if (is_explained(flight)) continue;
     count(flight);
-    if (reading.end == End::normal && name_is_read(flight, reading.named[index])) {
+    if (reading.end == Status::normal && name_is_read(flight, reading.named[index])) {
       if (flight.variations().size() <= 2) sound_.insert(flight.name());
       continue;
     }
@@ -121,7 +121,7 @@ void Investigation::narrow(Flight flight, Reading reading) {
     untried = flight.simpler();
   }
   at_fault_.push_back(flight);
-  add_incident(reading.end == End::normal
+  add_incident(reading.end == Status::normal
                    ? incident_from(name_is_read(flight, reading.named.front()))
                    : ending_of(reading, flight.name(), circumstances_of(flight)),
                {flight}, reading);
@@ -157,17 +157,16 @@ void Investigation::narrow_company(const Flight& flight, Flights others) {
                reading);
 }
 
-void Investigation::add_incident(Incident incident, const Flights& flights,
-                                 const Reading& reading) {
+void Investigation::add_incident(Finding finding, const Flights& flights, const Reading& reading) {
   std::string names;
   for (const Flight& flight : flights) names += flight.name() + "\n";
-  incident.target = kFlightsTarget;
-  incident.input = to_buffer(as_bytes(names));
-  incident.exchange = flights.size() == 1 ? exchange_of(flights.front()) : names;
-  incident.log = reading.log;
-  incident.signature = text(incident.rule, " ", incident.case_name);
-  incident.attachments = {{".pcap", capture_of(flights)}};
-  seen_.incidents.push_back(std::move(incident));
+  finding.target = kFlightsTarget;
+  finding.input = to_buffer(as_bytes(names));
+  finding.exchange = flights.size() == 1 ? exchange_of(flights.front()) : names;
+  finding.log = reading.log;
+  finding.signature = text(finding.rule, " ", finding.case_name);
+  finding.attachments = {{".pcap", capture_of(flights)}};
+  seen_.findings.push_back(std::move(finding));
 }
 
 }  // namespace quicvet::check

@@ -16,7 +16,7 @@ using ReadFlights = std::function<Reading(std::span<const Flight>)>;
 
 class Investigation {
  public:
-  // Incidents and checks go to `seen`.
+  // Findings and checks go to `seen`.
   Investigation(ReadFlights read, Observations& seen) : read_(std::move(read)), seen_(seen) {}
 
   // Passes over those that include a flight at fault, so simpler ones should come first.
@@ -42,7 +42,7 @@ class Investigation {
   void narrow(Flight flight, Reading reading);
   void narrow_company(const Flight& flight, Flights others);
   void count(const Flight& flight);
-  void add_incident(Incident incident, const Flights& flights, const Reading& reading);
+  void add_incident(Finding finding, const Flights& flights, const Reading& reading);
 
   ReadFlights read_;
   Observations& seen_;

@@ -92,9 +92,9 @@ bool ReaderProgram::has_crashed(const ProcessResult& outcome) {
 Reading ReaderProgram::read(std::span<const Flight> flights) {
   Reading reading;
   const ProcessResult outcome = run(flights, reading.named);
-  reading.end = outcome.timed_out      ? Reading::End::hung
-                : has_crashed(outcome) ? Reading::End::crashed
-                                       : Reading::End::normal;
+  reading.end = outcome.timed_out      ? Reading::Status::hung
+                : has_crashed(outcome) ? Reading::Status::crashed
+                                       : Reading::Status::normal;
   reading.ending = outcome.ending();
   reading.log = outcome.out + outcome.err;
   return reading;

@@ -7,10 +7,10 @@
 namespace quicvet::check {
 
 struct Reading {
-  enum class End : std::uint8_t { normal, crashed, hung };
+  enum class Status : std::uint8_t { normal, crashed, hung };
 
   std::vector<bool> named;  // For each flight.
-  End end = End::normal;
+  Status end = Status::normal;
   std::string ending = {};  // "exit status 0"
   std::string log = {};     // The end of its output.
 };

@@ -67,25 +67,25 @@ class ReaderSubject : public Subject {
       return program_.read(flights);
     };
     for (const StoredInput& input : plan.stored) {
-      const std::size_t earlier = seen.incidents.size();
+      const std::size_t earlier = seen.findings.size();
       Investigation apart(read, seen);
       const std::vector<Flight> flights = flights_in(input);
       apart.examine(flights);
-      if (plan.only_stored && plan.stored.size() == 1 && seen.incidents.empty() && !interrupted()) {
+      if (plan.only_stored && plan.stored.size() == 1 && seen.findings.empty() && !interrupted()) {
         std::ranges::for_each(flights, tell_of_success);
       }
       run.cases += apart.cases();
-      for (Incident& incident : std::span(seen.incidents).subspan(earlier)) {
-        incident.stored_as = input.path;
+      for (Finding& finding : std::span(seen.findings).subspan(earlier)) {
+        finding.stored_as = input.path;
       }
     }
     if (!plan.only_stored) {
       Investigation investigation(read, seen);
       for (const std::vector<Flight>& stage : flight_battery()) investigation.examine(stage);
-      const std::size_t in_battery = seen.incidents.size();
+      const std::size_t in_battery = seen.findings.size();
       generate(plan, investigation);
-      for (Incident& incident : std::span(seen.incidents).subspan(in_battery)) {
-        incident.in_battery = false;
+      for (Finding& finding : std::span(seen.findings).subspan(in_battery)) {
+        finding.in_battery = false;
       }
       run.cases += investigation.cases();
       run.stopped = investigation.stopped();
@@ -100,13 +100,13 @@ class ReaderSubject : public Subject {
   void require_control() {
     const Flight plain;
     const Reading reading = program_.read({&plain, 1});
-    if (interrupted() || (reading.end == Reading::End::normal && reading.named.front())) return;
+    if (interrupted() || (reading.end == Reading::Status::normal && reading.named.front())) return;
     const std::string_view log = trimmed(reading.log);
     const std::string said =
         log.empty() ? "It printed nothing"
                     : text("Its output ends: ",
                            log.substr(log.size() - std::min<std::size_t>(log.size(), 400)));
-    if (reading.end == Reading::End::hung) {
+    if (reading.end == Reading::Status::hung) {
       throw CannotRun(text(description_.introduction, " did not end on a capture of one packet. ",
                            "It must end with the file; --reader-timeout gives it longer. ", said));
     }

@@ -4,10 +4,10 @@ find_package(Threads REQUIRED)
 
 quicvet_library(running UNGUIDED USES peer identity capture_writer os known_findings
   LINK PkgConfig::peer_gnutls Threads::Threads SOURCES
-  ../peer/gnutls.cc
-  play_connection.cc play_datagram.cc play_forgeries.cc play_handshake.cc play_key_update.cc
-  play_packets.cc play_resumption.cc play_tls.cc play_transport.cc referee.cc routes.cc run.cc
-  running_subject.cc session.cc skips.cc steps.cc survey.cc targets.cc turns.cc udp.cc)
+  gnutls.cc
+  ../../plays/connection.cc ../../plays/datagram.cc ../../plays/forgeries.cc ../../plays/handshake.cc ../../plays/key_update.cc
+  ../../plays/packets.cc ../../plays/resumption.cc ../../plays/tls.cc ../../plays/transport.cc referee.cc ../../player/survey.cc run.cc
+  running_subject.cc ../../player/session.cc skips.cc ../../player/session_handshake.cc surveyor.cc targets.cc turns.cc udp.cc)
 # The command spends its time in the ciphers and in waiting: optimising these costs more than it saves.
 foreach(part running peer judges check_cases identity packet_rules)
   target_compile_options(quicvet_${part} PRIVATE -O0)

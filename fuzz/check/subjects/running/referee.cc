@@ -143,8 +143,8 @@ Ruling Referee::judge(const RunningTarget& target, Bytes input, bool even_if_sho
   }
   if (const auto rule = known_ending(first.case_name)) {
     not_sent.insert(first.case_name);
-    return {.incidents = {{std::string(target.name), std::string(*rule), first.case_name,
-                           first.doubt->reason, to_buffer(input)}}};
+    return {.findings = {{std::string(target.name), std::string(*rule), first.case_name,
+                          first.doubt->reason, to_buffer(input)}}};
   }
   Ruling ruling{.checks = first.checks,
                 .case_name = first.case_name,
@@ -163,17 +163,17 @@ Ruling Referee::judge(const RunningTarget& target, Bytes input, bool even_if_sho
     const std::string line =
         text("BROKEN ", verdict.rule().entry.id, ": ", verdict.message(), "\n");
     const std::string story = one.needs_control ? first.story : first.story + line;
-    ruling.incidents.push_back({.target = std::string(target.name),
-                                .rule = std::string(verdict.rule().entry.id),
-                                .case_name = verdict.case_name(),
-                                .message = verdict.message(),
-                                .input = to_buffer(input),
-                                .exchange = story,
-                                .log = story + first.output,
-                                .signature = target.name == "connection"
-                                                 ? text(verdict.rule().id, " ", verdict.case_name())
-                                                 : "",
-                                .attachments = {{".pcapng", first.capture}}});
+    ruling.findings.push_back({.target = std::string(target.name),
+                               .rule = std::string(verdict.rule().entry.id),
+                               .case_name = verdict.case_name(),
+                               .message = verdict.message(),
+                               .input = to_buffer(input),
+                               .exchange = story,
+                               .log = story + first.output,
+                               .signature = target.name == "connection"
+                                                ? text(verdict.rule().id, " ", verdict.case_name())
+                                                : "",
+                               .attachments = {{".pcapng", first.capture}}});
   }
   return ruling;
 }

@@ -9,7 +9,7 @@
 namespace quicvet::check {
 
 struct Ruling {
-  std::vector<Incident> incidents;  // But for those that an earlier case has shown.
+  std::vector<Finding> findings;  // But for those that an earlier case has shown.
   Checks checks;
   std::string case_name = {};
   // Why the case proved nothing, or less than it should; and the rules that seemed to break in it.

@@ -81,8 +81,8 @@ class Run {
       tell(text("not sent, known crash or hang: ", name));
     }
     // In an order that does not depend on timing.
-    std::ranges::stable_sort(seen_.incidents, {},
-                             [](const Incident& one) { return std::tie(one.rule, one.case_name); });
+    std::ranges::stable_sort(seen_.findings, {},
+                             [](const Finding& one) { return std::tie(one.rule, one.case_name); });
     return std::move(seen_);
   }
 
@@ -105,9 +105,9 @@ class Run {
         tell(text("sending the cases of ", stored.path, " one by one; ", done_, " so far"));
       }
       recent_.clear();
-      const std::size_t earlier = seen_.incidents.size();
+      const std::size_t earlier = seen_.findings.size();
       const Ruling ruling = carry_out(job);
-      if (target == targets.end()) seen_.incidents.resize(earlier);
+      if (target == targets.end()) seen_.findings.resize(earlier);
       look_for_ending();
       if (plan_.only_stored && !ending_ && !ruling.doubt.empty() && target != targets.end()) {
         run_of(stored.target).error = text(stored.path, " proved nothing: ", ruling.doubt);
@@ -159,10 +159,10 @@ class Run {
       absences_ = !ruling.checks.empty() ? 0 : absences_ + (ruling.doubt.empty() ? 0 : 1);
     }
     if (!ruling.doubt.empty() && job.in_battery) ++doubts_[ruling.doubt];
-    for (Incident& incident : ruling.incidents) {
-      incident.stored_as = job.stored_as;
-      incident.in_battery = job.in_battery;
-      seen_.incidents.push_back(incident);
+    for (Finding& finding : ruling.findings) {
+      finding.stored_as = job.stored_as;
+      finding.in_battery = job.in_battery;
+      seen_.findings.push_back(finding);
     }
     return ruling;
   }
@@ -174,7 +174,7 @@ class Run {
     const auto ending = referee_.find_ending();
     if (!ending || std::exchange(ending_, true) || suspects.empty()) return;
     const bool is_one = suspects.size() == 1;
-    Incident incident{
+    Finding finding{
         .target = std::string(is_one ? suspects.front().target->name : kSequenceTarget),
         .rule = std::string(ending->is_crash ? kNoCrashRule : kNoHangRule),
         .case_name = is_one ? suspects.front().name : "one-of-several",
@@ -185,13 +185,13 @@ class Run {
         .input = is_one ? suspects.front().input : encode_sequence(suspects),
         .stored_as = suspects.back().stored_as,
         .in_battery = std::ranges::all_of(suspects, &Job::in_battery)};
-    incident.log = "The last cases that it got, by target and name:\n";
+    finding.log = "The last cases that it got, by target and name:\n";
     for (const Job& job : suspects)
-      incident.log +=
+      finding.log +=
           text(job.target->name, ": ", job.name.empty() ? "(under way)" : job.name, "\n");
-    if (is_one) incident.exchange = incident.log;
-    run_of(incident.target);
-    seen_.incidents.push_back(std::move(incident));
+    if (is_one) finding.exchange = finding.log;
+    run_of(finding.target);
+    seen_.findings.push_back(std::move(finding));
     for (TargetRun& run : seen_.targets) {
       const auto is_waiting = [&run](const Job& job) { return job.target->name == run.name; };
       if (std::any_of(

@@ -1,8 +1,8 @@
 // A whole run against a running server or client.
 #pragma once
 
+#include "fuzz/check/player/survey.h"
 #include "fuzz/check/subject.h"
-#include "fuzz/check/subjects/running/survey.h"
 
 namespace quicvet::check {
 

@@ -1,7 +1,7 @@
 #include "fuzz/check/subjects/running/targets.h"
 
 #include "fuzz/check/cases/datagrams.h"
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

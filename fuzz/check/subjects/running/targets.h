@@ -1,7 +1,7 @@
 // The groups of cases for a running server or client.
 #pragma once
 
-#include "fuzz/check/subjects/running/session.h"
+#include "fuzz/check/player/session.h"
 
 namespace quicvet::check {
 

@@ -10,7 +10,7 @@
 #include <cstring>
 #include <thread>
 
-#include "fuzz/check/subjects/ends/identity.h"
+#include "fuzz/check/player/identity.h"
 #include "fuzz/check/subjects/running/turns.h"
 #include "fuzz/os/command_line.h"
 #include "fuzz/os/error.h"

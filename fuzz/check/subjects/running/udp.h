@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "fuzz/check/subjects/running/link.h"
+#include "fuzz/check/player/link.h"
 
 namespace quicvet::check {
 

@@ -1,7 +1,7 @@
 #include <utility>
 
 #include "fuzz/check/cases/parameters.h"
-#include "fuzz/check/subjects/ends/identity.h"
+#include "fuzz/check/player/identity.h"
 #include "fuzz/check/tests/faulty/connection.h"
 #include "props/rules/text.h"
 

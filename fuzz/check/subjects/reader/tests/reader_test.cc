@@ -26,7 +26,7 @@ std::vector<Flight> each_alone() {
   return flights;
 }
 
-// The cases of the incidents.
+// The cases of the findings.
 std::vector<std::string> blamed_for(const std::string& mistake,
                                     const std::vector<Flight>& flights) {
   static const std::vector<Flight> kUsual = each_alone();
@@ -43,7 +43,7 @@ std::vector<std::string> blamed_for(const std::string& mistake,
   Observations seen;
   Investigation(read, seen).examine(flights);
   std::vector<std::string> cases;
-  for (const Incident& incident : seen.incidents) cases.push_back(incident.case_name);
+  for (const Finding& finding : seen.findings) cases.push_back(finding.case_name);
   return cases;
 }
 
@@ -80,9 +80,9 @@ TEST(Reader, CombinationsAreNarrowedToTheOneFault) {
   }
 }
 
-// "RULE CASE" for each incident of a reader that misses `two-frames`, and ends as `end_of` says.
+// "RULE CASE" for each finding of a reader that misses `two-frames`, and ends as `end_of` says.
 std::vector<std::string> with_ends(
-    const std::function<Reading::End(std::span<const Flight>)>& end_of) {
+    const std::function<Reading::Status(std::span<const Flight>)>& end_of) {
   const auto read = [&](std::span<const Flight> some) {
     Reading reading{.named = {}, .end = end_of(some)};
     for (const Flight& flight : some) {
@@ -94,37 +94,38 @@ std::vector<std::string> with_ends(
   Observations seen;
   Investigation(read, seen).examine(each_alone());
   std::vector<std::string> found;
-  for (const Incident& incident : seen.incidents)
-    found.push_back(incident.rule + " " + incident.case_name);
+  for (const Finding& finding : seen.findings)
+    found.push_back(finding.rule + " " + finding.case_name);
   return found;
 }
 
 TEST(Reader, AMissedNameHidesNoCrash) {
   const auto end_of = [](std::span<const Flight> some) {
     const auto crashes = [](const Flight& flight) { return flight.has(Variation::empty_frame); };
-    return std::ranges::any_of(some, crashes) ? Reading::End::crashed : Reading::End::normal;
+    return std::ranges::any_of(some, crashes) ? Reading::Status::crashed : Reading::Status::normal;
   };
   EXPECT_THAT(with_ends(end_of),
               ElementsAre("stack.no-crash empty-frame", "reader.frames two-frames"));
 }
 
 TEST(Reader, OnManyConnectionsACrashIsAFindingAndSlownessIsNone) {
-  const auto past_fifty = [](Reading::End end) {
+  const auto past_fifty = [](Reading::Status end) {
     return [end](std::span<const Flight> some) {
-      return some.size() > 50 ? end : Reading::End::normal;
+      return some.size() > 50 ? end : Reading::Status::normal;
     };
   };
-  EXPECT_THAT(with_ends(past_fifty(Reading::End::crashed)),
+  EXPECT_THAT(with_ends(past_fifty(Reading::Status::crashed)),
               ElementsAre("stack.no-crash among-others", "reader.frames two-frames"));
-  EXPECT_THAT(with_ends(past_fifty(Reading::End::hung)), ElementsAre("reader.frames two-frames"));
+  EXPECT_THAT(with_ends(past_fifty(Reading::Status::hung)),
+              ElementsAre("reader.frames two-frames"));
 }
 
 TEST(Reader, EachRuleHasAFault) {
-  using End = Reading::End;
+  using Status = Reading::Status;
   struct Fault {
     std::string rule;
     const char* flight;  // The reader is wrong about those that include it.
-    End end = End::normal;
+    Status end = Status::normal;
     bool needs_company = false;
   };
   const std::vector<Fault> faults{{"reader.version", "v2"},
@@ -135,9 +136,9 @@ TEST(Reader, EachRuleHasAFault) {
                                   {"reader.exchange", "retry-midway"},
                                   {"reader.combined", "v2+grease"},
                                   {"reader.wrong-tag", "wrong-tag"},
-                                  {"reader.among-others", "token", End::normal, true},
-                                  {"stack.no-crash", "token", End::crashed},
-                                  {"stack.no-hang", "token", End::hung}};
+                                  {"reader.among-others", "token", Status::normal, true},
+                                  {"stack.no-crash", "token", Status::crashed},
+                                  {"stack.no-hang", "token", Status::hung}};
   for (const Fault& fault : faults) {
     const Flight odd = Flight::named(fault.flight);
     const auto read = [&](std::span<const Flight> some) {
@@ -151,7 +152,7 @@ TEST(Reader, EachRuleHasAFault) {
     };
     Observations seen;
     Investigation(read, seen).examine(std::vector{Flight(), odd});
-    EXPECT_THAT(seen.incidents, ElementsAre(testing::Field(&Incident::rule, fault.rule)))
+    EXPECT_THAT(seen.findings, ElementsAre(testing::Field(&Finding::rule, fault.rule)))
         << fault.rule;
   }
   for (const std::string_view id : rules::valid_ids(rules::kReader)) {

@@ -1,7 +1,7 @@
 // Sound programs break no rule, also over a bad network; and each rule has a fault that breaks it.
 #include <gmock/gmock.h>
 
-#include "fuzz/check/cases/running.h"
+#include "fuzz/check/cases/connection_cases.h"
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/check/subjects/running/run.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
@@ -23,10 +23,10 @@ Survey survey_of(const Build& build) {
                      links_to(build), "the program");
 }
 
-std::vector<std::string> lines_of(const std::vector<Incident>& incidents) {
+std::vector<std::string> lines_of(const std::vector<Finding>& findings) {
   std::vector<std::string> lines;
-  lines.reserve(incidents.size());
-  for (const Incident& one : incidents)
+  lines.reserve(findings.size());
+  for (const Finding& one : findings)
     lines.push_back(text(one.rule, " ", one.message, "\n", one.exchange));
   return lines;
 }
@@ -81,7 +81,7 @@ struct Baseline {
       if (left_out.contains(target.name)) continue;
       for (const Buffer& input : target.battery(survey)) {
         const Ruling ruling = referee.judge(target, input);
-        EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+        EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
         EXPECT_EQ(ruling.doubt, "") << target.name << " " << ruling.case_name;
         for (const auto& entry : ruling.checks)
           checkers[entry.first].push_back({&target, input, ruling.case_name});
@@ -94,8 +94,8 @@ struct Baseline {
     Build faulty = build;
     faulty.fault = fault;
     const LinkMaker links = links_to(faulty);
-    const auto has_it = [&](const std::vector<Incident>& incidents) {
-      return std::ranges::count(incidents, id, &Incident::rule) > 0;
+    const auto has_it = [&](const std::vector<Finding>& findings) {
+      return std::ranges::count(findings, id, &Finding::rule) > 0;
     };
     if (build.role == Role::server && (id == kNoCrashRule || id == kNoHangRule)) {
       const Checker& one = checkers["stack.invalid-frame-closes"].front();
@@ -104,12 +104,12 @@ struct Baseline {
                                .stored = {{"frames", "a file", one.input}},
                                .only_stored = true},
                               kQuietly)
-                        .incidents);
+                        .findings);
     }
     Referee referee(survey, links, kNoneKnown);
     return std::ranges::any_of(checkers[id], [&](const Checker& one) {
       return one.name.starts_with(case_name) &&
-             has_it(referee.judge(*one.target, one.input).incidents);
+             has_it(referee.judge(*one.target, one.input).findings);
     });
   }
 
@@ -154,7 +154,7 @@ TEST(BadNetwork, RaisesNoAlarm) {
   for (const Role role : {Role::server, Role::client}) {
     const Build build{.role = role, .retries = true, .is_lossy = true};
     const Observations seen = run_cases(survey_of(build), links_to(build), {kNoneKnown}, kQuietly);
-    EXPECT_THAT(lines_of(seen.incidents), IsEmpty());
+    EXPECT_THAT(lines_of(seen.findings), IsEmpty());
     EXPECT_GT(seen.checks.at("stack.key-update-followed"), 10U);
   }
 }
@@ -178,7 +178,7 @@ TEST(Referee, SkipsARuleWhoseControlFails) {
                           EditedClientParameters{}};
   const Ruling ruling =
       Referee(survey, links, kNoneKnown).judge(running_targets()[0], one.encode(survey.pairing()));
-  EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
   EXPECT_THAT(ruling.doubted, testing::ElementsAre("stack.parameters-valid"));
   EXPECT_FALSE(ruling.checks.contains("stack.parameters-valid"));
 }
@@ -193,9 +193,8 @@ TEST(Referee, DismissesWhatDoesNotRepeat) {
   for (const int faulty_links : {1, 4, 5}) {
     int made = 0;
     const LinkMaker links = [&] { return made++ < faulty_links ? faulty() : sound(); };
-    EXPECT_EQ(
-        Referee(survey, links, kNoneKnown).judge(running_targets()[0], input).incidents.size(),
-        faulty_links == 5 ? 1U : 0U);
+    EXPECT_EQ(Referee(survey, links, kNoneKnown).judge(running_targets()[0], input).findings.size(),
+              faulty_links == 5 ? 1U : 0U);
   }
 }
 
@@ -207,7 +206,7 @@ TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
       Referee(survey, links, kNoneKnown)
           .judge(running_targets()[0],
                  HandshakeCase{survey.plainest(), ForgedRetry{}}.encode(survey.pairing()));
-  EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
   EXPECT_EQ(ruling.doubt, "");
   EXPECT_TRUE(ruling.checks.contains("stack.handshake-completes"));
 }
@@ -218,7 +217,7 @@ TEST(Referee, DoesNotBlameAClientWhoseWindowIsFull) {
   const LinkMaker links = links_to(build);
   const Ruling ruling = judge(survey, links, "connection",
                               ConnectionCase{survey.plainest(), ConnectionKind::changed_source_id});
-  EXPECT_THAT(lines_of(ruling.incidents), IsEmpty());
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
   EXPECT_THAT(ruling.doubt, testing::HasSubstr("went on at first"));
 }
 
@@ -238,8 +237,8 @@ TEST(Referee, QuotesTheLastLineOfAClientThatCrashed) {
   const Ruling ruling =
       judge(survey, links_to({.role = Role::client, .fault = "stack.no-crash"}), "frames",
             FramesCase{survey.plainest(), PacketType::one_rtt, {0x07, 0}});
-  ASSERT_EQ(ruling.incidents.size(), 1U);
-  EXPECT_THAT(ruling.incidents[0].message,
+  ASSERT_EQ(ruling.findings.size(), 1U);
+  EXPECT_THAT(ruling.findings[0].message,
               testing::EndsWith("signal 11. Its last line: bad \\x07 frame"));
 }
 
@@ -258,7 +257,7 @@ TEST(Run, FailsIfTheClientStopsConnecting) {
   const LinkMaker links = [&] { return made++ < 10 ? sound() : mute(); };
   const Observations seen = run_cases(survey_of({Role::client}), links, {kNoneKnown}, kQuietly);
   EXPECT_EQ(seen.targets.front().error, "the client stopped connecting");
-  EXPECT_THAT(lines_of(seen.incidents), IsEmpty());
+  EXPECT_THAT(lines_of(seen.findings), IsEmpty());
 }
 
 TEST(Run, FailsIfMostCasesProveNothing) {
@@ -275,8 +274,8 @@ TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
   const Build build{.role = Role::server, .fault = "stack.no-crash"};
   const Observations first =
       run_cases(survey, links_to(build), {kNoneKnown}, {1, false, false, {"frames"}});
-  ASSERT_EQ(first.incidents.size(), 1U);
-  const Incident& several = first.incidents[0];
+  ASSERT_EQ(first.findings.size(), 1U);
+  const Finding& several = first.findings[0];
   ASSERT_EQ(several.target, kSequenceTarget);
 
   const Observations again = run_cases(survey, links_to(build),
@@ -284,8 +283,8 @@ TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
                                         .stored = {{several.target, "a file", several.input}},
                                         .only_stored = true},
                                        kQuietly);
-  ASSERT_EQ(again.incidents.size(), 1U);
-  const Incident& one = again.incidents[0];
+  ASSERT_EQ(again.findings.size(), 1U);
+  const Finding& one = again.findings[0];
   EXPECT_EQ(one.case_name, "1-rtt-to-server-unknown-frame");
 
   const KnownFindings known{{{.rule = one.rule, .case_name = one.case_name}}};

@@ -2,8 +2,8 @@
 // on a clock of their own. What they refuse, the library decides, and not the judges.
 #pragma once
 
-#include "fuzz/check/subjects/peer/peer.h"
-#include "fuzz/check/subjects/running/link.h"
+#include "fuzz/check/player/link.h"
+#include "fuzz/check/player/peer.h"
 #include "fuzz/support/frames.h"
 
 namespace quicvet::check::faulty_programs {

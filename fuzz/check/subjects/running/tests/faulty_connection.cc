@@ -1,5 +1,5 @@
 #include "fuzz/check/cases/parameters.h"
-#include "fuzz/check/subjects/ends/identity.h"
+#include "fuzz/check/player/identity.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
 #include "fuzz/support/as_text.h"
 #include "lib/wire/frames.h"
@@ -158,7 +158,7 @@ std::optional<ErrorCode> Connection::violation_in(const SentPacket& packet) {
     has_refused_frame = !valid;
     if (!valid) return valid.error().code;
     if (const auto code = violation_in(*frame)) return code;
-    if (frame->name == "PATH_CHALLENGE" && !build.breaks("path-challenge-answered")) {
+    if (frame->type == FrameType::path_challenge && !build.breaks("path-challenge-answered")) {
       queue(joined({0x1b}, frame->fields[1].encoding));
     }
   }
@@ -175,7 +175,7 @@ std::optional<ErrorCode> Connection::violation_in(const SentPacket& packet) {
 
 // The limits are those of kOwnLimits.
 std::optional<ErrorCode> Connection::violation_in(const WalkedFrame& frame) {
-  if (frame.name != "STREAM") return std::nullopt;
+  if (frame.type != FrameType::stream) return std::nullopt;
   if (frame.fields[1].number / 4 >= 100 && !build.breaks("limits-enforced")) return ErrorCode{0x04};
   if (frame.fields.size() == 4 && frame.fields[2].number >= 1 << 18 &&
       !build.breaks("data-unlimited"))

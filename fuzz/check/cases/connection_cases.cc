@@ -1,4 +1,4 @@
-#include "fuzz/check/cases/running.h"
+#include "fuzz/check/cases/connection_cases.h"
 
 namespace quicvet::check {
 namespace {

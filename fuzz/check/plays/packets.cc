@@ -1,5 +1,5 @@
 // One odd packet, in the middle of a handshake or after it.
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

@@ -1,6 +1,6 @@
 // The cases of the connection target: TLS as QUIC restricts it, and addresses that are not
 // validated.
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

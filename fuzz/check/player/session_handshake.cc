@@ -1,6 +1,6 @@
 // A session's steps through a handshake.
 #include "fuzz/check/judges/running_tls.h"
-#include "fuzz/check/subjects/running/session.h"
+#include "fuzz/check/player/session.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/tls.h"
 

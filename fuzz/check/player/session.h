@@ -5,8 +5,8 @@
 
 #include "fuzz/check/cases/handshake.h"
 #include "fuzz/check/cases/tls_messages.h"
-#include "fuzz/check/subjects/peer/peer.h"
-#include "fuzz/check/subjects/running/survey.h"
+#include "fuzz/check/player/peer.h"
+#include "fuzz/check/player/survey.h"
 
 namespace quicvet::check {
 

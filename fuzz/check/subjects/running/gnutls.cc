@@ -6,8 +6,8 @@
 #include <stdexcept>
 
 #include "fuzz/check/cases/encoding.h"
-#include "fuzz/check/subjects/ends/identity.h"
-#include "fuzz/check/subjects/peer/tls.h"
+#include "fuzz/check/player/identity.h"
+#include "fuzz/check/player/tls.h"
 #include "fuzz/support/as_text.h"
 #include "lib/crypto/provider.h"
 #include "props/rules/text.h"

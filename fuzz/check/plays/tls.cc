@@ -1,6 +1,6 @@
 // The cases of the tls target: where a level's data ends, lost data, ALPN, and who the server is.
-#include "fuzz/check/subjects/running/play.h"
 #include "lib/wire/tls.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

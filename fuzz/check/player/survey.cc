@@ -1,5 +1,5 @@
 // What follows from a survey.
-#include "fuzz/check/subjects/running/survey.h"
+#include "fuzz/check/player/survey.h"
 
 namespace quicvet::check {
 

@@ -2,11 +2,11 @@
 // that is not for the subject's role does nothing. In a control, each leaves out its one point.
 #pragma once
 
+#include "fuzz/check/cases/connection_cases.h"
 #include "fuzz/check/cases/key_update.h"
-#include "fuzz/check/cases/running.h"
 #include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/judges/running_tls.h"
-#include "fuzz/check/subjects/running/session.h"
+#include "fuzz/check/player/session.h"
 
 namespace quicvet::check {
 

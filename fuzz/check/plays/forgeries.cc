@@ -1,7 +1,7 @@
 // VN and Retry packets for a client. That it discarded one shows when the same attempt completes.
 #include "fuzz/check/cases/forgeries.h"
 #include "fuzz/check/judges/unauthenticated.h"
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

@@ -1,4 +1,4 @@
-#include "fuzz/check/subjects/peer/space.h"
+#include "fuzz/check/player/space.h"
 
 #include <algorithm>
 #include <utility>

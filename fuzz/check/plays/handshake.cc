@@ -1,7 +1,7 @@
 // Whole handshakes: undisturbed, sent in unusual ways, and with edited transport parameters.
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/check/judges/server_answers.h"
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

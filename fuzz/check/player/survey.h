@@ -4,7 +4,7 @@
 #include <map>
 
 #include "fuzz/check/judges/running.h"
-#include "fuzz/check/subjects/running/link.h"
+#include "fuzz/check/player/link.h"
 
 namespace quicvet::check {
 

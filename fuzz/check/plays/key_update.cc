@@ -1,6 +1,6 @@
 // Life after the handshake.
 #include "fuzz/check/judges/key_updates.h"
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

@@ -1,7 +1,7 @@
 // What quicvet's own end does with the other end's datagrams, which may hold anything.
 #include <utility>
 
-#include "fuzz/check/subjects/peer/peer.h"
+#include "fuzz/check/player/peer.h"
 #include "fuzz/support/as_text.h"
 #include "fuzz/support/frames.h"
 #include "lib/wire/tls.h"
@@ -180,10 +180,11 @@ void Peer::process_frames(const SentPacket& packet) {
   const bool is_last_level = packet.type == PacketType::one_rtt;
   wire::Reader reader(packet.payload);
   while (const auto frame = take_frame(reader)) {
-    if (frame->name == "HANDSHAKE_DONE" && is_last_level && role == Role::client) {
+    if (frame->type == FrameType::handshake_done && is_last_level && role == Role::client) {
       is_confirmed_ = can_send(PacketType::one_rtt);
     }
-    if (frame->name != "CONNECTION_CLOSE" || !leave.empty() || !other_state().is_open()) continue;
+    if (frame->type != FrameType::connection_close || !leave.empty() || !other_state().is_open())
+      continue;
     close_reason = as_text(frame->fields.back().content);
     const std::uint64_t code = frame->fields[1].number;
     if (!frame->transport_error || std::ranges::count(kBlameless, code) > 0) {

@@ -1,6 +1,6 @@
 // The cases of the transport target: what a connection keeps to, in each version and across a
 // switch.
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

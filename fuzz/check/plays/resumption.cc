@@ -1,6 +1,6 @@
 // Second connections, with the ticket or a token of the first.
 #include "fuzz/check/judges/resumption.h"
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

@@ -3,7 +3,7 @@
 #include "fuzz/check/judges/running.h"
 #include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/judges/sent.h"
-#include "fuzz/check/subjects/peer/peer.h"
+#include "fuzz/check/player/peer.h"
 #include "fuzz/harness/target.h"
 #include "lib/wire/tls.h"
 

@@ -2,7 +2,7 @@
 // shows that the server has had its turn.
 #include "fuzz/check/cases/datagrams.h"
 #include "fuzz/check/judges/server_answers.h"
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
 namespace {

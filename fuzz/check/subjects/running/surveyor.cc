@@ -1,6 +1,6 @@
-#include "fuzz/check/subjects/running/survey.h"
+#include "fuzz/check/player/survey.h"
 
-#include "fuzz/check/subjects/running/play.h"
+#include "fuzz/check/plays/play.h"
 #include "fuzz/os/error.h"
 #include "lib/crypto/provider.h"
 #include "lib/wire/tls.h"

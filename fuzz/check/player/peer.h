@@ -5,8 +5,8 @@
 
 #include <functional>
 
-#include "fuzz/check/subjects/peer/space.h"
-#include "fuzz/check/subjects/peer/tls.h"
+#include "fuzz/check/player/space.h"
+#include "fuzz/check/player/tls.h"
 #include "lib/wire/version_information.h"
 
 namespace quicvet::check {

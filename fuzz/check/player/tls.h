@@ -31,7 +31,7 @@ struct TlsExtension {
   Buffer data;
 };
 
-// The certificate of subjects/ends/identity.h with its key, the same names with another key, and
+// The certificate of player/identity.h with its key, the same names with another key, and
 // that certificate with that other key.
 enum class Identity : std::uint8_t { own, unknown, stolen };
 

@@ -1,4 +1,4 @@
-#include "fuzz/check/subjects/ends/identity.h"
+#include "fuzz/check/player/identity.h"
 
 #include <memory>
 

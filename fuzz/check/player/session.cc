@@ -1,5 +1,5 @@
 // A session's datagrams and waits.
-#include "fuzz/check/subjects/running/session.h"
+#include "fuzz/check/player/session.h"
 
 #include <cmath>
 

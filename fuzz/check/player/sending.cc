@@ -2,7 +2,7 @@
 #include <stdexcept>
 
 #include "fuzz/check/judges/running.h"
-#include "fuzz/check/subjects/peer/peer.h"
+#include "fuzz/check/player/peer.h"
 #include "props/rules/text.h"
 
 namespace quicvet::check {
