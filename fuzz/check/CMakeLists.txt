@@ -1,7 +1,7 @@
 # Each of these uses only those above it. The first three know nothing of adapters.
 quicvet_library(check_cases USES support crypto SOURCES
   cases/battery_file.cc cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
-  cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc
+  cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc cases/sequence.cc
   cases/parameters.cc cases/route.cc cases/connection_cases.cc cases/tls_messages.cc)
 quicvet_library(judges USES check_cases packet_rules support SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc

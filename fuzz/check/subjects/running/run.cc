@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "fuzz/check/cases/mutation.h"
+#include "fuzz/check/cases/sequence.h"
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/process.h"
@@ -22,24 +23,20 @@ struct Job {
 
 bool is_safe(const Job& job) { return !job.target->may_stop_server; }
 
-Buffer encode_sequence(const std::list<Job>& jobs) {
-  return written([&](wire::Writer& writer) {
-    for (const Job& job : jobs) {
-      writer.u8(static_cast<std::size_t>(job.target - running_targets().data()));
-      writer.prefixed(2, job.input);
-    }
-  });
+Buffer sequence_of(const std::list<Job>& jobs) {
+  std::vector<NumberedCase> cases;
+  for (const Job& job : jobs) {
+    cases.push_back({static_cast<std::size_t>(job.target - running_targets().data()), job.input});
+  }
+  return encode_sequence(cases);
 }
 
-std::vector<Job> decode_sequence(const StoredInput& stored) {
+std::vector<Job> jobs_in_sequence(const StoredInput& stored) {
+  const auto cases = decode_sequence(stored.bytes, running_targets().size());
+  if (!cases) throw CannotRun(text(stored.path, " is no input of the target ", kSequenceTarget));
   std::vector<Job> jobs;
-  wire::Reader reader(stored.bytes);
-  while (const auto number = reader.u8()) {
-    const auto input = reader.prefixed(2);
-    if (!input || *number >= running_targets().size()) {
-      throw CannotRun(text(stored.path, " is no input of the target ", kSequenceTarget));
-    }
-    jobs.push_back({&running_targets()[*number], to_buffer(*input), stored.path});
+  for (const NumberedCase& one : *cases) {
+    jobs.push_back({&running_targets()[one.target], one.input, stored.path});
   }
   return jobs;
 }
@@ -98,7 +95,7 @@ class Run {
     const auto targets = running_targets();
     const auto target = std::ranges::find(targets, stored.target, &RunningTarget::name);
     for (const Job& job : target == targets.end()
-                              ? decode_sequence(stored)
+                              ? jobs_in_sequence(stored)
                               : std::vector<Job>{{&*target, stored.bytes, stored.path}}) {
       if (ending_ || interrupted()) return;
       if (target == targets.end() && pace_.shows_progress && done_ % 10 == 0) {
@@ -182,7 +179,7 @@ class Run {
                         is_one ? how_to_leave_out(ending->is_crash, suspects.front().name)
                                : text("Start it anew, and a replay of the last ", suspects.size(),
                                       " cases names the one at fault, in a minute or two")),
-        .input = is_one ? suspects.front().input : encode_sequence(suspects),
+        .input = is_one ? suspects.front().input : sequence_of(suspects),
         .stored_as = suspects.back().stored_as,
         .in_battery = std::ranges::all_of(suspects, &Job::in_battery)};
     finding.log = "The last cases that it got, by target and name:\n";
