@@ -11,6 +11,7 @@ namespace quicvet::check {
 struct RuleFacts {
   std::string id;
   bool is_note = true;
+  rules::Impact impact = rules::Impact::strictness;
   rules::Subjects subjects = 0;
   std::string section = {};
   std::string statement = {};

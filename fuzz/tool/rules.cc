@@ -35,6 +35,7 @@ std::string rules_as_json(const std::vector<RuleFacts>& chosen) {
   for (const RuleFacts& rule : chosen) {
     list.push_back({{"id", rule.id},
                     {"level", level_of(rule)},
+                    {"impact", name_of(rule.impact)},
                     {"section", rule.section},
                     {"statement", rule.statement},
                     {"subjects", subjects_of(rule)},
@@ -48,10 +49,11 @@ std::string rules_as_text(const std::vector<RuleFacts>& chosen) {
   std::string words;
   for (const RuleFacts& rule : chosen) {
     const Names released = released_ids_of(rule);
-    words += text(words.empty() ? "" : "\n", rule.id, rule.is_note ? " (note)" : "", "\n  ",
-                  rule.statement, "\n  ", rule.section, rule.section.empty() ? "" : "; ",
-                  "shown by: ", comma_separated(subjects_of(rule)),
-                  released.empty() ? "" : "; also answers to: ", comma_separated(released), "\n");
+    words +=
+        text(words.empty() ? "" : "\n", rule.id, rule.is_note ? " (note)" : "", "\n  ",
+             rule.statement, "\n  ", rule.section, rule.section.empty() ? "" : "; ",
+             "impact: ", name_of(rule.impact), "; shown by: ", comma_separated(subjects_of(rule)),
+             released.empty() ? "" : "; also answers to: ", comma_separated(released), "\n");
   }
   return words;
 }
@@ -61,8 +63,8 @@ std::string rules_as_page(const std::vector<RuleFacts>& chosen) {
 
 Made by `quicvet rules --markdown > docs/reference/rules.md`. [Rules](../rules.md) explains the columns.
 
-| Rule | What holds | Source | Shown by |
-|---|---|---|---|
+| Rule | What holds | Impact | Source | Shown by |
+|---|---|---|---|---|
 )";
   std::string released = R"(
 ## Released ids
@@ -75,7 +77,8 @@ These stay valid for the rules beside them, as far as a negotiation scenario sho
   for (const RuleFacts& rule : chosen) {
     if (rule.stands_for.empty()) {
       page += text("| `", rule.id, "`", rule.is_note ? " (note)" : "", " | ", rule.statement, " | ",
-                   rule.section, " | ", comma_separated(subjects_of(rule)), " |\n");
+                   name_of(rule.impact), " | ", rule.section, " | ",
+                   comma_separated(subjects_of(rule)), " |\n");
     }
     Names others;
     for (const rules::Entry* entry : rules::entries_answering_to(rule.id)) {

@@ -15,6 +15,23 @@ enum class Severity : std::uint8_t { finding, note };
 inline constexpr Severity kMust = Severity::finding;
 inline constexpr Severity kShould = Severity::note;
 
+// What it can lead to if a rule is broken, the worst first.
+enum class Impact : std::uint8_t {
+  crash,       // The program crashes or hangs.
+  attack,      // A forged packet ends, downgrades or amplifies a connection, or a guard is passed.
+  interop,     // An honest peer fails.
+  strictness,  // Only a peer that breaks the RFC itself can notice.
+};
+inline constexpr Impact kCrash = Impact::crash;
+inline constexpr Impact kAttack = Impact::attack;
+inline constexpr Impact kInterop = Impact::interop;
+inline constexpr Impact kStrictness = Impact::strictness;
+
+constexpr std::string_view name_of(Impact impact) {
+  constexpr std::array<std::string_view, 4> kNames{"crash", "attack", "interop", "strictness"};
+  return kNames.at(static_cast<std::size_t>(impact));
+}
+
 // The kinds of thing that can be seen to break a rule, as bits.
 using Subjects = unsigned;
 inline constexpr Subjects kLibrary = 1;  // quicvet's own code, under its properties and fuzzers.
@@ -33,6 +50,7 @@ struct Entry {
   Subjects subjects;
   std::string_view section;
   std::string_view statement;
+  Impact impact;
   // Released ids under which some breaches of this rule were reported. They stay valid.
   std::array<std::string_view, 2> released_ids = {};
 };

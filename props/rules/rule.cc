@@ -41,7 +41,8 @@ Rule::Rule(std::string_view entry_id, std::string_view released_id) noexcept
 
 Rule::Rule(std::string_view rule_id, std::string_view rfc_section,
            std::string_view what_holds) noexcept
-    : entry{rule_id, kMust, 0, rfc_section, what_holds}, next_(std::exchange(newest_rule, this)) {}
+    : entry{rule_id, kMust, 0, rfc_section, what_holds, kInterop},
+      next_(std::exchange(newest_rule, this)) {}
 
 Verdict Rule::expect_bytes(std::string_view what, Bytes expected, Bytes seen) const {
   return expect(same_bytes(expected, seen), what, ": expected ", expected, ", saw ", seen);

@@ -13,6 +13,8 @@ exits 0 "$1" rules --json
 listed '.rules | all(.statement != "" and .subjects != []) and (map(.id) | . == unique)'
 listed '.rules[] | select(.id == "stack.vn-sent") |
   .level == "note" and .section == "RFC 9000 section 5.2.2" and .released_ids == ["server.vn-when-due"]'
+listed '[.rules[] | select(.id | IN("stack.close-code", "stack.no-hang", "stack.retry-tag", "stack.vn-validated")).impact]
+  == ["strictness", "crash", "interop", "attack"]'
 lost=$(jq -r '.rules[].id' "$scratch/stdout" |
   grep -hvxFf - "$root"/ci/package/tests/compatibility/data/{check,library}-rules.txt) || true
 [[ -z $lost ]] || fail "released ids are not listed: $lost"
