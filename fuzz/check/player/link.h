@@ -1,4 +1,5 @@
-// The way to a running server, or to one run of a client, with the time that passes on it.
+// The way to the end that is tested, with the time that passes on it. This is all that a case needs
+// of a subject. One kind of link goes over UDP to a program, and the other to an adapter's end.
 #pragma once
 
 #include <functional>
@@ -6,8 +7,10 @@
 #include <optional>
 #include <string>
 
+#include "fuzz/check/cases/route.h"
+#include "fuzz/check/player/end.h"
+#include "fuzz/check/player/tls.h"
 #include "fuzz/os/clock.h"
-#include "lib/wire/bytes.h"
 
 namespace quicvet::check {
 
@@ -21,6 +24,13 @@ struct Ending {
   std::string how;
   bool is_crash = false;
   std::string output = {};
+};
+
+// What a connection leaves for a later one to resume with.
+struct Ticket {
+  Version version;
+  crypto::Suite suite;
+  Buffer bytes;
 };
 
 class Link {
@@ -38,6 +48,17 @@ class Link {
   virtual Clock::time_point now() const = 0;
   // Set only once receive() has given all that came before.
   virtual const std::optional<Ending>& ending() const = 0;
+
+  // The TLS of quicvet's own end, for the next connection.
+  virtual std::unique_ptr<Tls> make_own_tls(TlsSetup setup) = 0;
+  // The seed of the connection IDs and tokens that quicvet makes up.
+  virtual std::uint64_t seed() const = 0;
+
+  // The rest is for adapters, whose ends are made for each connection and can be looked into.
+  virtual void set_up(const Route& /*route*/) {}
+  virtual End* endpoint() { return nullptr; }
+  // Has the subject's own two ends connect, so that its client holds a ticket from then on.
+  virtual std::optional<Ticket> earn_ticket(const Route& /*route*/) { return std::nullopt; }
 };
 
 // Makes a new one for each case.

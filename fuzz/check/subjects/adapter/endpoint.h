@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fuzz/check/subjects/adapter/adapter.h"
-#include "fuzz/check/subjects/ends/end.h"
+#include "fuzz/check/player/end.h"
 
 namespace quicvet::check {
 

@@ -3,7 +3,7 @@
 
 #include "fuzz/check/cases/route.h"
 #include "fuzz/check/judges/reactions.h"
-#include "fuzz/check/subjects/ends/end.h"
+#include "fuzz/check/player/end.h"
 
 namespace quicvet::check {
 

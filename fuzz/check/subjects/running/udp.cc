@@ -1,4 +1,5 @@
 #include "fuzz/check/subjects/running/udp.h"
+#include "fuzz/check/subjects/running/program_link.h"
 
 #include <arpa/inet.h>
 #include <netdb.h>
@@ -51,7 +52,7 @@ Descriptor open_socket(int family) {
   return made;
 }
 
-class UdpLink : public Link {
+class UdpLink : public ProgramLink {
  public:
   explicit UdpLink(int family) : socket_(open_socket(family)), family_(family) {}
 

@@ -1,6 +1,7 @@
 #include <map>
 #include <random>
 
+#include "fuzz/check/subjects/running/program_link.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
 
 namespace quicvet::check::faulty_programs {
@@ -13,7 +14,7 @@ struct World {
   bool has_stopped = false;
 };
 
-class MemoryLink : public Link {
+class MemoryLink : public ProgramLink {
  public:
   explicit MemoryLink(World& world)
       : world_(world),
