@@ -16,7 +16,7 @@ endforeach()
 if(QUICVET_BUILD_TESTS)
   # Over the libraries that the command has, as it has them; the target `peer` has the sanitizers.
   add_executable(running_test tests/address_test.cc tests/faults_test.cc tests/faulty_client.cc
-    tests/faulty_connection.cc tests/faulty_server.cc tests/memory_link.cc)
+    tests/faulty_connection.cc tests/faulty_server.cc tests/memory_link.cc tests/run_test.cc)
   target_sources(running_test PRIVATE ../../tests/layouts_test.cc)
   quicvet_set_defaults(running_test)
   quicvet_use(running_test "" running negotiation)

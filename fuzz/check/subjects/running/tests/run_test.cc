@@ -1,0 +1,159 @@
+// What the survey learns, what the referee makes of one case, and how a run ends.
+#include <gmock/gmock.h>
+
+#include "fuzz/check/cases/connection_cases.h"
+#include "fuzz/check/subjects/running/referee.h"
+#include "fuzz/check/subjects/running/tests/memory_link.h"
+
+namespace quicvet::check::faulty_programs {
+namespace {
+
+using testing::IsEmpty;
+
+template <typename Case>
+Ruling judge(const Survey& survey, const LinkMaker& links, std::string_view target,
+             const Case& one) {
+  const auto targets = running_targets();
+  return Referee(survey, links, kNoneKnown)
+      .judge(*std::ranges::find(targets, target, &RunningTarget::name),
+             encode_case(one, survey.pairing()));
+}
+
+TEST(Survey, LearnsWhatEachSpeaks) {
+  const Survey server = survey_of({Role::server, true});
+  EXPECT_THAT(server.stack.versions, testing::ElementsAre(kVersion2, kVersion1));
+  EXPECT_EQ(server.stack.profile, Profile::rfc9368);
+  EXPECT_EQ(server.switches, (std::map<Version, Version>{{kVersion1, kVersion2}}));
+  EXPECT_TRUE(server.retries);
+  const Survey client = survey_of({.role = Role::client, .original = kReservedVersion});
+  EXPECT_THAT(client.follows, testing::ElementsAre(kVersion1, kVersion2));
+  EXPECT_EQ(client.preferences, (Preferences{{kVersion2, kVersion1}}));
+}
+
+TEST(Referee, SkipsARuleWhoseControlFails) {
+  // With this fault no handshake in v2 completes, whatever its parameters are.
+  const Survey survey = survey_of({Role::server});
+  const LinkMaker links = links_to({.role = Role::server, .fault = "stack.handshake-completes"});
+  const HandshakeCase one{survey.fit({.chosen = find_version(kVersion2)}),
+                          EditedClientParameters{}};
+  const Ruling ruling =
+      Referee(survey, links, kNoneKnown).judge(running_targets()[0], one.encode(survey.pairing()));
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
+  EXPECT_THAT(ruling.doubted, testing::ElementsAre("stack.parameters-valid"));
+  EXPECT_FALSE(ruling.checks.contains("stack.parameters-valid"));
+}
+
+TEST(Referee, DismissesWhatDoesNotRepeat) {
+  const Survey survey = survey_of({Role::server});
+  const LinkMaker sound = links_to({Role::server});
+  const LinkMaker faulty = links_to({.role = Role::server, .fault = "stack.parameters-valid"});
+  const Buffer input =
+      HandshakeCase{survey.plainest(), EditedClientParameters{}}.encode(survey.pairing());
+  // Attempts and controls take turns, so the fifth link is that of the third attempt.
+  for (const int faulty_links : {1, 4, 5}) {
+    int made = 0;
+    const LinkMaker links = [&] { return made++ < faulty_links ? faulty() : sound(); };
+    EXPECT_EQ(Referee(survey, links, kNoneKnown).judge(running_targets()[0], input).findings.size(),
+              faulty_links == 5 ? 1U : 0U);
+  }
+}
+
+TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
+  const Build build{.role = Role::client, .repeats_in_part = true};
+  const Survey survey = survey_of(build);
+  const LinkMaker links = links_to(build);
+  const Ruling ruling =
+      Referee(survey, links, kNoneKnown)
+          .judge(running_targets()[0],
+                 HandshakeCase{survey.plainest(), ForgedRetry{}}.encode(survey.pairing()));
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
+  EXPECT_EQ(ruling.doubt, "");
+  EXPECT_TRUE(ruling.checks.contains("stack.handshake-completes"));
+}
+
+TEST(Referee, DoesNotBlameAClientWhoseWindowIsFull) {
+  const Build build{.role = Role::client, .has_small_window = true};
+  const Survey survey = survey_of(build);
+  const LinkMaker links = links_to(build);
+  const Ruling ruling = judge(survey, links, "connection",
+                              ConnectionCase{survey.plainest(), ConnectionKind::changed_source_id});
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
+  EXPECT_THAT(ruling.doubt, testing::HasSubstr("went on at first"));
+}
+
+TEST(Referee, AsksForASignatureOnlyOfAClientThatChecksCertificates) {
+  for (const bool checks : {true, false}) {
+    const Build build{.role = Role::client, .fault = checks ? "" : "stack.certificate-checked"};
+    const Survey survey = survey_of(build);
+    EXPECT_EQ(survey.checks_certificate, checks);
+    const Ruling ruling =
+        judge(survey, links_to(build), "tls", TlsCase{survey.plainest(), TlsKind::wrong_signature});
+    EXPECT_EQ(ruling.checks.contains("stack.server-authenticated"), checks);
+  }
+}
+
+TEST(Referee, QuotesTheLastLineOfAClientThatCrashed) {
+  const Survey survey = survey_of({Role::client});
+  const Ruling ruling =
+      judge(survey, links_to({.role = Role::client, .fault = "stack.no-crash"}), "frames",
+            FramesCase{survey.plainest(), PacketType::one_rtt, {0x07, 0}});
+  ASSERT_EQ(ruling.findings.size(), 1U);
+  EXPECT_THAT(ruling.findings[0].message,
+              testing::EndsWith("signal 11. Its last line: bad \\x07 frame"));
+}
+
+TEST(Run, NamesTheSameRulesWhateverPartOfItRuns) {
+  const Survey survey = survey_of({Role::server});
+  const Observations seen =
+      run_cases(survey, links_to({Role::server}), {kNoneKnown}, {1, false, false, {"transport"}});
+  EXPECT_THAT(seen.why_skipped.at("stack.header-parses"), testing::HasSubstr("an adapter"));
+  EXPECT_FALSE(seen.why_skipped.contains("stack.ticket-version-checked"));
+}
+
+TEST(Run, FailsIfTheClientStopsConnecting) {
+  const LinkMaker sound = links_to({Role::client});
+  const LinkMaker mute = links_to({Role::server});  // It never sends first.
+  int made = 0;
+  const LinkMaker links = [&] { return made++ < 10 ? sound() : mute(); };
+  const Observations seen = run_cases(survey_of({Role::client}), links, {kNoneKnown}, kQuietly);
+  EXPECT_EQ(seen.targets.front().error, "the client stopped connecting");
+  EXPECT_THAT(lines_of(seen.findings), IsEmpty());
+}
+
+TEST(Run, FailsIfMostCasesProveNothing) {
+  // It closes every connection at the hello, though it did not during the survey.
+  Survey survey = survey_of({Role::server});
+  survey.protocols = {"other"};
+  const Observations seen =
+      run_cases(survey, links_to({Role::server}), {kNoneKnown}, {1, false, false, {"frames"}});
+  EXPECT_THAT(seen.targets.front().error, testing::HasSubstr("over half"));
+}
+
+TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
+  const Survey survey = survey_of({Role::server});
+  const Build build{.role = Role::server, .fault = "stack.no-crash"};
+  const Observations first =
+      run_cases(survey, links_to(build), {kNoneKnown}, {1, false, false, {"frames"}});
+  ASSERT_EQ(first.findings.size(), 1U);
+  const Finding& several = first.findings[0];
+  ASSERT_EQ(several.target, kSequenceTarget);
+
+  const Observations again = run_cases(survey, links_to(build),
+                                       {.known = kNoneKnown,
+                                        .stored = {{several.target, "a file", several.input}},
+                                        .only_stored = true},
+                                       kQuietly);
+  ASSERT_EQ(again.findings.size(), 1U);
+  const Finding& one = again.findings[0];
+  EXPECT_EQ(one.case_name, "1-rtt-to-server-unknown-frame");
+
+  const KnownFindings known{{{.rule = one.rule, .case_name = one.case_name}}};
+  const LinkMaker links = links_to(build);
+  run_cases(survey, links,
+            {.known = known, .stored = {{one.target, "a file", one.input}}, .only_stored = true},
+            kQuietly);
+  EXPECT_FALSE(Referee(survey, links, known).find_ending());
+}
+
+}  // namespace
+}  // namespace quicvet::check::faulty_programs
