@@ -14,6 +14,7 @@ namespace quicvet::check {
 struct Inconclusive {
   std::string reason;
   bool may_be_chance = false;  // Another attempt may get further.
+  bool is_left_out = false;    // This machine cannot play the case, and the user has been told.
 };
 
 using TlsAdjustment = std::function<void(TlsSetup&)>;

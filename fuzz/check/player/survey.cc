@@ -1,6 +1,8 @@
 // What follows from a survey.
 #include "fuzz/check/player/survey.h"
 
+#include "fuzz/check/player/tls.h"
+
 namespace quicvet::check {
 
 Route Survey::fit(Route route) const {
@@ -71,6 +73,9 @@ std::string Survey::describe() const {
                                                   crypto::kSuites.begin()));
       }));
   add("ALPN", protocol);
+  if (const std::vector<std::string>& off = tls_policy().switched_off; !off.empty()) {
+    add("left out", text(listed(off, std::identity()), " (", kTlsPolicy, ")"));
+  }
   return lines;
 }
 

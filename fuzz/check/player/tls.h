@@ -1,6 +1,7 @@
 // TLS as QUIC sees it (RFC 9001 section 4.1): handshake messages in, messages and secrets out.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <string>
@@ -67,7 +68,21 @@ inline constexpr std::size_t kLongestProtocol = 31;  // That GnuTLS takes.
 inline constexpr std::array<std::uint16_t, 4> kTlsGroups{0x001d, 0x0017, 0x0018, 0x0019};
 inline constexpr std::uint16_t kFiniteFieldGroup = 0x0100;
 
-// From GnuTLS.
+// What the system's configuration of GnuTLS leaves of all that quicvet can use.
+struct TlsPolicy {
+  bool has(crypto::Suite suite) const { return std::ranges::count(suites, suite) > 0; }
+
+  std::vector<crypto::Suite> suites;  // Only those that libcrypto has too.
+  std::vector<std::uint16_t> groups;
+  bool has_version_1_2 = false;
+  std::vector<std::string> switched_off;  // The names of the rest.
+};
+inline constexpr std::string_view kTlsPolicy = "GnuTLS's system policy";
+
+// Throws CannotRun if it leaves no handshake at all.
+const TlsPolicy& tls_policy();
+
+// From GnuTLS. Throws an Inconclusive that `is_left_out` if the policy forbids the setup.
 std::unique_ptr<Tls> make_tls(TlsSetup setup);
 
 Buffer random_bytes(std::size_t size);

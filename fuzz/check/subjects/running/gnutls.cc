@@ -7,7 +7,9 @@
 
 #include "fuzz/check/cases/encoding.h"
 #include "fuzz/check/player/identity.h"
+#include "fuzz/check/player/session.h"
 #include "fuzz/check/player/tls.h"
+#include "fuzz/os/error.h"
 #include "fuzz/support/as_text.h"
 #include "lib/crypto/provider.h"
 #include "props/rules/text.h"
@@ -100,25 +102,91 @@ gnutls_anti_replay_t empty_replay_record() {
   return record;
 }
 
-std::string priorities_of(const TlsSetup& setup) {
-  const std::map<std::uint16_t, std::string> names{{0x001d, "X25519"},
-                                                   {0x0017, "SECP256R1"},
-                                                   {0x0018, "SECP384R1"},
-                                                   {0x0019, "SECP521R1"},
-                                                   {kFiniteFieldGroup, "FFDHE2048"}};
-  std::string list = text("NORMAL:-VERS-ALL:+VERS-TLS1.", setup.is_version_1_2 ? "2" : "3",
-                          setup.has_session_id ? "" : ":%DISABLE_TLS13_COMPAT_MODE", ":-GROUP-ALL");
-  if (setup.group) list += ":+GROUP-" + names.at(*setup.group);
-  for (const std::uint16_t group : kTlsGroups) {
-    if (setup.role == Role::client || !setup.group) list += ":+GROUP-" + names.at(group);
+struct Group {
+  std::uint16_t number;
+  const char* name;
+};
+constexpr std::array<Group, 5> kGroups{{{0x001d, "X25519"},
+                                        {0x0017, "SECP256R1"},
+                                        {0x0018, "SECP384R1"},
+                                        {0x0019, "SECP521R1"},
+                                        {kFiniteFieldGroup, "FFDHE2048"}}};
+
+const char* group_name(std::uint16_t number) {
+  return std::ranges::find(kGroups, number, &Group::number)->name;
+}
+
+const char* cipher_name(crypto::Suite suite) {
+  return gnutls_cipher_get_name(std::ranges::find(kCiphers, suite, &Cipher::suite)->algorithm);
+}
+
+std::string priorities_of(const char* version, std::span<const std::uint16_t> groups,
+                          std::span<const crypto::Suite> suites) {
+  std::string list = text("NORMAL:-VERS-ALL:+VERS-TLS", version, ":-GROUP-ALL:-CIPHER-ALL");
+  for (const std::uint16_t group : groups) list += text(":+GROUP-", group_name(group));
+  for (const crypto::Suite suite : suites) list += text(":+", cipher_name(suite));
+  return list;
+}
+
+// GnuTLS drops what the policy forbids from a list of priorities, often without an error.
+bool leaves_a_suite(const std::string& priorities) {
+  gnutls_priority_t parsed = nullptr;
+  if (gnutls_priority_init(&parsed, priorities.c_str(), nullptr) < 0) return false;
+  // That error stands for a suite that none of the versions left can use.
+  int result = GNUTLS_E_UNKNOWN_CIPHER_SUITE;
+  for (unsigned index = 0, found = 0; result == GNUTLS_E_UNKNOWN_CIPHER_SUITE; ++index) {
+    result = gnutls_priority_get_cipher_suite_index(parsed, index, &found);
   }
-  list += ":-CIPHER-ALL";
-  for (const Cipher& cipher : kCiphers) {
-    if (setup.suite.value_or(cipher.suite) == cipher.suite && crypto::is_available(cipher.suite)) {
-      list += text(":+", gnutls_cipher_get_name(cipher.algorithm));
+  gnutls_priority_deinit(parsed);
+  return result == 0;
+}
+
+TlsPolicy read_policy() {
+  TlsPolicy policy;
+  std::vector<std::uint16_t> all_groups;
+  for (const Group& group : kGroups) {
+    all_groups.push_back(group.number);
+    const bool is_on = leaves_a_suite(priorities_of("1.3", {&group.number, 1}, crypto::kSuites));
+    if (is_on) policy.groups.push_back(group.number);
+    if (!is_on) policy.switched_off.emplace_back(group.name);
+  }
+  for (const crypto::Suite suite : crypto::kSuites) {
+    if (!crypto::is_available(suite)) continue;
+    const bool is_on = leaves_a_suite(priorities_of("1.3", all_groups, {&suite, 1}));
+    if (is_on) policy.suites.push_back(suite);
+    if (!is_on) policy.switched_off.emplace_back(cipher_name(suite));
+  }
+  policy.has_version_1_2 = leaves_a_suite(priorities_of("1.2", policy.groups, policy.suites));
+  if (!policy.has_version_1_2) policy.switched_off.emplace_back("TLS 1.2");
+  if (policy.suites.empty() || policy.groups.empty() ||
+      policy.groups.front() == kFiniteFieldGroup) {
+    throw CannotRun(text(kTlsPolicy, " leaves quicvet no TLS 1.3 handshake: it switches off that ",
+                         "version, every cipher suite or every curve. To run without the policy, ",
+                         "set GNUTLS_SYSTEM_PRIORITY_FILE=/dev/null"));
+  }
+  return policy;
+}
+
+std::string priorities_of(const TlsSetup& setup) {
+  const TlsPolicy& policy = tls_policy();
+  const auto leave_out = [](const char* what) {
+    throw Inconclusive{.reason = text(kTlsPolicy, " switches off ", what), .is_left_out = true};
+  };
+  if (setup.is_version_1_2 && !policy.has_version_1_2) leave_out("TLS 1.2");
+  if (setup.suite && !policy.has(*setup.suite)) leave_out(cipher_name(*setup.suite));
+  std::vector<std::uint16_t> groups;
+  if (setup.group) {
+    if (std::ranges::count(policy.groups, *setup.group) == 0) leave_out(group_name(*setup.group));
+    groups.push_back(*setup.group);
+  }
+  for (const std::uint16_t group : policy.groups) {
+    if (group != kFiniteFieldGroup && (setup.role == Role::client || !setup.group)) {
+      groups.push_back(group);
     }
   }
-  return list;
+  return priorities_of(setup.is_version_1_2 ? "1.2" : "1.3", groups,
+                       setup.suite ? std::vector{*setup.suite} : policy.suites) +
+         (setup.has_session_id ? "" : ":%DISABLE_TLS13_COMPAT_MODE");
 }
 
 class GnuTls : public Tls {
@@ -267,6 +335,11 @@ class GnuTls : public Tls {
 };
 
 }  // namespace
+
+const TlsPolicy& tls_policy() {
+  static const TlsPolicy policy = read_policy();
+  return policy;
+}
 
 std::unique_ptr<Tls> make_tls(TlsSetup setup) { return std::make_unique<GnuTls>(std::move(setup)); }
 

@@ -149,6 +149,7 @@ Ruling Referee::judge(const RunningTarget& target, Bytes input, bool even_if_sho
   Ruling ruling{.checks = first.checks,
                 .case_name = first.case_name,
                 .doubt = first.doubt ? first.doubt->reason : ""};
+  ruling.is_left_out = first.doubt && first.doubt->is_left_out;
   std::set<std::string> keys;
   std::erase_if(first.breaches, [&](const Outcome::Breach& one) {
     const std::string key = key_of(one.verdict);

@@ -15,6 +15,7 @@ struct Ruling {
   // Why the case proved nothing, or less than it should; and the rules that seemed to break in it.
   std::string doubt = {};
   std::set<std::string> doubted = {};
+  bool is_left_out = false;  // The doubt is this machine's, and says nothing of the subject.
 };
 
 class Referee {

@@ -155,7 +155,7 @@ class Run {
     if (survey_.role == Role::client && !has_stopped_connecting() && !ruling.case_name.empty()) {
       absences_ = !ruling.checks.empty() ? 0 : absences_ + (ruling.doubt.empty() ? 0 : 1);
     }
-    if (!ruling.doubt.empty() && job.in_battery) ++doubts_[ruling.doubt];
+    if (!ruling.doubt.empty() && !ruling.is_left_out && job.in_battery) ++doubts_[ruling.doubt];
     for (Finding& finding : ruling.findings) {
       finding.stored_as = job.stored_as;
       finding.in_battery = job.in_battery;

@@ -1,4 +1,5 @@
 // Why rules are skipped.
+#include "fuzz/check/player/tls.h"
 #include "fuzz/check/subjects/running/run.h"
 
 namespace quicvet::check {
@@ -48,6 +49,8 @@ std::map<std::string, std::string> reasons_to_skip(const Survey& survey) {
         {"stack.vn-with-original-ignored"});
     return reasons;
   }
+  add(!tls_policy().has_version_1_2, text(kTlsPolicy, " switches off TLS 1.2"),
+      {"stack.old-tls-refused"});
   add(!survey.offered, "it sends no VN packet", {"stack.vn-written", "stack.vn-fixed-bit"});
   add(survey.switches.empty(), "it makes no compatible switch",
       {"stack.original-keys-kept", "stack.switch-address-checked"});

@@ -2,7 +2,7 @@
 
 #include "fuzz/check/plays/play.h"
 #include "fuzz/os/error.h"
-#include "lib/crypto/provider.h"
+#include "fuzz/os/terminal.h"
 #include "lib/wire/tls.h"
 #include "lib/wire/version_negotiation.h"
 
@@ -72,7 +72,7 @@ class Surveyor {
     for (const crypto::Suite suite : crypto::kSuites) {
       Route route = survey.plainest();
       route.suite = suite;
-      if (crypto::is_available(suite) && completes(route)) survey.suites.push_back(suite);
+      if (tls_policy().has(suite) && completes(route)) survey.suites.push_back(suite);
     }
   }
 
@@ -240,7 +240,7 @@ class Surveyor {
     survey.suites.clear();
     for (wire::Reader list(parsed ? parsed->cipher_suites : Bytes()); const auto id = list.u16();) {
       const auto suite = crypto::find_suite(*id);
-      if (suite && crypto::is_available(*suite)) survey.suites.push_back(*suite);
+      if (suite && tls_policy().has(*suite)) survey.suites.push_back(*suite);
     }
     if (!survey.stack.profile || spec.number != survey.original) return;
     const auto sent = information_in(hello, Role::client, *survey.stack.profile);
@@ -300,6 +300,10 @@ class Surveyor {
 }  // namespace
 
 Survey take_survey(Survey given, const LinkMaker& make_link, const std::string& name) {
+  if (const std::vector<std::string>& off = tls_policy().switched_off; !off.empty()) {
+    warn(text(kTlsPolicy, " switches off ", comma_separated(off),
+              ", so quicvet leaves out the cases that need ", off.size() == 1 ? "it" : "them"));
+  }
   Surveyor surveyor(std::move(given), make_link, name);
   surveyor.survey.role == Role::server ? surveyor.of_server() : surveyor.of_client();
   return std::move(surveyor.survey);

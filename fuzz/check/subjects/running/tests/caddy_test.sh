@@ -3,9 +3,7 @@
 # Argument: the quicvet program.
 # shellcheck source=fuzz/check/subjects/running/tests/peers.sh
 source "$(dirname "$0")/peers.sh"
-need caddy
-system=${CADDY_SYSTEM:-$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)}
-use_known "caddy-$(caddy version | grep -oE '^v?[0-9.]+' | tr -d v)-$system"
+use_caddy
 start_caddy
 exits 0 "$1" check --connect "localhost:$port" --known "$known" --time 0.01
 warned 'ALPN +h3'

@@ -39,6 +39,14 @@ use_ngtcp2() {
   esac
 }
 
+# Sets $known.
+use_caddy() {
+  local system
+  need caddy
+  system=${CADDY_SYSTEM:-$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)}
+  use_known "caddy-$(caddy version | grep -oE '^v?[0-9.]+' | tr -d v)-$system"
+}
+
 # A port of that IPv4 or IPv6 address that is free for UDP and TCP.
 free_port() {
   python3 -c 'import socket, sys
