@@ -5,9 +5,11 @@
 #include <cctype>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
+#include "fuzz/check/cases/capabilities.h"
 #include "fuzz/check/known.h"
 #include "fuzz/os/clock.h"
 #include "lib/wire/bytes.h"
@@ -33,7 +35,8 @@ struct Description {
   Stack server;
   std::vector<std::string> targets;  // The groups of cases that it can carry out.
   rules::Subjects shows = 0;         // Its bit in the catalogue.
-  std::string details = {};          // More about it, each line after a newline.
+  std::vector<Feature> speaks = {};
+  std::optional<Pairing> stacks = {};  // What its inputs are fitted to, if they name versions.
 };
 
 // `name` as Description::name can hold it.
@@ -100,6 +103,11 @@ struct Observations {
   std::map<std::string, std::uint64_t> checks;  // How often each id was put to the test.
   // By id, why a rule has no checks. The empty id stands for all that have no reason of their own.
   std::map<std::string, std::string> why_skipped = {};
+  // The ids that the battery will put to the test in any later run too, whatever its seed and the
+  // machine's load. A file of known findings records them.
+  std::set<std::string> surely_tested = {};
+  // The ids that seemed to break in a case that could not be repeated.
+  std::set<std::string> unconfirmed = {};
 };
 
 class Subject {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "lib/wire/version_information.h"
@@ -37,6 +38,15 @@ struct Capabilities {
   bool starts_reserved = false;
   bool guards_key_update = false;
   bool resumes = false;
+};
+
+// One line of what a stack speaks, such as its versions or its cipher suites.
+struct Feature {
+  std::string name;
+  std::string words;  // For people.
+  // A file of known findings records these, and a later run must find each again. Their spelling
+  // must not change.
+  std::vector<std::string> spoken = {};
 };
 
 // The stacks of a client and of a server.

@@ -17,7 +17,7 @@ struct Survey {
   bool fails(const Route& route) const;
   // For reading and writing cases.
   Pairing pairing() const;
-  std::string describe() const;
+  std::vector<Feature> features() const;
 
   Role role = Role::server;
   // What quicvet says as a client.

@@ -1,5 +1,7 @@
 #include "fuzz/tool/check/results.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 
@@ -220,8 +222,13 @@ void introduce(const ChosenSubject& chosen, Report& report) {
 check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
                                    Clock::time_point deadline, const fs::path& out,
                                    Report& report) {
-  tell(text("checking ", chosen.description().introduction, ", --seed ", seed,
-            chosen.description().details));
+  std::string opening = text("checking ", chosen.description().introduction, ", --seed ", seed);
+  // An adapter's introduction says what it speaks.
+  for (const check::Feature& feature : chosen.description().speaks) {
+    if (chosen.description().shows == rules::kAdapter) break;
+    opening += fmt::format("\n  {:<21}{}", feature.name, feature.words);
+  }
+  tell(opening);
   check::Plan plan{.known = chosen.known, .seed = seed, .deadline = deadline};
   for (const std::string& target : chosen.description().targets) {
     for (const fs::path& path : chosen.stored_inputs(target)) {

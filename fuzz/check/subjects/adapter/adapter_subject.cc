@@ -30,6 +30,29 @@ fs::path locate_adapter(const fs::path& shipped, const std::string& word) {
                        word == "quinn" ? ". Configure with -DQUICVET_QUINN=ON to add quinn" : ""));
 }
 
+// Of an "adapter" record.
+Capabilities capabilities_in(const std::vector<std::string>& record) {
+  Capabilities stack;
+  for (const std::string_view name : split(record.at(4), "[], ")) {
+    for (const VersionSpec& spec : known_versions()) {
+      if (to_text(spec.number) == name) stack.versions.push_back(spec.number);
+    }
+  }
+  if (record.at(3) != "none")
+    stack.profile = record[3] == "draft" ? Profile::draft04 : Profile::rfc9368;
+  return stack;
+}
+
+void add_features(std::vector<Feature>& features, const std::string& end, const Capabilities& stack,
+                  const std::string& profile) {
+  std::vector<std::string> versions;
+  versions.reserve(stack.versions.size());
+  for (const Version version : stack.versions) versions.push_back(to_text(version));
+  features.push_back({end + "versions", comma_separated(versions), versions});
+  features.push_back({end + "version_information", profile});
+  if (stack.profile) features.back().spoken = {profile};
+}
+
 void attend_until_done(std::list<WorkerProcess>& workers) {
   for (;;) {
     std::vector<Process*> running;
@@ -74,6 +97,9 @@ class AdapterSubject : public Subject {
           .start({});
     }
     attend_until_done(workers);
+    for (const auto& [id, count] : seen.checks) {
+      if (count > 0) seen.surely_tested.insert(id);
+    }
     // A handshake costs as much as a hundred other cases, so those get a tenth of the time.
     const bool has_handshakes = std::ranges::any_of(batteries_, &Battery::makes_handshakes);
     const auto now = Clock::now();
@@ -116,10 +142,12 @@ class AdapterSubject : public Subject {
 
   void read_description(std::string& output, bool is_pair) {
     std::vector<Stack> stacks;
+    std::vector<Capabilities> capabilities;
     std::vector<std::string> introductions;
     for (const std::vector<std::string>& record : take_records(output)) {
       if (record.at(0) == "adapter") {
         stacks.push_back({record.at(1), record.at(2), record.at(3)});
+        capabilities.push_back(capabilities_in(record));
         introductions.push_back(text(record[1], " ", record[2], " (versions ", record.at(4),
                                      ", profile ", record[3], ")"));
       } else if (record.at(0) == "target") {
@@ -135,7 +163,10 @@ class AdapterSubject : public Subject {
     description_.server = stacks.at(1);
     description_.name = folder_name(stacks[0].name);
     description_.introduction = introductions[0];
+    description_.stacks = {capabilities.at(0), capabilities.at(1)};
+    add_features(description_.speaks, "", capabilities[0], stacks[0].profile);
     if (is_pair) {
+      add_features(description_.speaks, "the server's ", capabilities[1], stacks[1].profile);
       description_.name += "-to-" + folder_name(stacks[1].name);
       description_.introduction += " against the server of " + introductions[1];
     }

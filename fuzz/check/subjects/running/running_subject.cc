@@ -29,7 +29,8 @@ class RunningSubject : public Subject {
                     .client = is_server ? own : stack,
                     .server = is_server ? stack : own,
                     .shows = is_server ? rules::kServer : rules::kClient,
-                    .details = survey.describe()};
+                    .speaks = survey.features(),
+                    .stacks = survey.pairing()};
     for (const RunningTarget& target : running_targets()) {
       if (!target.battery(survey).empty()) description_.targets.emplace_back(target.name);
     }
