@@ -60,6 +60,9 @@ struct TlsSetup {
   bool accepts_early_data = true;
   std::uint32_t max_early_data_size = UINT32_MAX;
   Identity identity = Identity::own;
+  // If given, these stand for those of player/identity.h. Both are DER.
+  Buffer certificate = {};
+  Buffer private_key = {};
 };
 
 inline constexpr std::size_t kLongestProtocol = 31;  // That GnuTLS takes.

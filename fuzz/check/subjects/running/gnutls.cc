@@ -42,14 +42,16 @@ Buffer copy_of(const void* data, std::size_t size) {
   return to_buffer({static_cast<const std::uint8_t*>(data), size});
 }
 
-gnutls_certificate_credentials_t make_credentials(Role role, Identity identity) {
+gnutls_certificate_credentials_t make_credentials(const TlsSetup& setup) {
   constexpr unsigned kKeyBits = 256;
+  const Identity identity = setup.identity;
   gnutls_certificate_credentials_t made = nullptr;
   require_gnutls(gnutls_certificate_allocate_credentials(&made), "credentials");
-  if (role == Role::client) return made;
+  if (setup.role == Role::client) return made;
   const auto require = [](int result) { require_gnutls(result, "the certificate"); };
-  const gnutls_datum_t own_chain = datum_of(certificate());
-  const gnutls_datum_t own_key = datum_of(private_key());
+  const bool is_given = !setup.certificate.empty();
+  const gnutls_datum_t own_chain = datum_of(is_given ? setup.certificate : certificate());
+  const gnutls_datum_t own_key = datum_of(is_given ? setup.private_key : private_key());
   gnutls_x509_crt_t chain = nullptr;
   gnutls_x509_privkey_t key = nullptr;
   require(gnutls_x509_crt_init(&chain));
@@ -70,9 +72,9 @@ gnutls_certificate_credentials_t make_credentials(Role role, Identity identity) 
 }
 
 gnutls_certificate_credentials_t credentials_of(const TlsSetup& setup) {
-  static std::map<std::pair<Role, Identity>, gnutls_certificate_credentials_t> made;
-  auto& one = made[{setup.role, setup.identity}];
-  if (!one) one = make_credentials(setup.role, setup.identity);
+  static std::map<std::tuple<Role, Identity, Buffer>, gnutls_certificate_credentials_t> made;
+  auto& one = made[{setup.role, setup.identity, setup.certificate}];
+  if (!one) one = make_credentials(setup);
   return one;
 }
 
