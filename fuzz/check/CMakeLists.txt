@@ -5,7 +5,7 @@ quicvet_library(check_cases USES support crypto SOURCES
   cases/parameters.cc cases/route.cc cases/connection_cases.cc cases/tls_messages.cc)
 quicvet_library(judges USES check_cases packet_rules support SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc
-  judges/reactions.cc judges/resumption.cc judges/running.cc judges/running_tls.cc
+  judges/reactions.cc judges/resumption.cc judges/address_validation.cc judges/contents.cc judges/tls.cc
   judges/sent.cc judges/server_answers.cc judges/unauthenticated.cc)
 quicvet_library(identity UNGUIDED USES crypto SOURCES player/identity.cc)
 quicvet_library(ends USES judges identity simulation negotiation_rules SOURCES

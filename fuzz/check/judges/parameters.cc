@@ -16,6 +16,7 @@ const Rule kInformationRead("stack.version-information-read");
 const Rule kIdsAuthenticated("stack.connection-ids-checked");
 const Rule kChosenChecked("stack.chosen-version-checked");
 const Rule kNegotiationChecked("stack.vn-validated");
+const Rule kStrictReading("negotiation.literal-reading");
 const Rule kHelloReassembled("stack.hello-reassembled");
 
 constexpr std::uint64_t kMaxUdpPayloadParameter = 0x03;
@@ -96,6 +97,40 @@ Buffer without_own_extensions(const EditedList& edited, std::optional<Profile> p
       list = without_parameter(list, id);
   }
   return list;
+}
+
+bool lowers_a_limit(const EditedList& edited) {
+  const auto seen = wire::parse_transport_parameters(edited.list, edited.sender);
+  return !seen || std::ranges::any_of(kOwnLimits, [&](const auto& limit) {
+    const auto value = wire::Reader(seen->find(limit.first).value_or(Bytes())).varint();
+    return !value || value->value < limit.second;
+  });
+}
+
+// RFC 9368 section 4, for a client that followed a VN packet and then got a list of other versions.
+std::optional<Demand> demand_by_preferences(const std::vector<Version>& listed, const Route& route,
+                                            Profile profile, const Preferences& preferences) {
+  const Version attempted = route.chosen->number;
+  Demand refusal{Demand::refuse, "the server lists the Original Version, which the client prefers",
+                 version_negotiation_error(profile), &kNegotiationChecked};
+  std::optional<Demand> demand;
+  for (const Version other : listed) {
+    if (other == attempted || is_reserved(other)) continue;
+    const bool is_original = other == route.original;
+    if (is_original && (profile != Profile::rfc9368 || preferences.contains({other, attempted}))) {
+      return refusal;
+    }
+    if (preferences.contains({other, attempted})) {
+      refusal.name = refusal.why = "the server's list would have led to another version";
+      return refusal;
+    }
+    if (is_original) {
+      demand = {Demand::should_refuse, "the server lists the Original Version", refusal.code,
+                &kStrictReading};
+    }
+    if (!demand) demand = {Demand::either};
+  }
+  return demand;
 }
 
 }  // namespace
@@ -217,6 +252,22 @@ void judge_reported_information(Trial& trial, const std::optional<wire::VersionI
   std::erase_if(expected, is_reserved);
   std::erase_if(listed, is_reserved);
   same("Available Versions", expected, listed);
+}
+
+Demand demand_of_program(const EditedList& edited, const Route& route,
+                         std::optional<Profile> profile, const Preferences& preferences) {
+  Demand demand = demand_in_handshake(edited, route, profile);
+  const auto seen = wire::parse_transport_parameters(edited.list, edited.sender);
+  const bool rests_on_list = demand.kind == Demand::accept ||
+                             (demand.rule && demand.rule->entry.id == kNegotiationChecked.entry.id);
+  if (seen && profile && route.has(Route::negotiates) && rests_on_list) {
+    if (const auto sent = seen->version_information(*profile).value_or(std::nullopt)) {
+      demand = demand_by_preferences(sent->available.to_vector(), route, *profile, preferences)
+                   .value_or(demand);
+    }
+  }
+  // An application may close a connection that gives it too little.
+  return demand.kind == Demand::accept && lowers_a_limit(edited) ? Demand{Demand::either} : demand;
 }
 
 }  // namespace quicvet::check

@@ -61,4 +61,20 @@ struct ReportedInformation {
 void judge_reported_information(Trial& trial, const std::optional<wire::VersionInformation>& sent,
                                 const std::optional<ReportedInformation>& seen);
 
+// Transport parameters of quicvet's own end: the limits on data and streams, and the idle timeout.
+inline constexpr std::array<std::pair<std::uint64_t, std::uint64_t>, 7> kOwnLimits{{{0x01, 30000},
+                                                                                    {0x04, 1 << 20},
+                                                                                    {0x05, 1 << 18},
+                                                                                    {0x06, 1 << 18},
+                                                                                    {0x07, 1 << 18},
+                                                                                    {0x08, 100},
+                                                                                    {0x09, 100}}};
+
+// Pairs of versions of which a client is known to prefer the first.
+using Preferences = std::set<std::pair<Version, Version>>;
+
+// demand_in_handshake(), but for what an application or an unknown preference may decide.
+Demand demand_of_program(const EditedList& edited, const Route& route,
+                         std::optional<Profile> profile, const Preferences& preferences);
+
 }  // namespace quicvet::check

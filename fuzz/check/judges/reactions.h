@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fuzz/check/judges/exchange.h"
+#include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/judges/trial.h"
 
 namespace quicvet::check {
@@ -35,5 +36,24 @@ extern const Rule kSurvivesUpdates;
 bool is_established(const Exchange& exchange);
 bool judge_established(Trial& trial, const Exchange& exchange, const Rule& rule,
                        std::string_view after = {});
+
+// The rule by which a connection must go on.
+extern const Rule kLegalPacketsAccepted;
+extern const Rule kVersionKept;
+extern const Rule kPathChallengeAnswered;
+// The rule by which a packet must be dropped.
+extern const Rule kSourceIdChecked;
+extern const Rule kOtherAddressDropped;
+extern const Rule kSwitchAddressChecked;
+// The rule by which a connection must end.
+extern const Rule kLimitsEnforced;
+
+// From the frames alone.
+Demand demand_of_frames(Bytes frames, PacketType level, Role sender);
+
+// Of a `receiver` that has closed, or has been seen to go on. RFC 9000 section 11 and RFC 9001
+// section 4.8 allow any code that applies, so another than `code` is only a note.
+void judge_refusal(Trial& trial, const Exchange& exchange, Role receiver, const Rule& rule,
+                   std::string_view what, std::optional<ErrorCode> code);
 
 }  // namespace quicvet::check

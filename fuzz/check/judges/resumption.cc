@@ -1,5 +1,6 @@
 #include "fuzz/check/judges/resumption.h"
 
+#include "fuzz/check/judges/contents.h"
 #include "props/rules/tls_numbers.h"
 
 namespace quicvet::check {
@@ -10,6 +11,9 @@ const Rule kTicketChecked("stack.ticket-version-checked");
 const Rule kEarlyDataRead("stack.zero-rtt-read");
 const Rule kTokenChecked("stack.token-version-checked");
 const Rule kRetryTokenChecked("stack.retry-token-version");
+const Rule kRejectedDropped("stack.rejected-zero-rtt-dropped");
+const Rule kRejectedStreamsReset("stack.rejected-streams-reset");
+const Rule kReplayRefused("stack.zero-rtt-replay-refused");
 
 }  // namespace
 
@@ -53,6 +57,34 @@ std::optional<bool> was_admitted(const Exchange& exchange) {
 void judge_token(Trial& trial, const Token& token, Version other, bool admitted_in_other) {
   trial.expect(token.is_of_retry ? kRetryTokenChecked : kTokenChecked, !admitted_in_other,
                "the server took a token of ", token.issued->number, " in ", other);
+}
+
+void judge_rejected_early_data(Trial& trial, const Exchange& exchange) {
+  const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
+  if (!early || !has_whole_hello(exchange, Role::server, PacketType::handshake) ||
+      has_extension(exchange, Role::server, PacketType::handshake, tls::kEarlyData)) {
+    return;
+  }
+  trial.check(kRejectedDropped
+                  .expect(!exchange.acknowledgment_of(*early),
+                          "the server rejected early data, and acknowledged a 0-RTT packet")
+                  .in_case("rejected-early-data"));
+}
+
+void judge_replayed_early_data(Trial& trial, bool was_accepted) {
+  trial.expect(kReplayRefused, !was_accepted,
+               "the server accepted early data with a ClientHello that it had answered before");
+}
+
+void judge_rejected_streams(Trial& trial, const Exchange& exchange) {
+  const bool goes_on = has_sent_frame(exchange, Role::client, "STREAM",
+                                      [](const FrameField& id) { return id.number % 4 == 0; });
+  trial.check(
+      kRejectedStreamsReset
+          .expect(
+              !goes_on,
+              "after its early data was rejected, the client sent on a stream beyond the new limit")
+          .in_case("rejected-early-data"));
 }
 
 }  // namespace quicvet::check

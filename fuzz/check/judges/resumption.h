@@ -24,4 +24,11 @@ struct Token {
 // Of a server that takes the token in the version that issued it, or has taken it in `other`.
 void judge_token(Trial& trial, const Token& token, Version other, bool admitted_in_other);
 
+// Of a server that was sent a 0-RTT packet, if it rejected early data.
+void judge_rejected_early_data(Trial& trial, const Exchange& exchange);
+// Of a server that accepts early data with a ClientHello that is new to it.
+void judge_replayed_early_data(Trial& trial, bool was_accepted);
+// Of a client whose early data was rejected, and which was then allowed no bidirectional stream.
+void judge_rejected_streams(Trial& trial, const Exchange& exchange);
+
 }  // namespace quicvet::check

@@ -1,5 +1,6 @@
 #include "fuzz/check/judges/sent.h"
 
+#include "fuzz/support/frames.h"
 #include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::check {
@@ -7,6 +8,11 @@ namespace {
 
 const Rule kSentWellFormed("stack.sent-well-formed");
 const Rule kParametersSent("stack.parameters-sent");
+const Rule kFirstIdSize("stack.first-id-size");
+const Rule kAddressKept("stack.address-kept");
+const Rule kFramesSent("stack.frames-sent");
+const Rule kClientVersions("client.packet-versions");
+const Rule kServerVersions("server.packet-versions");
 constexpr auto kSeenIn = rules::SeenIn::single_case;
 
 void judge_sent_packet(Trial& trial, const Exchange& exchange, const SentPacket& packet,
@@ -114,6 +120,54 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
   trial.check(
       available_versions_are_right(kSeenIn, role, in_use.number, listed,
                                    role == Role::client ? sender.versions : sender.fully_deployed));
+}
+
+void judge_sent_frames(Trial& trial, const SentPacket& packet) {
+  for (wire::Reader reader(packet.payload); const auto frame = take_frame(reader);) {
+    const auto valid = check_frame(*frame, packet.type, packet.sender);
+    trial.check(
+        kFramesSent
+            .expect(valid.has_value(), "the ", packet.sender, " sent ", a_packet(packet.type),
+                    " with ", frame->name,
+                    valid ? "" : text(", whose ", valid.error().field, " ", valid.error().problem))
+            .in_case(packet.sender, " ", frame->name));
+  }
+}
+
+void judge_first_id(Trial& trial, const SentPacket& initial) {
+  trial.check(kFirstIdSize
+                  .expect(initial.dcid.size() >= 8, "the client made up a Destination ID of ",
+                          initial.dcid.size(), " bytes")
+                  .in_case("short-id"));
+}
+
+void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
+                          const std::vector<Version>& possible) {
+  const SentPacket* const last = exchange.last_crypto(sender, PacketType::initial);
+  if (!last) return;
+  const bool is_server = sender == Role::server;
+  for (const SentPacket& packet : exchange.packets()) {
+    const bool is_initial = packet.type == PacketType::initial;
+    if (packet.sender != sender || packet.frames.close_code ||
+        !(is_initial ? packet.secret == last->secret : packet.type == PacketType::handshake)) {
+      continue;
+    }
+    // A client may keep its Destination ID after a VN packet, and change the other.
+    if (is_server || !is_initial || packet.spec == last->spec) {
+      trial.check(rules::keeps_source_id(sender, last->scid, packet.scid));
+    }
+    if (is_initial && (!is_server || packet.frames.crypto.empty())) continue;
+    const Version version = packet.spec->number;
+    trial.check((is_server ? kServerVersions : kClientVersions)
+                    .expect(holds(possible, version) && (!is_server || packet.spec == last->spec),
+                            "the ", sender, " sent ", a_packet(packet.type), " in ", version)
+                    .in_case(sender, "-", packet.type, "-version"));
+  }
+}
+
+void judge_client_address(Trial& trial, bool has_moved) {
+  trial.check(kAddressKept.expect(!has_moved, "the client changed its port during the handshake")
+                  .in_case("client-port"));
 }
 
 }  // namespace quicvet::check

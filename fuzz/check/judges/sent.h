@@ -16,4 +16,13 @@ void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes);
 void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing& stacks,
                            const EndConfig& sender, bool after_version_negotiation);
 
+void judge_sent_frames(Trial& trial, const SentPacket& packet);
+// Of a client's Initial that nothing has answered yet.
+void judge_first_id(Trial& trial, const SentPacket& initial);
+void judge_client_address(Trial& trial, bool has_moved);
+// Of the long headers that `sender` sent in a handshake that nothing disturbed.
+// `possible` are the versions that the client offered, or the one that the server chose.
+void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
+                          const std::vector<Version>& possible);
+
 }  // namespace quicvet::check

@@ -1,8 +1,8 @@
 // Whatever a running stack sends, quicvet's own end and the judges of its record stay within their
 // memory, and that end sends only what the RFCs allow.
-#include "fuzz/check/judges/running.h"
-#include "fuzz/check/judges/running_tls.h"
+#include "fuzz/check/judges/resumption.h"
 #include "fuzz/check/judges/sent.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/player/peer.h"
 #include "fuzz/harness/target.h"
 #include "lib/wire/tls.h"

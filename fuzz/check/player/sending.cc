@@ -1,7 +1,7 @@
 // What quicvet's own end sends.
 #include <stdexcept>
 
-#include "fuzz/check/judges/running.h"
+#include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/player/peer.h"
 #include "props/rules/text.h"
 

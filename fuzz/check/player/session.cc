@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/judges/sent.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/support/key_log.h"
 #include "lib/wire/tls.h"
 

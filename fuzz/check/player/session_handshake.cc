@@ -1,5 +1,6 @@
 // A session's steps through a handshake.
-#include "fuzz/check/judges/running_tls.h"
+#include "fuzz/check/judges/contents.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/player/session.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/tls.h"

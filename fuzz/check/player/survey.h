@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "fuzz/check/judges/running.h"
+#include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/player/link.h"
 
 namespace quicvet::check {

@@ -4,8 +4,13 @@
 
 #include "fuzz/check/cases/connection_cases.h"
 #include "fuzz/check/cases/key_update.h"
+#include "fuzz/check/judges/address_validation.h"
+#include "fuzz/check/judges/contents.h"
+#include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/judges/reactions.h"
-#include "fuzz/check/judges/running_tls.h"
+#include "fuzz/check/judges/resumption.h"
+#include "fuzz/check/judges/sent.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/player/session.h"
 
 namespace quicvet::check {

@@ -1,7 +1,8 @@
 // The kinds of ConnectionCase that can be played between two real ends.
 #include "fuzz/check/cases/tls_messages.h"
-#include "fuzz/check/judges/running.h"
-#include "fuzz/check/judges/running_tls.h"
+#include "fuzz/check/judges/address_validation.h"
+#include "fuzz/check/judges/reactions.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/subjects/ends/play.h"
 #include "fuzz/check/subjects/ends/relay.h"
 

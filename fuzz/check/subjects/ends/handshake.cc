@@ -1,8 +1,7 @@
 // A handshake that nothing disturbs, and a first datagram that leads to none.
-#include "fuzz/check/judges/running.h"
-#include "fuzz/check/judges/running_tls.h"
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/check/judges/server_answers.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/subjects/ends/play.h"
 
 namespace quicvet::check {

@@ -1,4 +1,5 @@
 #include "fuzz/check/cases/parameters.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
 #include "lib/crypto/retry.h"
 #include "lib/negotiation/client.h"

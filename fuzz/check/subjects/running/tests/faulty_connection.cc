@@ -1,4 +1,5 @@
 #include "fuzz/check/cases/parameters.h"
+#include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/player/identity.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
 #include "fuzz/support/as_text.h"

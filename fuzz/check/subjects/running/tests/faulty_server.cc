@@ -3,7 +3,8 @@
 
 #include "fuzz/check/cases/datagrams.h"
 #include "fuzz/check/cases/parameters.h"
-#include "fuzz/check/judges/running_tls.h"
+#include "fuzz/check/judges/contents.h"
+#include "fuzz/check/judges/tls.h"
 #include "fuzz/check/subjects/running/tests/faulty.h"
 #include "lib/crypto/retry.h"
 #include "lib/negotiation/server.h"

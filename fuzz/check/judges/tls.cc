@@ -1,7 +1,6 @@
-#include "fuzz/check/judges/running_tls.h"
+#include "fuzz/check/judges/tls.h"
 
-#include "fuzz/check/judges/running.h"
-#include "fuzz/support/as_text.h"
+#include "fuzz/check/judges/contents.h"
 #include "lib/wire/crypto_stream.h"
 #include "props/rules/negotiation/hello_rules.h"
 
@@ -24,9 +23,6 @@ const Rule kTlsSent("stack.tls-sent");
 const Rule kCryptoLevelKept("stack.crypto-level-kept");
 const Rule kCryptoUnchanged("stack.crypto-repeated-unchanged");
 const Rule kProtocolsAfresh("stack.protocols-afresh");
-const Rule kRejectedDropped("stack.rejected-zero-rtt-dropped");
-const Rule kRejectedStreamsReset("stack.rejected-streams-reset");
-const Rule kReplayRefused("stack.zero-rtt-replay-refused");
 
 // RFC 9001 section 4.1.5. A message of an extension of TLS may be at any level but the first.
 bool suits_level(wire::MessageType type, PacketType level, Role sender) {
@@ -53,32 +49,6 @@ void judge_message(Trial& trial, const wire::HandshakeMessage& message, PacketTy
 }
 
 }  // namespace
-
-bool has_whole_hello(const Exchange& exchange, Role sender, PacketType level) {
-  return extensions_of(exchange.crypto_stream(sender, level)).has_value();
-}
-
-bool has_extension(const Exchange& exchange, Role sender, PacketType level, std::uint16_t type) {
-  return extension_of(exchange.crypto_stream(sender, level), type).has_value();
-}
-
-bool has_hello_retry_request(const Exchange& exchange) {
-  const Buffer stream = exchange.crypto_stream(Role::server, PacketType::initial);
-  wire::Reader messages(stream);
-  const auto message = wire::next_message(messages);
-  const auto hello = wire::parse_server_hello(message ? message->body : Bytes());
-  return hello && hello->is_hello_retry_request();
-}
-
-std::vector<std::string> protocols_in(Bytes message) {
-  wire::Reader extension(extension_of(message, wire::kAlpnExtension).value_or(Bytes()));
-  std::vector<std::string> names;
-  for (wire::Reader list(extension.prefixed(2).value_or(Bytes()));
-       const auto name = list.prefixed(1);) {
-    names.emplace_back(as_text(*name));
-  }
-  return names;
-}
 
 std::string http3_of(Version version) { return version == kDraft29 ? "h3-29" : "h3"; }
 
@@ -150,34 +120,6 @@ void judge_sent_tls(Trial& trial, const Exchange& exchange, Role sender, PacketT
       return;
     }
   }
-}
-
-void judge_rejected_early_data(Trial& trial, const Exchange& exchange) {
-  const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
-  if (!early || !has_whole_hello(exchange, Role::server, PacketType::handshake) ||
-      has_extension(exchange, Role::server, PacketType::handshake, tls::kEarlyData)) {
-    return;
-  }
-  trial.check(kRejectedDropped
-                  .expect(!exchange.acknowledgment_of(*early),
-                          "the server rejected early data, and acknowledged a 0-RTT packet")
-                  .in_case("rejected-early-data"));
-}
-
-void judge_replayed_early_data(Trial& trial, bool was_accepted) {
-  trial.expect(kReplayRefused, !was_accepted,
-               "the server accepted early data with a ClientHello that it had answered before");
-}
-
-void judge_rejected_streams(Trial& trial, const Exchange& exchange) {
-  const bool goes_on = has_sent_frame(exchange, Role::client, "STREAM",
-                                      [](const FrameField& id) { return id.number % 4 == 0; });
-  trial.check(
-      kRejectedStreamsReset
-          .expect(
-              !goes_on,
-              "after its early data was rejected, the client sent on a stream beyond the new limit")
-          .in_case("rejected-early-data"));
 }
 
 }  // namespace quicvet::check
