@@ -16,7 +16,7 @@ quicvet_library(ends USES judges identity simulation negotiation_rules SOURCES
 quicvet_library(adapter_targets USES ends LINK quicvet_adapter_interface ${CMAKE_DL_LIBS} SOURCES
   subjects/adapter/adapter.cc subjects/adapter/endpoint.cc subjects/adapter/functions.cc
   subjects/adapter/target.cc)
-quicvet_library(known_findings UNGUIDED USES support SOURCES known.cc)
+quicvet_library(known_findings UNGUIDED USES support SOURCES known.cc old_wordings.cc)
 quicvet_library(adapter_environment UNGUIDED USES adapter_targets known_findings self_check SOURCES
   subjects/adapter/environment.cc)
 quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES

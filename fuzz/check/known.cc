@@ -1,5 +1,6 @@
 #include "fuzz/check/known.h"
 
+#include "fuzz/check/old_wordings.h"
 #include "fuzz/support/text_file.h"
 #include "props/rules/catalogue.h"
 
@@ -36,6 +37,8 @@ std::optional<std::size_t> KnownFindings::find(std::string_view rule, std::strin
         message.find(entry.match) != message.npos) {
       return index;
     }
+    const std::string_view reported_as = released_id.empty() ? rule : released_id;
+    if (covers_old_wording(entry, {reported_as, case_name, message})) return index;
   }
   return std::nullopt;
 }
