@@ -2,6 +2,8 @@
 
 #include <fcntl.h>
 #include <openssl/evp.h>
+#include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,6 +12,7 @@
 #include <cstring>
 
 #include "fuzz/os/error.h"
+#include "fuzz/os/process.h"
 #include "props/rules/text.h"
 
 namespace quicvet {
@@ -80,13 +83,25 @@ class PendingFile {
 
 }  // namespace
 
-Buffer read_file(const fs::path& path, std::size_t limit) {
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+Descriptor open_to_read(const fs::path& path) {
+  Descriptor file(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
   if (!file) fail_to("read", path);
+  return file;
+}
+
+Buffer read_file(const fs::path& path, std::size_t limit) {
+  constexpr int kPollMilliseconds = 250;
+  const Descriptor file = open_to_read(path);
+  struct stat status {};
+  const bool is_pipe = fstat(file.get(), &status) == 0 && !S_ISREG(status.st_mode);
   Buffer content;
   std::array<std::uint8_t, 65536> block;
-  while (const ssize_t count = read(file.get(), block.data(), block.size())) {
-    if (count < 0 && errno == EINTR) continue;
+  for (pollfd readable{file.get(), POLLIN, 0};;) {
+    if (is_pipe && interrupted()) throw CannotRun(text(shown(path), ": reading was interrupted"));
+    if (is_pipe && poll(&readable, 1, kPollMilliseconds) <= 0) continue;
+    const ssize_t count = read(file.get(), block.data(), block.size());
+    if (count == 0) break;
+    if (count < 0 && (errno == EINTR || errno == EAGAIN)) continue;
     if (count < 0) fail_to("read", path);
     content.insert(content.end(), block.begin(), block.begin() + count);
     if (content.size() > limit) {

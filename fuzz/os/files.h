@@ -15,7 +15,8 @@ namespace fs = std::filesystem;
 // The largest input that a target is given.
 inline constexpr std::size_t kMaxInputSize = std::size_t{16} << 20;
 
-// The whole of a file or a pipe, which must hold at most `limit` bytes.
+// The whole of a file or a pipe, which must hold at most `limit` bytes. It waits for a pipe only
+// until interrupted() is true.
 Buffer read_file(const fs::path& path, std::size_t limit = kMaxInputSize);
 
 // Both make missing folders. The file appears whole or not at all, whatever ends the process.
@@ -54,6 +55,9 @@ class Descriptor {
  private:
   int number_ = -1;
 };
+
+// It does not wait for the writer of a FIFO, so poll() must come before each read().
+Descriptor open_to_read(const fs::path& path);
 
 // A new folder that goes away with this object.
 class TemporaryFolder {

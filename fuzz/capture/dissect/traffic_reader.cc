@@ -104,7 +104,10 @@ std::optional<Opened> TrafficReader::open_as_any(const wire::Packet& packet,
 std::optional<Opened> TrafficReader::open(const wire::Packet& packet, const Keying& keying,
                                           std::optional<PacketNumber> largest,
                                           MutableBytes scratch) {
-  if (secret_ != keying.secret) *this = {};
+  // In a key log that is still being written, a secret of 48 bytes may at first have 32.
+  const bool has_grown =
+      !guesses_.empty() && crypto::secret_size(guesses_.front().suite) < keying.secret->size();
+  if (secret_ != keying.secret || has_grown) *this = {};
   secret_ = keying.secret;
   const bool one_rtt = packet.type == PacketType::one_rtt;
   if (!one_rtt) {

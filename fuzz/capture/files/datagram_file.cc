@@ -89,11 +89,15 @@ Parsed<FileSummary> read_capture(Stream& file, const DatagramSink& sink) {
   const auto end = read_records(file, {on_record, sink.on_secrets});
   if (!end) return Problem(end.error());
   summary.frames = end->records;
-  if (!end->damage.empty()) summary.warnings.push_back(end->damage);
+  if (!end->damage.empty()) summary.lose(end->damage);
   if (!unknown_links.empty()) {
     const std::string problem = text("link type ", *unknown_links.begin(), " is not supported");
     if (summary.skipped[Skip::unknown_link] == summary.frames) return Problem(problem);
-    summary.warnings.push_back(problem + "; its frames were passed over");
+    summary.lose(problem + "; its frames were passed over");
+  }
+  if (const auto bad = summary.skipped.find(Skip::bad_headers); bad != summary.skipped.end()) {
+    summary.warnings.push_back(text("the headers of ", bad->second, " of ", summary.frames,
+                                    " frames are cut or damaged, so those were passed over"));
   }
   return summary;
 }

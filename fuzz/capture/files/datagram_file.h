@@ -11,11 +11,18 @@ namespace quicvet::capture {
 enum class FileKind : std::uint8_t { capture, hex, datagram };
 
 struct FileSummary {
+  // A part of the file could not be read, so what it held is unknown.
+  void lose(const std::string& cause) {
+    warnings.push_back(cause);
+    losses.push_back(cause);
+  }
+
   FileKind kind = FileKind::capture;
   std::uint64_t frames = 0;
   std::map<Skip, std::uint64_t> skipped;
   std::map<std::string, std::uint64_t> not_understood;  // Frames that could hide QUIC, by name.
   std::vector<std::string> warnings;
+  std::vector<std::string> losses;  // Those of the warnings that lose() has added.
 };
 
 // The views last for the call.

@@ -61,7 +61,20 @@ RecordsEnd damaged(std::uint64_t records, const std::string& cause) {
   return {records, text("the capture is damaged after frame ", records, ": ", cause)};
 }
 
-Parsed<RecordsEnd> read_pcap(Stream& stream, ByteOrder order, const RecordSink& sink) {
+// Where a record or a block is due, this tells the header of another file, as cat joins them. No
+// record looks like one: it would hold nothing, or more than kMaxBlockSize bytes.
+bool starts_pcap(Bytes next) {
+  const auto order = pcap_order(next);
+  return order && next.size() >= 12 && order->at(next, 4, 2) == 2 && order->at(next, 8) == 0;
+}
+
+bool starts_pcapng(Bytes next) {
+  return ByteOrder{}.at(next, 0) == kSectionHeader && order_of(next, 8, {kByteOrderMagic});
+}
+
+// It and PcapngReader count on from `records`, and end where another file starts.
+Parsed<RecordsEnd> read_pcap(Stream& stream, ByteOrder order, const RecordSink& sink,
+                             std::uint64_t records) {
   constexpr std::size_t kFileHeaderSize = 24;
   const Bytes file_header = stream.take(kFileHeaderSize);
   if (file_header.size() < kFileHeaderSize) {
@@ -74,9 +87,10 @@ Parsed<RecordsEnd> read_pcap(Stream& stream, ByteOrder order, const RecordSink& 
   // The upper half describes a frame check sequence, which the IP length leaves out anyway.
   const auto link_type = static_cast<std::uint16_t>(order.at(file_header, 20));
 
-  for (std::uint64_t records = 0;; ++records) {
+  for (;; ++records) {
+    const Bytes next = stream.peek(header_size);
+    if (next.empty() || starts_pcap(next) || starts_pcapng(next)) return RecordsEnd{records};
     const Bytes header = stream.take(header_size);
-    if (header.empty()) return RecordsEnd{records};
     if (header.size() < header_size) return cut_short(records);
     const std::size_t size = order.at(header, 8);
     if (size > kMaxBlockSize) return damaged(records, text("a record claims ", size, " bytes"));
@@ -88,7 +102,7 @@ Parsed<RecordsEnd> read_pcap(Stream& stream, ByteOrder order, const RecordSink& 
 
 class PcapngReader {
  public:
-  explicit PcapngReader(const RecordSink& sink) : sink_(sink) {}
+  PcapngReader(const RecordSink& sink, std::uint64_t records) : sink_(sink), records_(records) {}
 
   Parsed<RecordsEnd> read(Stream& stream) {
     if (const auto end = read_block(stream)) {
@@ -109,7 +123,7 @@ class PcapngReader {
   std::optional<RecordsEnd> read_block(Stream& stream) {
     constexpr std::size_t kFraming = 12;  // The type, and the length at both ends.
     const Bytes start = stream.peek(kFraming);
-    if (start.empty()) return RecordsEnd{records_};
+    if (start.empty() || starts_pcap(start)) return RecordsEnd{records_};
     if (start.size() < kFraming) return cut_short(records_);
     const std::uint32_t type = order_.at(start, 0);
     if (type == kSectionHeader) {
@@ -182,8 +196,14 @@ class PcapngReader {
   const RecordSink& sink_;
   ByteOrder order_;
   std::vector<Interface> interfaces_;
-  std::uint64_t records_ = 0;
+  std::uint64_t records_;
 };
+
+Parsed<RecordsEnd> read_one_file(Stream& stream, const RecordSink& sink, std::uint64_t records) {
+  if (const auto order = pcap_order(stream.peek(4)))
+    return read_pcap(stream, *order, sink, records);
+  return PcapngReader(sink, records).read(stream);
+}
 
 }  // namespace
 
@@ -194,8 +214,12 @@ bool is_pcap(Stream& stream) {
 
 Parsed<RecordsEnd> read_records(Stream& stream, const RecordSink& sink) {
   if (!is_pcap(stream)) return Problem("it is neither pcap nor pcapng");
-  if (const auto order = pcap_order(stream.peek(4))) return read_pcap(stream, *order, sink);
-  return PcapngReader(sink).read(stream);
+  Parsed<RecordsEnd> end = read_one_file(stream, sink, 0);
+  while (end && end->damage.empty() && !stream.peek(1).empty()) {
+    const Parsed<RecordsEnd> next = read_one_file(stream, sink, end->records);
+    end = next ? *next : damaged(end->records, next.error());
+  }
+  return end;
 }
 
 }  // namespace quicvet::capture

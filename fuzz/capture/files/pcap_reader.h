@@ -1,4 +1,4 @@
-// The records of a pcap or pcapng file.
+// The records of a pcap or pcapng file, or of several that were joined with cat.
 #pragma once
 
 #include "fuzz/support/stream.h"

@@ -109,6 +109,20 @@ TEST(CaptureFile, FramesAreCountedOverSectionsAndOtherBlocks) {
   EXPECT_THAT(report, HasSubstr("frame 3: 13 bytes"));
 }
 
+TEST(CaptureFile, JoinedFilesAreReadWhole) {
+  const std::vector<std::string> forms{pcap_of(101, {kIpv4Part}),
+                                       pcap_of(0, {"02000000" + kIpv4Part}),
+                                       kSection + kRawInterface + kPacketBlock};
+  for (const std::string& first : forms) {
+    for (const std::string& second : forms) {
+      EXPECT_THAT(report_on(first + pcap_of(1, {}) + second),
+                  testing::AllOf(HasSubstr("frame 2: 13 bytes"), Not(HasSubstr("the capture is"))));
+    }
+    EXPECT_THAT(report_on(first + pcap_of(1, {}).substr(0, 40)),
+                HasSubstr("damaged after frame 1: the pcap file header is cut short"));
+  }
+}
+
 TEST(CaptureFile, DamageKeepsWhatCameBefore) {
   const std::string pcapng = kSection + kRawInterface + kPacketBlock;
   for (const auto& [file, warning] : std::vector<std::pair<std::string, std::string>>{

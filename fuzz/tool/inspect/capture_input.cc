@@ -40,31 +40,21 @@ capture::FollowOptions CaptureInput::options() const {
   return options;
 }
 
-KeyLog& CaptureInput::key_log() {
-  if (key_log_) return *key_log_;
-  KeyLog& log = key_log_.emplace();
-  if (key_log_path_.empty()) return log;
-  InputFile file(key_log_path_);
-  auto warnings = log.add([&](MutableBytes space) { return file.read(space); });
-  if (const auto& damage = file.damage; damage && warnings) warnings->push_back(*damage);
-  if (!warnings) throw CannotRun(text(key_log_path_, ": ", warnings.error()));
-  for (const std::string& warning : *warnings)
-    tell(text("warning: ", key_log_path_, ": ", warning));
-  return log;
-}
-
 capture::Totals CaptureInput::follow(
     const std::string& path, const std::function<void(const capture::DissectedDatagram&)>& report) {
   InputFile file(path);
   const std::string& name = file.name;
+  KeyLogFile& key_log = key_log_ ? *key_log_ : key_log_.emplace(key_log_path_, file.is_pipe());
   bool used_a_secret = false;
-  capture::Follower follower(key_log(), options(), [&](const capture::DissectedDatagram& datagram) {
-    for (const auto& packet : datagram.packets) {
-      used_a_secret = used_a_secret || (packet.number && packet.type != PacketType::initial);
-    }
-    report(datagram);
-  });
+  capture::Follower follower(
+      key_log.secrets, options(), [&](const capture::DissectedDatagram& datagram) {
+        for (const auto& packet : datagram.packets) {
+          used_a_secret = used_a_secret || (packet.number && packet.type != PacketType::initial);
+        }
+        report(datagram);
+      });
   file.on_wait = [&] {
+    key_log.read_new_lines();
     follower.release_overdue();
     if (on_wait) on_wait();
   };
@@ -72,14 +62,21 @@ capture::Totals CaptureInput::follow(
   const auto on_closed_output = std::signal(SIGPIPE, SIG_IGN);
   catch_interrupts();
   std::signal(SIGPIPE, on_closed_output);
-  Stream stream([&](MutableBytes space) { return file.read(space); });
+  Stream stream([&](MutableBytes space) {
+    const std::size_t count = file.read(space);
+    key_log.read_new_lines();
+    return count;
+  });
   auto totals = follower.read(stream);
   if (!totals) throw CannotRun(text(name, ": ", file.damage.value_or(totals.error())));
-  if (const auto& damage = file.damage) totals->file.warnings.push_back(*damage);
-  for (const std::string& warning : totals->file.warnings)
-    tell(text("warning: ", name, ": ", warning));
-  if (!key_log_path_.empty() && !used_a_secret &&
-      totals->unopened.contains(capture::Unopened::no_key)) {
+  if (const auto& damage = file.damage) totals->file.lose(*damage);
+  key_log.finish();
+  const bool lacks_a_secret = totals->unopened.contains(capture::Unopened::no_key);
+  if (const auto& damage = key_log.damage; damage && lacks_a_secret) {
+    totals->file.lose(text("secrets are missing, and in ", key_log_path_, " ", *damage));
+  }
+  for (const std::string& warning : totals->file.warnings) warn(text(name, ": ", warning));
+  if (!key_log_path_.empty() && !used_a_secret && lacks_a_secret) {
     const std::string mismatch = text(key_log_path_, " has no secret for any connection in ", name);
     // Verdicts on the Initials alone would pass for those on the whole capture.
     if (on_breach) throw CannotRun(mismatch);

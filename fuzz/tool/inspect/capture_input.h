@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fuzz/capture/dissect/follow.h"
+#include "fuzz/tool/inspect/key_log_file.h"
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
@@ -23,13 +24,12 @@ class CaptureInput {
 
  private:
   capture::FollowOptions options() const;
-  KeyLog& key_log();
 
   std::string key_log_path_;
   std::string original_dcid_;
   std::string max_connections_;
   bool raw_datagram_ = false;
-  std::optional<KeyLog> key_log_;
+  std::optional<KeyLogFile> key_log_;
 };
 
 }  // namespace quicvet::tool

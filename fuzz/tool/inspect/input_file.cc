@@ -1,6 +1,5 @@
 #include "fuzz/tool/inspect/input_file.h"
 
-#include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -16,7 +15,7 @@ namespace quicvet::tool {
 
 InputFile::InputFile(const std::string& path)
     : name(path == "-" ? "standard input" : path),
-      file_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)),
+      file_(path == "-" ? Descriptor(dup(STDIN_FILENO)) : open_to_read(path)),
       buffer_(65536) {
   struct stat status {};
   if (!file_ || fstat(file_.get(), &status) != 0)
@@ -46,7 +45,10 @@ bool InputFile::wait() {
 
 std::size_t InputFile::read_raw(MutableBytes space) {
   if (has_ended_) return 0;
-  const ssize_t count = wait() ? ::read(file_.get(), space.data(), space.size()) : 0;
+  ssize_t count = 0;
+  do {
+    count = wait() ? ::read(file_.get(), space.data(), space.size()) : 0;
+  } while (count < 0 && errno == EAGAIN);
   if (count < 0) throw CannotRun(text("cannot read ", name, ": ", std::strerror(errno)));
   has_ended_ = count == 0;
   return static_cast<std::size_t>(count);
@@ -63,16 +65,28 @@ bool InputFile::has_bytes(std::size_t count) {
 
 bool InputFile::starts_gzip() { return has_bytes(2) && unread_[0] == 0x1f && unread_[1] == 0x8b; }
 
+// Tapes and some archivers pad a gzip file with zeros, with which no file that we read starts.
+bool InputFile::has_next_member() {
+  while (has_bytes(1) && unread_[0] == 0) unread_ = unread_.subspan(1);
+  return starts_gzip();
+}
+
+// Files can be joined with cat, and plain ones can follow gzipped ones, as for gzip -cdf.
 std::size_t InputFile::read(MutableBytes space) {
   if (!is_gzip_) is_gzip_ = starts_gzip();
-  if (!*is_gzip_) {
-    const std::size_t count = has_bytes(1) ? std::min(unread_.size(), space.size()) : 0;
-    std::copy_n(unread_.begin(), count, space.begin());
-    unread_ = unread_.subspan(count);
-    return count;
+  if (*is_gzip_) {
+    const std::size_t count = read_gzip(space);
+    if (count > 0 || damage) return count;
+    is_gzip_ = false;
   }
-  // Files can be joined with cat. What follows the last of them is passed over, as gzip does.
-  while (!damage && (is_in_member_ || starts_gzip())) {
+  const std::size_t count = has_bytes(1) ? std::min(unread_.size(), space.size()) : 0;
+  std::copy_n(unread_.begin(), count, space.begin());
+  unread_ = unread_.subspan(count);
+  return count;
+}
+
+std::size_t InputFile::read_gzip(MutableBytes space) {
+  while (!damage && (is_in_member_ || has_next_member())) {
     if (!is_in_member_) {
       inflateEnd(&zlib_);
       if (inflateInit2(&zlib_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();

@@ -22,6 +22,8 @@ class InputFile {
   // As a Source. Once interrupted() is true, it ends with what the pipe's writer had left to send.
   std::size_t read(MutableBytes space);
 
+  bool is_pipe() const { return is_pipe_; }
+
   const std::string name;
   // Called four times a second while a pipe keeps us waiting.
   std::function<void()> on_wait;
@@ -33,6 +35,8 @@ class InputFile {
   std::size_t read_raw(MutableBytes space);
   bool has_bytes(std::size_t count);
   bool starts_gzip();
+  bool has_next_member();
+  std::size_t read_gzip(MutableBytes space);
 
   Descriptor file_;
   bool is_pipe_ = false;
