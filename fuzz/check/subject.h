@@ -60,6 +60,7 @@ struct Plan {
   std::uint64_t seed = 0;
   Clock::time_point deadline = {};
   bool only_stored = false;  // For `replay` and `keep`, of a subject that no fuzzer runs.
+  std::vector<std::string> targets = {};  // For `fuzz`, of an adapter: only these, if any.
 };
 
 // A file that is saved beside a finding's input.
@@ -108,6 +109,8 @@ struct Observations {
   std::set<std::string> surely_tested = {};
   // The ids that seemed to break in a case that could not be repeated.
   std::set<std::string> unconfirmed = {};
+  // No interrupt came before the stored inputs and the battery were through.
+  bool is_battery_done = false;
 };
 
 class Subject {

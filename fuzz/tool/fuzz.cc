@@ -1,4 +1,6 @@
 // quicvet fuzz
+#include <algorithm>
+
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/check/results.h"
 #include "fuzz/tool/fuzzing.h"
@@ -9,6 +11,26 @@ namespace quicvet::tool {
 namespace {
 
 constexpr Seconds kLongRun(120);
+
+// Each target keeps one row. A rule that its fuzzer has broken too stands with the shrunk input.
+void add_battery(const Report& battery, Report& report) {
+  std::ranges::copy(battery.errors, std::back_inserter(report.errors));
+  for (const TargetReport& fixed : battery.targets) {
+    TargetReport& target = *std::ranges::find(report.targets, fixed.name, &TargetReport::name);
+    if (target.executions == 0 && target.error.empty()) target.error = "it was not fuzzed";
+    if (!fixed.error.empty()) target.error = fixed.error;
+    target.executions += fixed.executions;
+    if (target.sanitized > 0U) target.sanitized = target.executions;
+    target.seconds += fixed.seconds;
+    const std::vector<SavedFinding> fuzzed = target.findings;
+    for (const SavedFinding& finding : fixed.findings) {
+      const auto is_same = [&](const SavedFinding& other) {
+        return finding.kind == "rule" ? other.rule == finding.rule : other.kind == finding.kind;
+      };
+      if (std::ranges::none_of(fuzzed, is_same)) target.findings.push_back(finding);
+    }
+  }
+}
 
 class FuzzVerb : public RunVerb {
  public:
@@ -28,6 +50,7 @@ class FuzzVerb : public RunVerb {
 
  private:
   void work(Report& report) override {
+    const auto deadline = time_after(time());
     const auto chosen = targets_.subject.open();
     CampaignPlan plan =
         fuzzers_.plan(targets_.choose(chosen, names_), time(), out(), time() >= kLongRun);
@@ -40,7 +63,16 @@ class FuzzVerb : public RunVerb {
           {.name = target.name, .engine = std::string(plan.engine.name), .error = obstacle});
       return true;
     });
+    // A fuzzer starts on the battery too, but its time may run out or a known crash may stop it.
+    Report battery;
+    if (chosen && !plan.targets.empty()) {
+      std::vector<std::string> names;
+      std::ranges::transform(plan.targets, std::back_inserter(names), &Target::name);
+      check_subject(*chosen, *report.seed, {}, out(), battery, names);
+      plan.time = std::max<Seconds>(deadline - Clock::now(), time() / 10);
+    }
     run_campaign(plan, report);
+    add_battery(battery, report);
   }
 
   TargetOptions targets_;

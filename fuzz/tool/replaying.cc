@@ -94,8 +94,10 @@ Exit replay(const std::vector<Target>& targets, bool offer_to_keep, std::string&
 
 std::vector<SavedFinding> replay_on_subject(const Target& target,
                                             std::vector<check::StoredInput> inputs) {
+  catch_interrupts();
   const check::Observations seen = target.subject->run(
       {.known = target.known, .stored = std::move(inputs), .only_stored = true});
+  if (interrupted()) throw CannotRun("the replay was interrupted before its inputs were done");
   std::vector<SavedFinding> findings;
   for (const check::Finding& found : seen.findings) {
     const check::RuleFacts rule = check::facts_of(found.rule);

@@ -34,8 +34,9 @@ constexpr std::array<SameFault, 3> kSameFault{{
 }};
 
 // A worker runs many cases and cannot say whose leak it was. The replay programs can.
-void add_leaks(const ChosenSubject& chosen, std::vector<Finding>& findings) {
-  for (const std::string& name : chosen.description().targets) {
+void add_leaks(const ChosenSubject& chosen, const std::vector<std::string>& targets,
+               std::vector<Finding>& findings) {
+  for (const std::string& name : targets) {
     Target target = target_of(chosen, name);
     std::erase_if(target.stored_inputs, [&](const fs::path& input) {
       return std::ranges::any_of(findings, [&](const Finding& found) {
@@ -220,8 +221,8 @@ void introduce(const ChosenSubject& chosen, Report& report) {
 }
 
 check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
-                                   Clock::time_point deadline, const fs::path& out,
-                                   Report& report) {
+                                   Clock::time_point deadline, const fs::path& out, Report& report,
+                                   const std::vector<std::string>& only) {
   std::string opening = text("checking ", chosen.description().introduction, ", --seed ", seed);
   // An adapter's introduction says what it speaks.
   for (const check::Feature& feature : chosen.description().speaks) {
@@ -229,15 +230,20 @@ check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t se
     opening += fmt::format("\n  {:<21}{}", feature.name, feature.words);
   }
   tell(opening);
-  check::Plan plan{.known = chosen.known, .seed = seed, .deadline = deadline};
-  for (const std::string& target : chosen.description().targets) {
+  check::Plan plan{.known = chosen.known, .seed = seed, .deadline = deadline, .targets = only};
+  const std::vector<std::string>& targets = only.empty() ? chosen.description().targets : only;
+  for (const std::string& target : targets) {
     for (const fs::path& path : chosen.stored_inputs(target)) {
       plan.stored.push_back({target, shown(path), read_file(path)});
     }
   }
   if (!plan.stored.empty()) tell(text("replaying ", counted(plan.stored.size(), "stored input")));
   check::Observations seen = chosen.subject->run(plan);
-  if (chosen.subject->fuzzer_environment() && !interrupted()) add_leaks(chosen, seen.findings);
+  if (interrupted() && !seen.is_battery_done) {
+    report.errors.emplace_back("the run was interrupted before its fixed cases were done");
+  } else if (chosen.subject->fuzzer_environment()) {
+    add_leaks(chosen, targets, seen.findings);
+  }
 
   // In an order that does not depend on timing, so that findings read the same in every run.
   std::ranges::stable_sort(seen.findings, {}, [&](const Finding& found) {

@@ -11,9 +11,10 @@ namespace quicvet::tool {
 void introduce(const ChosenSubject& chosen, Report& report);
 
 // Runs the stored inputs, the battery and, until `deadline`, generated cases. Returns entries that
-// cover the new findings.
+// cover the new findings. Of an adapter, it runs `only` those targets, if any are named.
 check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
-                                   Clock::time_point deadline, const fs::path& out, Report& report);
+                                   Clock::time_point deadline, const fs::path& out, Report& report,
+                                   const std::vector<std::string>& only = {});
 
 // Calls stale the known entries that nothing in `report` needed, if it can tell.
 void find_stale_entries(const check::KnownFindings& known, Report& report);

@@ -50,6 +50,8 @@ Exit record_run(const fs::path& out, bool verbose, const std::function<void(Repo
   try {
     work(report);
   } catch (const std::exception& error) {
+    // Whatever an interrupt cuts short fails, in words that would blame the subject.
+    if (interrupted()) report.errors.emplace_back("the run was interrupted before it was done");
     report.errors.emplace_back(error.what());
   }
   report.warnings = warnings();

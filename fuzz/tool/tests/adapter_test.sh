@@ -15,6 +15,13 @@ exits 1 quicvet fuzz header --adapter 'my stack.so' --time 30m --jobs 1
 reported 'of("header").findings[0].reproduced'
 exits 1 bash -c "$(jq -r '.targets[0].findings[0].reproduce' quicvet-out/report.json)"
 
+# The fixed cases run to their end, however short the time, and past a known crash.
+build_misbehaving odd.so
+echo '{"format": 1, "findings": [{"rule": "stack.no-crash", "reason": "known"}]}' >known.json
+ASAN_OPTIONS=symbolize=0 MISBEHAVE=crash,late exits 1 quicvet fuzz header --adapter ./odd.so \
+  --known known.json --time 0.01 --out late
+said '^Finding in header: stack.header-fields'
+
 exits 2 quicvet replay --adapter template
 warned 'no input has been kept'
 exits 0 quicvet keep header "$(finding_of header)" --name aborts --adapter 'my stack.so'

@@ -88,9 +88,13 @@ class AdapterSubject : public Subject {
 
   Observations run(const Plan& plan) override {
     Observations seen;
+    std::vector<Battery> batteries = batteries_;
+    std::erase_if(batteries, [&](const Battery& battery) {
+      return !plan.targets.empty() && std::ranges::count(plan.targets, battery.target) == 0;
+    });
     std::list<WorkerProcess> workers;
     // With no time for generated cases at first, the batteries have the processors to themselves.
-    for (const Battery& battery : batteries_) {
+    for (const Battery& battery : batteries) {
       workers
           .emplace_back(worker_command(plan.known), battery.target, battery.size, rules_, plan,
                         seen)
@@ -100,10 +104,11 @@ class AdapterSubject : public Subject {
     for (const auto& [id, count] : seen.checks) {
       if (count > 0) seen.surely_tested.insert(id);
     }
+    seen.is_battery_done = !interrupted();
     // A handshake costs as much as a hundred other cases, so those get a tenth of the time.
-    const bool has_handshakes = std::ranges::any_of(batteries_, &Battery::makes_handshakes);
+    const bool has_handshakes = std::ranges::any_of(batteries, &Battery::makes_handshakes);
     const auto now = Clock::now();
-    for (auto battery = batteries_.begin(); WorkerProcess & worker : workers) {
+    for (auto battery = batteries.begin(); WorkerProcess & worker : workers) {
       const bool is_cheap = has_handshakes && !(battery++)->makes_handshakes;
       worker.start(is_cheap ? now + (plan.deadline - now) / 10 : plan.deadline);
     }

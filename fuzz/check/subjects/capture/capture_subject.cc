@@ -120,15 +120,20 @@ class CaptureSubject : public Subject {
                            const std::function<Parsed<capture::Totals>()>& read) {
       const std::uint64_t checks_before = checks_so_far();
       const auto totals = read();
-      if (!totals || totals->packets == 0) {
-        run.error = text(name, ": ", totals ? "it holds no QUIC" : totals.error());
-        return;
+      const auto fail = [&](const std::string& cause) {
+        run.error += text(run.error.empty() ? "" : "; ", name, ": ", cause);
+      };
+      if (!totals) return fail(totals.error());
+      for (const std::string& warning : totals->file.warnings) warn(text(name, ": ", warning));
+      if (!totals->file.losses.empty()) {
+        fail("only a part of it was judged: " + comma_separated(totals->file.losses));
       }
+      if (totals->packets == 0) return fail("it holds no QUIC");
       run.cases += totals->connections;
       if (checks_so_far() == checks_before) {
-        run.error = text(name,
-                         ": no rule could judge its QUIC packets: they did not open, or are of a "
-                         "version that is only read");
+        fail(
+            "no rule could judge its QUIC packets: they did not open, or are of a version that "
+            "is only read");
       } else if (const std::uint64_t unopened = count_unopened(*totals); unopened > 0) {
         warn(text(name, ": ", unopened, " of ", totals->packets,
                   " packets did not open, so what they hold is not judged",
@@ -147,7 +152,7 @@ class CaptureSubject : public Subject {
       judge(description_.client.name,
             [&] { return read_([&](const Blame& breach) { findings.add(breach, ""); }); });
     }
-    if (interrupted()) run.error = "it was interrupted";
+    seen.is_battery_done = !interrupted();
 
     for (const rules::Rule* rule : rules::Rule::all()) {
       if (rule->id == rule->entry.id) seen.checks[std::string(rule->id)] += rule->checks();

@@ -13,7 +13,7 @@ namespace {
 using Status = Reading::Status;
 
 // Each costs a run of the reader, and a reader that stops early misses thousands.
-constexpr unsigned kMostMissedInCompany = 20;
+constexpr unsigned kManyMissedInCompany = 20;
 
 bool is_sound(const Flight& flight, const Reading& alone) {
   return alone.end == Status::normal && name_is_read(flight, alone.named.front());
@@ -40,6 +40,8 @@ bool Investigation::is_explained(const Flight& flight) const {
   return std::ranges::any_of(at_fault_, [&](const Flight& one) { return flight.includes(one); });
 }
 
+bool Investigation::is_slow() const { return missed_in_company_ >= kManyMissedInCompany; }
+
 void Investigation::examine(std::span<const Flight> flights) {
   Flights batch;
   for (const Flight& flight : flights) {
@@ -58,7 +60,7 @@ void Investigation::examine_capture(Flights flights) {
 
 bool Investigation::find_bad_ends(Flights flights, std::vector<Capture>& ended_well) {
   std::erase_if(flights, [&](const Flight& flight) { return is_explained(flight); });
-  if (flights.empty() || !stopped_.empty() || interrupted()) return false;
+  if (flights.empty() || interrupted()) return false;
   const Reading reading = read_(flights);
   if (interrupted()) return false;
   if (reading.end == Status::normal) {
@@ -89,11 +91,14 @@ void Investigation::count(const Flight& flight) {
 
 void Investigation::judge(const Flights& flights, const Reading& reading) {
   if (flights.size() > 1) ++seen_.checks[std::string(kAmongOthersRule)];
-  for (std::size_t index = 0; index < flights.size() && stopped_.empty(); ++index) {
+  for (std::size_t index = 0; index < flights.size(); ++index) {
     const Flight& flight = flights[index];
     if (is_explained(flight)) continue;
     count(flight);
-    if (reading.end == Status::normal && name_is_read(flight, reading.named[index])) {
+    // A reader that passes over some connections may be quiet about a wrong tag for that reason.
+    const bool may_be_unread = missed_in_company_ > 0 && flight.has(Variation::wrong_tag);
+    if (reading.end == Status::normal && name_is_read(flight, reading.named[index]) &&
+        !may_be_unread) {
       if (flight.variations().size() <= 2) sound_.insert(flight.name());
       continue;
     }
@@ -129,9 +134,8 @@ void Investigation::narrow(Flight flight, Reading reading) {
 
 // Drops one half of the others after another, for as long as the name is still missed.
 void Investigation::narrow_company(const Flight& flight, Flights others) {
-  if (++missed_in_company_ == kMostMissedInCompany) {
-    stopped_ =
-        text("stopped after ", missed_in_company_, " names that were missed only in company");
+  if (++missed_in_company_ == kManyMissedInCompany) {
+    tell("the reader misses many names in company, so it reads each of them alone, which is slow");
   }
   if (missed_in_company_ > 1) return;
   Reading reading;

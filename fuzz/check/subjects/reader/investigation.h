@@ -24,8 +24,8 @@ class Investigation {
 
   std::span<const Flight> at_fault() const { return at_fault_; }
   std::uint64_t cases() const { return cases_; }
-  // Why it examines no more, or nothing.
-  const std::string& stopped() const { return stopped_; }
+  // Whether the reader misses so many names in company that most flights cost a run of their own.
+  bool is_slow() const;
 
  private:
   using Flights = std::vector<Flight>;
@@ -50,7 +50,6 @@ class Investigation {
   std::set<std::string> sound_;  // The names of simple flights that were read rightly.
   std::uint64_t cases_ = 0;
   unsigned missed_in_company_ = 0;
-  std::string stopped_;
 };
 
 }  // namespace quicvet::check

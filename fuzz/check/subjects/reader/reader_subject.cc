@@ -82,13 +82,13 @@ class ReaderSubject : public Subject {
     if (!plan.only_stored) {
       Investigation investigation(read, seen);
       for (const std::vector<Flight>& stage : flight_battery()) investigation.examine(stage);
+      seen.is_battery_done = !interrupted();
       const std::size_t in_battery = seen.findings.size();
       generate(plan, investigation);
       for (Finding& finding : std::span(seen.findings).subspan(in_battery)) {
         finding.in_battery = false;
       }
       run.cases += investigation.cases();
-      run.stopped = investigation.stopped();
     }
     run.seconds = Seconds(Clock::now() - began).count();
     seen.targets.push_back(run);
@@ -116,13 +116,12 @@ class ReaderSubject : public Subject {
   }
 
   static void generate(const Plan& plan, Investigation& investigation) {
-    constexpr std::size_t kGeneratedAtOnce = 250;
+    const std::size_t at_once = investigation.is_slow() ? 10 : 250;
     std::mt19937_64 random(plan.seed);
     const StatusLine status;
-    for (auto shown_at = Clock::now();
-         Clock::now() < plan.deadline && !interrupted() && investigation.stopped().empty();) {
+    for (auto shown_at = Clock::now(); Clock::now() < plan.deadline && !interrupted();) {
       std::vector<Flight> flights;
-      for (std::size_t count = 0; count < kGeneratedAtOnce; ++count) {
+      for (std::size_t count = 0; count < at_once; ++count) {
         const Flight flight = random_flight(random, investigation.at_fault());
         if (std::ranges::count(flights, flight) == 0) flights.push_back(flight);
       }

@@ -24,7 +24,7 @@ if(QUICVET_BUILD_TESTS)
   target_compile_options(running_test PRIVATE -O0)
   add_test(NAME running COMMAND running_test)
   set_tests_properties(running PROPERTIES LABELS slow)
-  foreach(name caddy command ngtcp2_client ngtcp2_server policy relay)
+  foreach(name caddy command interrupt ngtcp2_client ngtcp2_server policy relay)
     add_test(NAME running.${name}
              COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/${name}_test.sh $<TARGET_FILE:quicvet>)
     set_tests_properties(running.${name} PROPERTIES LABELS slow SKIP_RETURN_CODE 77)

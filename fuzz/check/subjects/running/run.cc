@@ -68,6 +68,7 @@ class Run {
   Observations finish() {
     for (const StoredInput& stored : plan_.stored) replay(stored);
     if (!plan_.only_stored) run_side_by_side();
+    seen_.is_battery_done = started_ >= fixed_.size() && !has_cut_fixed_case_;
     if (!ending_ && !interrupted()) look_for_ending();
     if (survey_.role == Role::server) {
       seen_.checks[std::string(kNoCrashRule)] = seen_.checks[std::string(kNoHangRule)] = done_;
@@ -141,6 +142,7 @@ class Run {
     const auto began = Clock::now();
     const auto place = in_progress_.insert(in_progress_.end(), job);
     Ruling ruling = referee_.judge(*job.target, job.input, !job.stored_as.empty());
+    has_cut_fixed_case_ |= job.in_battery && interrupted();
     place->name = ruling.case_name;
     recent_.splice(recent_.end(), in_progress_, place);
     if (recent_.size() > kRemembered) recent_.pop_front();
@@ -273,7 +275,8 @@ class Run {
   std::list<Job> in_progress_;
   std::list<Job> recent_;
   bool ending_ = false;
-  std::size_t absences_ = 0;  // Cases in a row in which the client sent nothing.
+  bool has_cut_fixed_case_ = false;  // By an interrupt.
+  std::size_t absences_ = 0;         // Cases in a row in which the client sent nothing.
   std::exception_ptr failure_;
   std::map<std::string, std::size_t> doubts_;   // How many cases of the battery had each.
   std::map<std::string, std::string> doubted_;  // By id.

@@ -61,6 +61,37 @@ said 'also in 1 other connection: frame 2'
 said '^1 finding'
 
 faulty=unusual/session-id.pcap
+
+# Files that cat has joined are read whole, so a fault in the last of them is found.
+sound=ngtcp2-v1-chacha20.pcap
+joined() {
+  exits 1 "$quicvet" check --capture - --out "$out"
+  said legacy_session_id
+  reports '.errors == [] and .targets[0].error == null and .targets[0].executions == 2'
+}
+joined < <(cat $sound $faulty)
+joined < <(cat ngtcp2-v1-retry-embedded-secrets.pcapng $faulty)
+joined < <(gzip <$sound && cat $faulty)
+joined < <(gzip <$sound && head -c 100 /dev/zero && gzip <$faulty && head -c 100 /dev/zero)
+
+# What is lost keeps a run from passing, and every report says why.
+lost() {
+  exits 2 "$quicvet" check --out "$out" "${@:2}"
+  reports '.verdict == "error"'
+  for file in report.json report.html summary.md junit.xml; do holds grep -q "$1" "$out/$file"; done
+}
+lost 'cut short after frame' --capture - < <(head -c -10 $sound)
+lost 'damaged after frame' --capture - < <(cat $sound && gzip <$faulty)
+lost 'gzip data is cut short' --capture - < <(gzip <$sound | head -c -4)
+lost 'gzip data is damaged' --capture - < <(gzip <$sound | head -c -8 && echo 'no checksum')
+lost 'link type 147 is not' --capture - < <(cat $sound && head -c 20 $faulty && printf '\x93\0\0\0' && tail -c +25 $faulty)
+lost 'secrets are missing' --capture $sound --keylog <(head -n 2 ${sound%.*}.keys | gzip | head -c -4)
+mkdir -p "$scratch/cut/captures/kept/connections/regressions"
+head -c -10 $sound >"$scratch/cut/captures/kept/connections/regressions/cut"
+lost 'cut short after frame' --capture $sound --corpus "$scratch/cut"
+check 0 ngtcp2-v1-retry-snaplen200.pcap
+reports '.warnings | any(test("the snap length cut"))'
+
 check 1 $faulty --write-known "$scratch/known.json"
 check 0 $faulty --known "$scratch/known.json"
 exits 1 "$quicvet" gate --capture $faulty --out "$out"

@@ -70,4 +70,21 @@ warned 'token: the reader rightly reports www'
 echo tokens >input
 replay 2 './reader {capture}'
 warned "'tokens' is no version or variation. The nearest is token;"
+
+# This reader interrupts quicvet once it is given more than one flight.
+cat >interrupting <<'END'
+#!/bin/sh
+[ "$(./reader "$1" | wc -l)" -le 1 ] || kill "-$2" "$(cat pid)"
+exec ./reader "$1"
+END
+chmod +x interrupting
+# shellcheck disable=SC2016 # for the inner shell
+interrupted() { exits 2 sh -c 'echo $$ >pid; exec "$@"' - "$quicvet" "${@:2}" --reader "./interrupting {capture} $1"; }
+for signal in TERM INT; do
+  interrupted $signal check
+  reported '.verdict == "error" and (.errors | any(test("interrupted before its fixed cases")))'
+done
+printf '%s\n' plain grease >input
+interrupted TERM replay flights input
+warned 'the replay was interrupted'
 holds test -z "$(ls "$TMPDIR")"

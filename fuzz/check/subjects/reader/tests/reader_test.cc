@@ -120,6 +120,23 @@ TEST(Reader, OnManyConnectionsACrashIsAFindingAndSlownessIsNone) {
               ElementsAre("reader.frames two-frames"));
 }
 
+TEST(Reader, NamesThatAreMissedInCompanyHideNothing) {
+  const auto reads_only_the_first = [](std::span<const Flight> some) {
+    Reading reading;
+    reading.named.assign(some.size(), false);
+    reading.named.front() = !some.front().has(Variation::retry_midway);
+    return reading;
+  };
+  Observations seen;
+  Investigation investigation(reads_only_the_first, seen);
+  investigation.examine(each_alone());
+  std::vector<std::string> broken;
+  for (const Finding& finding : seen.findings) broken.push_back(finding.rule);
+  EXPECT_THAT(broken, testing::UnorderedElementsAre("reader.among-others", "reader.exchange",
+                                                    "reader.wrong-tag"));
+  EXPECT_EQ(investigation.cases(), each_alone().size());
+}
+
 TEST(Reader, EachRuleHasAFault) {
   using Status = Reading::Status;
   struct Fault {
