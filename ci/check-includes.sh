@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Checks that includes point one way, and that only the subjects of `check` open a socket.
+# Checks that includes point one way, that only the subjects of `check` open a socket, and that the
+# faulty test stack asks none of the judges' functions what is valid.
 #
 # usage: ci/check-includes.sh [CHECKOUT]
 set -euo pipefail
@@ -9,8 +10,8 @@ source "$(dirname "$0")/common.sh"
 cd "${1:-$root}"
 
 # How a path starts, then how the paths that it may include start. A file has the longest row that
-# fits, and may include from its own. Tests have the row of their top folder, which in fuzz/ no other
-# file may have: a new folder needs a row.
+# fits, and may include from its own. Tests without a row have that of their top folder, which in
+# fuzz/ no other file may have: a new folder needs a row.
 base='lib/ props/rules/ fuzz/support/'
 table="
 lib/
@@ -34,12 +35,17 @@ fuzz/check/cases/       $base props/simulation/
 fuzz/check/judges/      $base fuzz/check/cases/
 fuzz/check/player/      $base fuzz/check/cases/ fuzz/check/judges/ fuzz/os/clock.h fuzz/harness/ fuzz/check/plays/play.h
 fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/
+fuzz/check/tests/faulty/ lib/wire/ lib/crypto/ fuzz/support/ fuzz/check/cases/ fuzz/check/player/tls.h props/rules/catalogue.h
 fuzz/tool/              lib/ props/ fuzz/
 "
 
+# What the headers that the faulty stack may include have for the judges.
+deciders='check_(frame|client_hello|server_hello|encrypted_ext|message_type|authentic)|verify_retry'
+deciders+='|[^.]parse_(frame|transport_param|version_)|take_frame|read_frames|add_payload|Exchange'
+
 # shellcheck disable=SC2016 # a program for awk
 find lib props fuzz -type f \( -name '*.h' -o -name '*.c' -o -name '*.cc' \) -print0 | sort -z |
-  TABLE=$table xargs -0 awk '
+  TABLE=$table DECIDERS=$deciders xargs -0 awk '
   function starts(text, with) { return index(text, with) == 1 }
   function complain(what) { print FILENAME ":" FNR ": " what; failed = 1 }
   BEGIN {
@@ -51,7 +57,9 @@ find lib props fuzz -type f \( -name '*.h' -o -name '*.c' -o -name '*.cc' \) -pr
     row = folder = FILENAME
     sub(/\/.*/, "/", row)
     sub(/[^\/]*$/, "", folder)
-    for (start in allowed) if (!is_test && starts(FILENAME, start) && starts(start, row)) row = start
+    for (start in allowed) {
+      if ((!is_test || start ~ /\/tests\//) && starts(FILENAME, start) && starts(start, row)) row = start
+    }
     if (row == "fuzz/" && !is_test) complain("its folder has no row in ci/check-includes.sh")
   }
   /^ *# *include *("|<(lib|props|fuzz)\/)/ {
@@ -64,6 +72,9 @@ find lib props fuzz -type f \( -name '*.h' -o -name '*.c' -o -name '*.cc' \) -pr
   }
   /^([^\/"]*[^A-Za-z0-9_.>\/"])?socket *\(/ && !is_test && !starts(FILENAME, "fuzz/check/subjects/") {
     complain("only fuzz/check/subjects/ may open a socket")
+  }
+  row == "fuzz/check/tests/faulty/" && $0 ~ ENVIRON["DECIDERS"] {
+    complain("the faulty stack must decide this by its own code")
   }
   END { exit failed }' >&2 || exit 1
 echo "includes: all point one way"

@@ -42,8 +42,7 @@ add_subdirectory(subjects/running)
 
 if(QUICVET_BUILD_TESTS)
   add_test(NAME rule_list COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/rules_verb_test.sh $<TARGET_FILE:quicvet>)
-  quicvet_library(faulty UNGUIDED USES adapter_targets SOURCES
-    tests/faulty/endpoint.cc tests/faulty/packets.cc tests/faulty/stateless.cc tests/faulty/tls.cc)
-  quicvet_test(stack_rules USES faulty known_findings SOURCES
+  add_subdirectory(tests/faulty)
+  quicvet_test(stack_rules USES faulty adapter_targets known_findings SOURCES
     tests/cases_test.cc tests/faults_test.cc tests/known_test.cc tests/rules_test.cc)
 endif()

@@ -57,7 +57,7 @@ struct TlsSetup {
 
   // Of a server. With 64 bytes here it issues a ticket, and resumes with early data.
   Buffer ticket_key = {};
-  bool accepts_early_data = true;
+  bool accepts_early_data = true;  // If not, a client offers none either.
   std::uint32_t max_early_data_size = UINT32_MAX;
   Identity identity = Identity::own;
   // If given, these stand for those of player/identity.h. Both are DER.

@@ -196,7 +196,7 @@ class GnuTls : public Tls {
   explicit GnuTls(TlsSetup setup) : setup_(std::move(setup)) {
     const bool is_client = setup_.role == Role::client;
     const bool has_early_data =
-        !setup_.ticket.empty() || (!setup_.ticket_key.empty() && setup_.accepts_early_data);
+        setup_.accepts_early_data && !(setup_.ticket.empty() && setup_.ticket_key.empty());
     unsigned flags = is_client ? GNUTLS_CLIENT : GNUTLS_SERVER | GNUTLS_NO_AUTO_SEND_TICKET;
     flags |= GNUTLS_NO_END_OF_EARLY_DATA | (setup_.group ? GNUTLS_KEY_SHARE_TOP : 0);
     flags |= setup_.offers_late_authentication ? GNUTLS_POST_HANDSHAKE_AUTH : 0;

@@ -1,104 +1,61 @@
-// The faulty stack's client and listener: what happens before a connection has keys.
+#include "fuzz/check/tests/faulty/endpoint.h"
+
 #include <utility>
 
-#include "fuzz/check/cases/parameters.h"
-#include "fuzz/check/tests/faulty/connection.h"
 #include "lib/crypto/retry.h"
-#include "lib/wire/datagram.h"
 
-using namespace quicvet;
-using namespace quicvet::faulty;
-using check::from_c;
-using check::version_bytes;
+namespace quicvet::faulty {
 
-struct quicvet_endpoint {
-  explicit quicvet_endpoint(const quicvet_config& config);
-
-  void receive(Bytes datagram);
-  void advance(std::uint64_t nanoseconds);
-
-  Settings settings;
-  std::optional<Connection> connection;
-  std::deque<Buffer> outbox;
-
- private:
-  void attempt(Version version);
-  void send_reserved(const Connection& ids);
-  void on_version_negotiation(const wire::LongHeader& packet);
-  void on_retry(const wire::Packet& packet);
-  void listen(Bytes datagram);
-
-  Version attempted_;
-  bool had_vn_ = false;
-  std::uint64_t waited_ = 0;
-};
-
-quicvet_endpoint::quicvet_endpoint(const quicvet_config& config)
-    : settings{{config.role == QUICVET_SERVER ? Role::server : Role::client,
-                from_c(config.versions),
-                {config.original_version},
-                static_cast<std::uint16_t>(config.cipher_suite),
-                nullptr,
-                config.misuse_ticket != 0,
-                from_c(config.offered),
-                from_c(config.fully_deployed),
-                config.send_retry != 0},
-               config.log_secret,
-               config.log} {
-  if (config.resume && config.resume->connection)
-    settings.ticket = {config.resume->connection->outcome.version};
-  if (settings.role == Role::client) attempt(settings.original);
+Endpoint::Endpoint(Config config) : host_{std::move(config)} {
+  if (config_.role == Role::client) attempt(config_.original);
 }
 
-void quicvet_endpoint::attempt(Version version) {
+void Endpoint::attempt(Version version) {
   attempted_ = version;
-  Connection& fresh = connection.emplace(settings, is_reserved(version) ? kVersion1 : version);
-  if (fault("short_first_id")) {
-    for (Buffer* id : {&fresh.peer_id, &fresh.original_id, &fresh.key_id}) id->erase(id->begin());
-  }
-  if (is_reserved(version)) return send_reserved(fresh);
-  fresh.start_as_client();
+  connections_.clear();
+  Connection& fresh = connections_.emplace_back(host_, version);
+  fresh.peer_id = fresh.original_id = fresh.key_id =
+      check::random_bytes(fault("short_first_id") ? kIdSize - 1 : kIdSize);
+  fresh.chosen ? fresh.start_as_client() : send_reserved();
 }
 
-void quicvet_endpoint::send_reserved(const Connection& ids) {
+void Endpoint::send_reserved() {
+  const Connection& own = connections_.back();
   const Buffer filler(kFullSize);
-  outbox.push_back(
-      wire::encode(wire::LongHeader{0xc0, attempted_, {ids.peer_id}, {ids.own_id}, filler})
+  outbox_.push_back(
+      wire::encode(wire::LongHeader{0xc0, attempted_, {own.peer_id}, {own.own_id}, filler})
           .value());
 }
 
-void quicvet_endpoint::on_version_negotiation(const wire::LongHeader& packet) {
-  if (!connection || connection->outcome.state != QUICVET_OPEN) return;
-  if (settings.role == Role::server) {
-    if (fault("server_heeds_vn")) connection->outcome.state = QUICVET_GAVE_UP;
-    return;
-  }
-  const Versions listed =
-      wire::VersionList::from(packet.rest).value_or(wire::VersionList()).to_vector();
-  const bool echoes = same_bytes(packet.dcid.bytes, connection->own_id) &&
-                      same_bytes(packet.scid.bytes, connection->key_id);
-  const bool is_late = connection->has_heard || connection->was_retried ||
-                       attempted_ != settings.original ||
-                       (fault("hears_one_vn") && std::exchange(had_vn_, true));
+// RFC 8999 section 6, RFC 9000 section 6.2 and RFC 9368 section 4.
+void Endpoint::on_version_negotiation(const wire::LongHeader& packet) {
+  Connection& own = connections_.back();
+  const Versions listed = versions_in(packet.rest);
+  const bool echoes =
+      same_bytes(packet.dcid.bytes, own.own_id) && same_bytes(packet.scid.bytes, own.key_id);
+  const bool is_late = own.has_heard || own.was_retried || attempted_ != config_.original ||
+                       (std::exchange(has_had_negotiation_, true) && fault("hears_one_vn"));
   if ((listed.empty() && !fault("heeds_malformed_vn")) ||
       (!echoes && !fault("heeds_any_ids_in_vn")) ||
-      (holds(listed, settings.original) && !fault("heeds_vn_with_original")) ||
+      (holds(listed, config_.original) && !fault("heeds_vn_with_original")) ||
       (is_late && !fault("heeds_late_vn")) || fault("ignores_vn")) {
     return;
   }
-  const auto best = std::ranges::find_first_of(settings.versions, listed);
-  if (best != settings.versions.end()) return attempt(*best);
-  connection->outcome.state = QUICVET_GAVE_UP;
+  const Version best = best_of(config_.versions, listed);
+  if (best != Version()) return attempt(best);
+  own.state = Connection::State::gave_up;
 }
 
-void quicvet_endpoint::on_retry(const wire::Packet& packet) {
-  if (!connection || settings.role == Role::server) return;
-  Connection& own = *connection;
+// RFC 9000 section 17.2.5 and RFC 9369 section 4.1.
+void Endpoint::on_retry(const wire::Packet& packet) {
+  Connection& own = connections_.back();
   if (own.was_retried && fault("closes_on_second_retry"))
-    return own.close(code_for(ErrorCode::protocol_violation));
-  const bool is_valid = packet.version == attempted_ && !packet.token.empty() &&
-                        same_bytes(packet.dcid.bytes, own.own_id) &&
-                        crypto::verify_retry(packet, {own.key_id});
+    return own.close(ErrorCode::protocol_violation);
+  const auto tag =
+      crypto::retry_tag(*packet.spec, {own.key_id}, packet.bytes.first(packet.body_offset()));
+  const bool is_valid = packet.spec == own.chosen && !packet.token.empty() &&
+                        same_bytes(packet.dcid.bytes, own.own_id) && tag &&
+                        same_bytes(*tag, packet.body);
   if ((!is_valid && !fault("heeds_invalid_retry")) ||
       (same_bytes(packet.scid.bytes, own.key_id) && !fault("heeds_retry_with_same_id")) ||
       ((own.has_heard || own.was_retried) && !fault("heeds_late_retry"))) {
@@ -107,89 +64,99 @@ void quicvet_endpoint::on_retry(const wire::Packet& packet) {
   own.was_retried = true;
   own.key_id = own.peer_id = to_buffer(packet.scid.bytes);
   own.token = to_buffer(packet.token);
-  if (fault("retry_resets_number")) own.initial.next_number = 0;
-  if (fault("retry_changes_source_id")) own.own_id = fresh_bytes(kIdSize);
-  own.retransmit();
+  if (fault("retry_changes_token")) own.token.push_back(0);
+  if (fault("retry_resets_number")) own.space(PacketType::initial).next_number = 0;
+  if (fault("retry_changes_source_id")) own.own_id = check::random_bytes(kIdSize);
+  own.repeat();
 }
 
-// A NEW_TOKEN token is a version. A Retry token is a version, and the first ID twice.
-void quicvet_endpoint::listen(Bytes datagram) {
-  const std::uint32_t decision = decide(datagram, settings.versions);
-  if (decision == QUICVET_DROP) return;
-  const wire::LongHeader header = wire::parse_long_header(datagram).value();
-  if (decision == QUICVET_SEND_VERSION_NEGOTIATION) {
-    return outbox.push_back(
-        negotiation_packet(header.dcid.bytes, header.scid.bytes, settings.offered));
-  }
-  if (connection) return;
-  const Bytes token = wire::parse_packet(datagram).value().token;
-  const Buffer version = version_bytes({header.version});
-  const Bytes ids = token.subspan(std::min(token.size(), version.size()));
-  const Bytes first_id = ids.first(ids.size() / 2);
-  const bool is_valid =
-      token.size() >= version.size() &&
-      (same_bytes(first_id, ids.subspan(first_id.size())) || fault("token_unchecked")) &&
-      (same_bytes(token.first(version.size()), version) || fault("tokens_in_any_version"));
-  if (settings.send_retry && !is_valid) {
-    return outbox.push_back(
-        retry_packet(header.version, header.dcid.bytes, header.scid.bytes, fresh_bytes(kIdSize),
-                     joined(joined(version, header.dcid.bytes), header.dcid.bytes)));
-  }
-  Connection& fresh = connection.emplace(settings, header.version);
-  fresh.key_id = to_buffer(header.dcid.bytes);
-  fresh.was_retried = is_valid && token.size() > version.size();
-  fresh.original_id = fresh.was_retried ? to_buffer(first_id) : fresh.key_id;
-}
-
-void quicvet_endpoint::receive(Bytes datagram) {
-  const bool is_server = settings.role == Role::server;
-  if (is_server) listen(datagram);
+void Endpoint::receive_as_client(Bytes datagram) {
+  Connection& own = connections_.back();
+  const bool is_open = own.state == Connection::State::open;
   const auto header = wire::parse_long_header(datagram);
-  if (header && header->version == kNegotiationVersion) return on_version_negotiation(*header);
-  if (!connection) return;
-  const bool had_heard = connection->has_heard;
-  const auto first = wire::parse_packet(datagram, {kIdSize});
-  if (fault("one_packet_a_datagram") && first && first->bytes.size() < datagram.size()) return;
-  wire::DatagramReader reader(datagram, {kIdSize});
-  for (bool stops = false; const auto packet = stops ? std::nullopt : reader.next();) {
-    if (packet->type == PacketType::retry) return on_retry(*packet);
-    if (!is_reserved(attempted_)) connection->receive(*packet, datagram.size(), stops);
+  if (header && header->version == kNegotiationVersion)
+    return is_open ? on_version_negotiation(*header) : void();
+  if (!own.chosen) return;
+  const auto packet = wire::parse_packet(datagram);
+  if (packet && packet->type == PacketType::retry) return is_open ? on_retry(*packet) : void();
+  own.receive(datagram);
+}
+
+// RFC 9000 section 8.1 and RFC 9369 sections 4.1 and 5.
+void Endpoint::accept(const wire::LongHeader& header, Bytes datagram) {
+  const Bytes token = wire::parse_packet(datagram).value().token;
+  wire::Reader content(token.first(token.size() / 2));
+  const std::optional<std::uint32_t> issued = content.u32();
+  const Bytes first_id = content.rest();
+  const bool is_valid =
+      issued && (same_bytes(token, token_for({*issued}, first_id)) || fault("token_unchecked")) &&
+      (*issued == header.version.value || fault("tokens_in_any_version"));
+  if (config_.sends_retry && !is_valid) {
+    return outbox_.push_back(retry_for(config_.fault, header, check::random_bytes(kIdSize),
+                                       token_for(header.version, header.dcid.bytes)));
   }
-  if (is_server && !had_heard && !connection->has_heard &&
-      connection->outcome.state == QUICVET_OPEN) {
-    connection.reset();
+  Connection& fresh = connections_.emplace_back(host_, header.version);
+  fresh.key_id = to_buffer(header.dcid.bytes);
+  fresh.is_validated = is_valid;
+  fresh.was_retried = is_valid && !first_id.empty();
+  fresh.original_id = fresh.was_retried ? to_buffer(first_id) : fresh.key_id;
+  fresh.receive(datagram);
+  if (!fresh.has_heard) connections_.pop_back();
+}
+
+void Endpoint::receive_as_server(Bytes datagram) {
+  const auto header = wire::parse_long_header(datagram);
+  const auto short_header = wire::parse_short_header(datagram, kIdSize);
+  if (!header && !short_header) return;
+  const Bytes id = header ? header->dcid.bytes : short_header->dcid.bytes;
+  for (Connection& one : connections_) {
+    if (!same_bytes(id, one.own_id) && !(header && same_bytes(id, one.key_id))) continue;
+    if (header && header->version == kNegotiationVersion && fault("server_heeds_vn"))
+      one.close(ErrorCode::protocol_violation);
+    return one.receive(datagram);
+  }
+  const Decision decision = decide(config_.fault, datagram, config_.versions);
+  if (decision == Decision::accept) accept(*header, datagram);
+  if (decision == Decision::negotiate)
+    outbox_.push_back(negotiation_for(config_.fault, *header, config_.offered));
+}
+
+void Endpoint::receive(Bytes datagram, bool is_from_other_port) {
+  if (is_from_other_port && !fault("takes_other_address")) return;
+  config_.role == Role::server ? receive_as_server(datagram) : receive_as_client(datagram);
+  has_refused_frame_ |= std::ranges::any_of(connections_, &Connection::has_refused_frame);
+}
+
+Buffer Endpoint::take() {
+  for (Connection& one : connections_) {
+    if (!one.chosen || !outbox_.empty()) continue;
+    for (Buffer& datagram : one.take()) outbox_.push_back(std::move(datagram));
+  }
+  if (outbox_.empty()) return {};
+  Buffer next = std::move(outbox_.front());
+  outbox_.pop_front();
+  return next;
+}
+
+void Endpoint::advance(std::chrono::nanoseconds time) {
+  const auto before = std::exchange(host_.now, host_.now + time);
+  if (before / kTimeout == host_.now / kTimeout || fault("never_repeats")) return;
+  for (Connection& one : connections_) {
+    if (one.state == Connection::State::open) one.chosen ? one.repeat() : send_reserved();
   }
 }
 
-void quicvet_endpoint::advance(std::uint64_t nanoseconds) {
-  constexpr std::uint64_t kTimeout = 1'000'000'000;
-  waited_ += nanoseconds;
-  if (waited_ < kTimeout || !connection) return;
-  waited_ = 0;
-  connection->retransmit();
-  if (is_reserved(attempted_) && connection->outcome.state == QUICVET_OPEN)
-    send_reserved(*connection);
+Connection* Endpoint::connection() {
+  Connection* found = nullptr;
+  for (Connection& one : connections_) {
+    if (!found || !found->is_complete || one.is_complete) found = &one;
+  }
+  return found;
 }
 
-void quicvet::faulty::add_endpoints(quicvet_adapter& table) {
-  using End = quicvet_endpoint;
-  table.create = [](const quicvet_config* config) { return new End(*config); };
-  table.destroy = [](End* end) { delete end; };
-  table.receive = [](End* end, quicvet_bytes datagram) { end->receive(from_c(datagram)); };
-  table.take = [](End* end, std::uint8_t* out, std::size_t /*capacity*/) -> std::size_t {
-    if (end->connection) end->connection->flush(end->outbox);
-    if (end->outbox.empty()) return 0;
-    const Buffer datagram = std::move(end->outbox.front());
-    end->outbox.pop_front();
-    std::ranges::copy(datagram, out);
-    return datagram.size();
-  };
-  table.advance = [](End* end, std::uint64_t nanoseconds) { end->advance(nanoseconds); };
-  table.outcome = [](End* end, quicvet_outcome* out) {
-    if (end->connection) *out = end->connection->outcome;
-  };
-  table.send_data = [](End* end) -> int { return end->connection && end->connection->send_data(); };
-  table.update_keys = [](End* end) -> int {
-    return end->connection && end->connection->update_keys();
-  };
+bool Endpoint::must_change_port() {
+  const Connection* const own = config_.role == Role::client ? connection() : nullptr;
+  return own && own->negotiated && own->negotiated != own->chosen && fault("moves_on_switch");
 }
+
+}  // namespace quicvet::faulty

@@ -1,157 +1,163 @@
+// What the faulty stack does without a connection.
+#include <stdexcept>
+
 #include "fuzz/check/tests/faulty/faulty.h"
+#include "fuzz/check/tests/faulty/table.h"
+#include "fuzz/support/text_file.h"
 #include "lib/crypto/retry.h"
-#include "lib/wire/version_negotiation.h"
 
 namespace quicvet::faulty {
 namespace {
 
-using check::from_c;
-using check::to_c;
-
-constexpr std::array kSpoken{kVersion1.value, kVersion2.value, kDraft29.value};
-
-bool has_long_id(const wire::LongHeader& header) {
-  return std::max(header.dcid.size(), header.scid.size()) > kMaxConnectionIdSize;
-}
-
-int parse_header(quicvet_bytes datagram, std::size_t short_id_size, quicvet_header* out) {
-  const auto header = wire::parse_long_header(from_c(datagram));
-  if (header && has_long_id(*header) && fault("header_limits_all_ids")) return 0;
-  if (header && has_long_id(*header) && fault("header_limits_no_ids")) {
-    *out = {header->version.value, to_c(header->dcid.bytes), to_c(header->scid.bytes),
-            QUICVET_TYPE_RETRY};
-    return 1;
+// RFC 9000 sections 4.6 and 18.2.
+bool is_valid_parameter(std::uint64_t id, Bytes value, Role sender) {
+  constexpr std::size_t kResetTokenSize = 16;
+  wire::Reader reader(value);
+  const auto is_between = [&](std::uint64_t least, std::uint64_t most) {
+    const auto number = reader.varint();
+    return number && reader.empty() && number->value >= least && number->value <= most;
+  };
+  const bool is_from_server = sender == Role::server;
+  switch (id) {
+    case 0x00:
+    case 0x10: return is_from_server && value.size() <= kMaxConnectionIdSize;
+    case 0x02: return is_from_server && value.size() == kResetTokenSize;
+    case 0x03: return is_between(kFullSize, UINT64_MAX);
+    case 0x08:
+    case 0x09: return is_between(0, std::uint64_t{1} << 60);
+    case 0x0a: return is_between(0, 20);
+    case 0x0b: return is_between(0, (1 << 14) - 1);
+    case 0x0c: return value.empty();
+    case 0x0d: {
+      const auto own_id = reader.bytes(4 + 2 + 16 + 2) ? reader.prefixed(1) : std::nullopt;
+      return is_from_server && own_id && !own_id->empty() &&
+             own_id->size() <= kMaxConnectionIdSize && reader.rest().size() == kResetTokenSize;
+    }
+    case 0x0e: return is_between(2, UINT64_MAX);
+    case 0x0f: return value.size() <= kMaxConnectionIdSize;
+    default: return id > 0x10 || is_between(0, UINT64_MAX);
   }
-  const auto packet = wire::parse_packet(from_c(datagram), {short_id_size});
-  if (!packet) return 0;
-  const bool takes_v1_bits = packet->spec && fault("header_takes_v1_types");
-  const auto type =
-      takes_v1_bits ? (packet->first_byte >> 4) & 3U : static_cast<unsigned>(packet->type);
-  *out = {packet->version.value,    to_c(packet->dcid.bytes),
-          to_c(packet->scid.bytes), packet->type == PacketType::unknown ? 0 : type + 1,
-          to_c(packet->token),      packet->bytes.size()};
-  return 1;
-}
-
-std::size_t copy_out(const Buffer& packet, std::uint8_t* out, std::size_t capacity) {
-  if (packet.size() > capacity + (fault("writer_off_by_one") ? 1 : 0)) return 0;
-  std::ranges::copy(packet, out);
-  return packet.size();
-}
-
-std::uint64_t parse_parameters(std::uint32_t sender, quicvet_bytes list,
-                               quicvet_version_information* out) {
-  const auto read =
-      read_parameters(from_c(list), sender == QUICVET_SERVER ? Role::server : Role::client);
-  if (!read) return code_for(read.error().code);
-  const auto& information = read->information;
-  if (!information) return 0;
-  static std::vector<std::uint32_t> available;
-  available.clear();
-  for (const Version version : information->available.to_vector())
-    available.push_back(version.value);
-  if (fault("information_loses_list")) available.clear();
-  *out = {1, information->chosen.value, {available.data(), available.size()}};
-  return 0;
 }
 
 }  // namespace
 
-std::string& switched_on() {
-  static std::string name;
-  return name;
+Faults::Faults(std::string_view names) {
+  for (const std::string_view name : split(names, " ,")) {
+    if (std::ranges::count(kFaults, name, &Fault::name) + std::ranges::count(kSwitches, name) == 0)
+      throw std::invalid_argument("the faulty stack has no fault or switch " + std::string(name));
+    names_.emplace(name);
+  }
 }
 
-Buffer fresh_bytes(std::size_t size) {
-  static std::uint64_t count = 0;
+Config program_config(Role role, std::string_view faults) {
+  const Versions spoken{kVersion2, kVersion1};
+  return {.fault = Faults(faults),
+          .role = role,
+          .versions = spoken,
+          .protocols = {"h3", "h3-29"},
+          .original = kVersion1,
+          .offered = spoken,
+          .fully_deployed = spoken,
+          .updates_keys_after = 100};
+}
+
+ErrorCode code_for(const Faults& fault, ErrorCode right) {
+  if (fault("closes_with_wrong_code")) return ErrorCode::aead_limit_reached;
+  return fault("closes_with_generic_code") ? ErrorCode{0x01} : right;
+}
+
+std::optional<Buffer> Parameters::find(std::uint64_t id) const {
+  return values.contains(id) ? std::optional(values.at(id)) : std::nullopt;
+}
+
+Parameters read_parameters(const Faults& fault, Bytes list, Role sender) {
+  Parameters read;
+  const auto demand = [&](bool is_met, const char* unless = "parameters_unchecked") {
+    read.are_valid &= is_met || fault(unless);
+  };
+  for (wire::Reader reader(list); !reader.empty();) {
+    const auto id = reader.varint();
+    const auto size = reader.varint();
+    const auto value = id && size ? reader.bytes(size->value) : std::nullopt;
+    demand(value.has_value());
+    if (!value) break;
+    demand(read.values.emplace(id->value, to_buffer(*value)).second);
+    demand(is_valid_parameter(id->value, *value, sender));
+    if (fault("parameters_must_be_shortest")) demand(id->value != 0x01 || value->size() != 8);
+    if (fault("refuses_reserved_parameter")) demand(id->value % 31 != 27);
+  }
+  // A server with an empty connection ID has no preferred_address.
+  demand(!read.find(0x0d) || read.find(0x0f) != Buffer());
+  if (const auto value = read.find(0x11)) {
+    // RFC 9368 section 4.
+    const Versions all = versions_in(*value);
+    const bool is_sound = !all.empty() && !holds(all, Version()) &&
+                          (sender == Role::server || std::ranges::count(all, all[0]) > 1);
+    demand(is_sound, "information_unchecked");
+    if (is_sound) read.information = all;
+  }
+  return read;
+}
+
+Buffer bytes_of(const Versions& versions) {
   return written([&](wire::Writer& writer) {
-    writer.integer(++count, 8);
-    writer.zeros(size - 8);
+    for (const Version version : versions) writer.u32(version.value);
   });
 }
 
-std::uint64_t code_for(ErrorCode right) {
-  if (fault("closes_with_wrong_code")) return 0x03;
-  return fault("closes_with_generic_code") ? 0x01 : static_cast<std::uint64_t>(right);
+Versions versions_in(Bytes list) {
+  Versions versions;
+  wire::Reader reader(list);
+  while (const auto number = reader.u32()) versions.push_back({*number});
+  return reader.empty() ? versions : Versions();
 }
 
-Result<Parameters> read_parameters(Bytes list, Role sender) {
-  const auto read = wire::parse_transport_parameters(list, sender);
-  if (!read && fault("parameters_unchecked")) return Parameters{};
-  if (!read) return Failure(read.error());
-  if (fault("parameters_must_be_shortest") && read->find(0x01).value_or(Bytes()).size() == 8) {
-    return close_with(ErrorCode::transport_parameter_error, "max_idle_timeout", "is too long");
-  }
-  const auto information = read->version_information(Profile::rfc9368);
-  if (!information && !fault("information_unchecked")) return Failure(information.error());
-  return Parameters{*read, information.value_or(std::nullopt)};
+Version best_of(const Versions& preferred, const Versions& listed) {
+  const auto best = std::ranges::find_first_of(preferred, listed);
+  return best == preferred.end() ? Version() : *best;
 }
 
-std::uint32_t decide(Bytes datagram, const Versions& acceptable) {
+// Its second half repeats the first, so that a change shows.
+Buffer token_for(Version version, Bytes first_id) {
+  const Buffer half = joined(bytes_of({version}), first_id);
+  return joined(half, half);
+}
+
+// RFC 9000 sections 5.2.2, 6.1 and 14.1.
+Decision decide(const Faults& fault, Bytes datagram, const Versions& acceptable) {
   const auto header = wire::parse_long_header(datagram);
-  if (!header) return QUICVET_DROP;
+  if (!header) return Decision::drop;
   const bool is_full = datagram.size() >= kFullSize;
   if (!holds(acceptable, header->version)) {
+    const bool has_long_id = std::max(header->dcid.size(), header->scid.size()) > 20;
     const bool answers = (is_full || fault("vn_for_small_datagrams")) &&
                          (header->version != kNegotiationVersion || fault("vn_for_vn")) &&
-                         !(has_long_id(*header) && fault("no_vn_for_long_ids")) && !fault("no_vn");
-    return answers ? QUICVET_SEND_VERSION_NEGOTIATION : QUICVET_DROP;
+                         !(has_long_id && fault("no_vn_for_long_ids")) && !fault("no_vn") &&
+                         (is_reserved(header->version) || !fault("vn_only_for_reserved"));
+    return answers ? Decision::negotiate : Decision::drop;
   }
   const auto packet = wire::parse_packet(datagram);
   const bool starts = packet && packet->type == PacketType::initial &&
                       (is_full || fault("accepts_small_datagrams")) &&
                       !(header->version == kVersion2 && fault("drops_v2"));
-  return starts ? QUICVET_ACCEPT : QUICVET_DROP;
+  return starts ? Decision::accept : Decision::drop;
 }
 
-Buffer negotiation_packet(Bytes client_destination, Bytes client_source, const Versions& offered) {
-  if (fault("vn_keeps_ids")) std::swap(client_destination, client_source);
-  const wire::StoredVersionList list(offered);
-  const std::uint8_t bits = fault("vn_without_fixed_bit") ? 0 : wire::kFixedBit;
-  return wire::encode(
-             wire::VersionNegotiation{bits, {client_source}, {client_destination}, list.view()})
+Buffer negotiation_for(const Faults& fault, wire::LongHeader question, const Versions& offered) {
+  if (fault("vn_keeps_ids")) std::swap(question.dcid, question.scid);
+  const std::uint8_t first_byte = fault("vn_without_fixed_bit") ? 0x80 : 0xc0;
+  return wire::encode(wire::LongHeader{first_byte, kNegotiationVersion, question.scid,
+                                       question.dcid, bytes_of(offered)})
       .value();
 }
 
-Buffer retry_packet(Version version, Bytes client_destination, Bytes client_source, Bytes new_id,
-                    Bytes token) {
-  const VersionSpec& spec = *find_version(fault("retry_in_v1") ? kVersion1 : version);
-  const ConnectionId covered{fault("retry_tag_covers_new_id") ? new_id : client_destination};
+Buffer retry_for(const Faults& fault, const wire::LongHeader& question, Bytes new_id, Bytes token) {
+  const VersionSpec& spec = *find_version(fault("retry_in_v1") ? kVersion1 : question.version);
+  const ConnectionId id = fault("retry_keeps_id") ? question.dcid : ConnectionId{new_id};
+  const ConnectionId covered = fault("retry_tag_covers_new_id") ? id : question.dcid;
   return written([&](wire::Writer& writer) {
-    crypto::write_retry(spec, covered, {{client_source}, {new_id}, token}, writer).value();
+    crypto::write_retry(spec, covered, {question.scid, id, token}, writer).value();
   });
 }
 
 }  // namespace quicvet::faulty
-
-const quicvet_adapter* quicvet_get_adapter() {
-  using namespace quicvet::faulty;
-  static quicvet_adapter table;
-  table = {
-      .interface_version = QUICVET_ADAPTER_INTERFACE,
-      .name = "faulty",
-      .stack_version = "1",
-      .versions = {kSpoken.data(), kSpoken.size()},
-      .profile = QUICVET_PROFILE_RFC9368,
-      .traits = QUICVET_STARTS_RESERVED | QUICVET_GUARDS_KEY_UPDATE | QUICVET_RESUMES,
-      .parse_header = parse_header,
-      .write_version_negotiation =
-          [](quicvet_bytes destination, quicvet_bytes source, quicvet_versions offered,
-             std::uint8_t, std::uint8_t* out, std::size_t capacity) {
-            return copy_out(
-                negotiation_packet(from_c(destination), from_c(source), from_c(offered)), out,
-                capacity);
-          },
-      .write_retry =
-          [](std::uint32_t version, quicvet_bytes destination, quicvet_bytes source,
-             quicvet_bytes new_id, quicvet_bytes token, std::uint8_t* out, std::size_t capacity) {
-            return copy_out(retry_packet({version}, from_c(destination), from_c(source),
-                                         from_c(new_id), from_c(token)),
-                            out, capacity);
-          },
-      .parse_transport_parameters = parse_parameters,
-      .decide_first_datagram =
-          [](quicvet_bytes datagram) { return decide(from_c(datagram), from_c(table.versions)); }};
-  add_endpoints(table);
-  return &table;
-}

@@ -3,6 +3,8 @@
 
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/check/subjects/running/tests/memory_link.h"
+#include "fuzz/check/tests/faulty/table.h"
+#include "fuzz/support/text_file.h"
 
 namespace quicvet::check::faulty_programs {
 namespace {
@@ -15,31 +17,6 @@ struct Checker {
   std::string name;
 };
 
-// For the rules that several kinds of fault break: one of each, and the case that must find it.
-struct FurtherFault {
-  rules::Subjects subjects;
-  const char* rule;
-  const char* fault;
-  const char* case_name;
-};
-constexpr rules::Subjects kBoth = rules::kServer | rules::kClient;
-constexpr auto kFurtherFaults = std::to_array<FurtherFault>({
-    {kBoth, "stack.invalid-tls-closes", "alpn-required", "no-alpn"},
-    {kBoth, "stack.invalid-tls-closes", "parameters-required", "no-parameters-extension"},
-    {kBoth, "stack.forgery-ignored", "forgery-ends-initial-keys", "forgery-at-next-level"},
-    {kBoth, "stack.forgery-ignored", "forgery-ends-handshake-keys", "forgery-at-next-level"},
-    {kBoth, "stack.unread-crypto-closes", "unread-behind-finished", "data-behind-finished"},
-    {kBoth, "stack.crypto-level-kept", "sends-finished-late", ""},
-    {kBoth, "stack.lost-crypto-repeated", "repeats-at-newer-level", "lost-"},
-    {kBoth, "stack.tls-sent", "sends-key-update", ""},
-    {kBoth, "stack.limits-enforced", "data-unlimited", "too-much-data"},
-    {rules::kServer, "stack.tls-sent", "sends-certificate-request", "post-handshake-auth"},
-    {rules::kServer, "stack.legal-hello-accepted", "refuses-both-extensions", "both-parameters"},
-    {rules::kServer, "stack.legal-hello-accepted", "reads-both-extensions", "unread-parameters"},
-    {rules::kClient, "stack.server-authenticated", "signature-unchecked", "wrong-signature"},
-    {rules::kClient, "stack.server-authenticated", "stack.server-authenticated", "wrong-finished"},
-});
-
 // A sound build, and by rule the cases of its battery that check it.
 struct Baseline {
   explicit Baseline(const Build& sound, const std::set<std::string_view>& left_out = {})
@@ -51,6 +28,7 @@ struct Baseline {
       for (const Buffer& input : target.battery(survey)) {
         const Ruling ruling = referee.judge(target, input);
         EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
+        if (ruling.is_left_out) continue;  // By the system's policy for TLS.
         EXPECT_EQ(ruling.doubt, "") << target.name << " " << ruling.case_name;
         for (const auto& entry : ruling.checks)
           checkers[entry.first].push_back({&target, input, ruling.case_name});
@@ -58,28 +36,30 @@ struct Baseline {
     }
   }
 
-  // Whether some case, or one whose name starts so, finds the fault as one of that rule.
-  bool finds(const std::string& id, const std::string& fault, const std::string& case_name = {}) {
+  bool finds(const faulty::Fault& fault) {
+    const std::string id(fault.rule);
     Build faulty = build;
-    faulty.fault = fault;
+    faulty.fault = text(fault.name, " ", fault.needs);
     const LinkMaker links = links_to(faulty);
-    const auto has_it = [&](const std::vector<Finding>& findings) {
-      return std::ranges::count(findings, id, &Finding::rule) > 0;
-    };
-    if (build.role == Role::server && (id == kNoCrashRule || id == kNoHangRule)) {
-      const Checker& one = checkers["stack.invalid-frame-closes"].front();
-      return has_it(run_cases(survey, links,
-                              {.known = kNoneKnown,
-                               .stored = {{"frames", "a file", one.input}},
-                               .only_stored = true},
-                              kQuietly)
-                        .findings);
-    }
     Referee referee(survey, links, kNoneKnown);
-    return std::ranges::any_of(checkers[id], [&](const Checker& one) {
-      return one.name.starts_with(case_name) &&
-             has_it(referee.judge(*one.target, one.input).findings);
-    });
+    // It takes a whole run to see that a server has stopped.
+    const bool stops = build.role == Role::server && (id == kNoCrashRule || id == kNoHangRule);
+    const auto findings_of = [&](const Checker& one) {
+      if (!stops) return referee.judge(*one.target, one.input).findings;
+      const StoredInput stored{std::string(one.target->name), "a file", one.input};
+      return run_cases(survey, links,
+                       {.known = kNoneKnown, .stored = {stored}, .only_stored = true}, kQuietly)
+          .findings;
+    };
+    const auto is_it = [&](const Finding& one) {
+      return one.rule == id && (fault.findings.empty() ||
+                                std::ranges::count(split(fault.findings, " "), one.case_name) > 0);
+    };
+    return std::ranges::any_of(checkers[stops ? "stack.invalid-frame-closes" : id],
+                               [&](const Checker& one) {
+                                 return fault.may_show_in(one.target->name, one.name) &&
+                                        std::ranges::any_of(findings_of(one), is_it);
+                               });
   }
 
   Build build;
@@ -88,6 +68,13 @@ struct Baseline {
 };
 
 void expect_a_fault_for_each_rule(rules::Subjects subject, std::vector<Baseline> baselines) {
+  std::set<std::string_view> shown;
+  for (const faulty::Fault& fault : faulty::kFaults) {
+    if ((fault.subjects & subject) == 0) continue;
+    EXPECT_TRUE(std::ranges::any_of(baselines, [&](Baseline& one) { return one.finds(fault); }))
+        << fault.name << " passes " << fault.rule;
+    shown.insert(fault.rule);
+  }
   for (const rules::Entry* entry : rules::catalogue()) {
     const std::string id(entry->id);
     const auto checks_it = [&](const Baseline& one) { return one.checkers.contains(id); };
@@ -95,14 +82,8 @@ void expect_a_fault_for_each_rule(rules::Subjects subject, std::vector<Baseline>
       EXPECT_TRUE(std::ranges::none_of(baselines, checks_it))
           << "the catalogue lacks a subject of " << id;
     } else {
-      EXPECT_TRUE(std::ranges::any_of(baselines, [&](Baseline& one) { return one.finds(id, id); }))
-          << "no fault is seen to break " << id;
+      EXPECT_TRUE(shown.contains(id)) << "no fault is seen to break " << id;
     }
-  }
-  for (const FurtherFault& one : kFurtherFaults) {
-    if ((one.subjects & subject) == 0) continue;
-    EXPECT_TRUE(baselines[0].finds(one.rule, one.fault, one.case_name))
-        << one.rule << " " << one.fault;
   }
 }
 

@@ -2,9 +2,19 @@
 #pragma once
 
 #include "fuzz/check/subjects/running/run.h"
-#include "fuzz/check/subjects/running/tests/faulty.h"
 
 namespace quicvet::check::faulty_programs {
+
+// A server or client of fuzz/check/tests/faulty. It runs on a clock of its own.
+struct Build {
+  Role role;
+  bool retries = false;          // Of a server.
+  Version original = kVersion1;  // Of a client. Both ends prefer v2 to v1.
+  bool is_lossy = false;         // 5% of datagrams are lost, and the others take up to 60 ms.
+  std::string fault = {};        // Faults and switches of its table.h.
+};
+
+LinkMaker links_to(const Build& build);
 
 inline const KnownFindings kNoneKnown;
 inline const Pace kQuietly{.generates_cases = false, .shows_progress = false};

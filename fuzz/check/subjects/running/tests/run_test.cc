@@ -1,7 +1,7 @@
 // What the survey learns, what the referee makes of one case, and how a run ends.
 #include <gmock/gmock.h>
 
-#include "fuzz/check/cases/connection_cases.h"
+#include "fuzz/check/cases/handshake.h"
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/check/subjects/running/tests/memory_link.h"
 
@@ -10,13 +10,21 @@ namespace {
 
 using testing::IsEmpty;
 
-template <typename Case>
-Ruling judge(const Survey& survey, const LinkMaker& links, std::string_view target,
-             const Case& one) {
+// The first case of the target's battery whose name has that part.
+Buffer input_named(const Survey& survey, const RunningTarget& target, std::string_view part) {
+  const LinkMaker links = links_to({survey.role});
+  for (const Buffer& input : target.battery(survey)) {
+    const Ruling ruling = Referee(survey, links, kNoneKnown).judge(target, input);
+    if (ruling.case_name.find(part) != std::string::npos) return input;
+  }
+  throw std::invalid_argument(text(target.name, " has no case ", part));
+}
+
+Ruling judge(const Survey& survey, const LinkMaker& links, std::string_view name,
+             std::string_view part) {
   const auto targets = running_targets();
-  return Referee(survey, links, kNoneKnown)
-      .judge(*std::ranges::find(targets, target, &RunningTarget::name),
-             encode_case(one, survey.pairing()));
+  const RunningTarget& target = *std::ranges::find(targets, name, &RunningTarget::name);
+  return Referee(survey, links, kNoneKnown).judge(target, input_named(survey, target, part));
 }
 
 TEST(Survey, LearnsWhatEachSpeaks) {
@@ -33,7 +41,7 @@ TEST(Survey, LearnsWhatEachSpeaks) {
 TEST(Referee, SkipsARuleWhoseControlFails) {
   // With this fault no handshake in v2 completes, whatever its parameters are.
   const Survey survey = survey_of({Role::server});
-  const LinkMaker links = links_to({.role = Role::server, .fault = "stack.handshake-completes"});
+  const LinkMaker links = links_to({.role = Role::server, .fault = "refuses_v2"});
   const HandshakeCase one{survey.fit({.chosen = find_version(kVersion2)}),
                           EditedClientParameters{}};
   const Ruling ruling =
@@ -46,7 +54,7 @@ TEST(Referee, SkipsARuleWhoseControlFails) {
 TEST(Referee, DismissesWhatDoesNotRepeat) {
   const Survey survey = survey_of({Role::server});
   const LinkMaker sound = links_to({Role::server});
-  const LinkMaker faulty = links_to({.role = Role::server, .fault = "stack.parameters-valid"});
+  const LinkMaker faulty = links_to({.role = Role::server, .fault = "refuses_reserved_parameter"});
   const Buffer input =
       HandshakeCase{survey.plainest(), EditedClientParameters{}}.encode(survey.pairing());
   // Attempts and controls take turns, so the fifth link is that of the third attempt.
@@ -59,7 +67,7 @@ TEST(Referee, DismissesWhatDoesNotRepeat) {
 }
 
 TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
-  const Build build{.role = Role::client, .repeats_in_part = true};
+  const Build build{.role = Role::client, .fault = "repeats_in_part"};
   const Survey survey = survey_of(build);
   const LinkMaker links = links_to(build);
   const Ruling ruling =
@@ -72,22 +80,20 @@ TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
 }
 
 TEST(Referee, DoesNotBlameAClientWhoseWindowIsFull) {
-  const Build build{.role = Role::client, .has_small_window = true};
+  const Build build{.role = Role::client, .fault = "small_window"};
   const Survey survey = survey_of(build);
   const LinkMaker links = links_to(build);
-  const Ruling ruling = judge(survey, links, "connection",
-                              ConnectionCase{survey.plainest(), ConnectionKind::changed_source_id});
+  const Ruling ruling = judge(survey, links, "connection", "changed-source-id");
   EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
   EXPECT_THAT(ruling.doubt, testing::HasSubstr("went on at first"));
 }
 
 TEST(Referee, AsksForASignatureOnlyOfAClientThatChecksCertificates) {
   for (const bool checks : {true, false}) {
-    const Build build{.role = Role::client, .fault = checks ? "" : "stack.certificate-checked"};
+    const Build build{.role = Role::client, .fault = checks ? "" : "takes_any_certificate"};
     const Survey survey = survey_of(build);
     EXPECT_EQ(survey.checks_certificate, checks);
-    const Ruling ruling =
-        judge(survey, links_to(build), "tls", TlsCase{survey.plainest(), TlsKind::wrong_signature});
+    const Ruling ruling = judge(survey, links_to(build), "tls", "wrong-signature");
     EXPECT_EQ(ruling.checks.contains("stack.server-authenticated"), checks);
   }
 }
@@ -95,8 +101,8 @@ TEST(Referee, AsksForASignatureOnlyOfAClientThatChecksCertificates) {
 TEST(Referee, QuotesTheLastLineOfAClientThatCrashed) {
   const Survey survey = survey_of({Role::client});
   const Ruling ruling =
-      judge(survey, links_to({.role = Role::client, .fault = "stack.no-crash"}), "frames",
-            FramesCase{survey.plainest(), PacketType::one_rtt, {0x07, 0}});
+      judge(survey, links_to({.role = Role::client, .fault = "crashes_on_invalid_frame"}), "frames",
+            "unknown-frame");
   ASSERT_EQ(ruling.findings.size(), 1U);
   EXPECT_THAT(ruling.findings[0].message,
               testing::EndsWith("signal 11. Its last line: bad \\x07 frame"));
@@ -131,7 +137,7 @@ TEST(Run, FailsIfMostCasesProveNothing) {
 
 TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
   const Survey survey = survey_of({Role::server});
-  const Build build{.role = Role::server, .fault = "stack.no-crash"};
+  const Build build{.role = Role::server, .fault = "crashes_on_invalid_frame"};
   const Observations first =
       run_cases(survey, links_to(build), {kNoneKnown}, {1, false, false, {"frames"}});
   ASSERT_EQ(first.findings.size(), 1U);
