@@ -84,7 +84,8 @@ Buffer with_age_error(Bytes message, std::uint32_t error) {
   wire::Reader reader(message);
   const auto head = reader.bytes(kAgeAddOffset);
   const auto age_add = reader.u32();
-  if (!age_add || message[0] != GNUTLS_HANDSHAKE_NEW_SESSION_TICKET) return to_buffer(message);
+  if (!head || !age_add || message[0] != GNUTLS_HANDSHAKE_NEW_SESSION_TICKET)
+    return to_buffer(message);
   return written([&](wire::Writer& writer) {
     writer.bytes(*head);
     writer.u32(*age_add + error);
