@@ -72,7 +72,9 @@ gnutls_certificate_credentials_t make_credentials(const TlsSetup& setup) {
 }
 
 gnutls_certificate_credentials_t credentials_of(const TlsSetup& setup) {
-  static std::map<std::tuple<Role, Identity, Buffer>, gnutls_certificate_credentials_t> made;
+  // It is never destroyed, or LeakSanitizer would report what it holds.
+  static auto& made =
+      *new std::map<std::tuple<Role, Identity, Buffer>, gnutls_certificate_credentials_t>;
   auto& one = made[{setup.role, setup.identity, setup.certificate}];
   if (!one) one = make_credentials(setup);
   return one;

@@ -104,7 +104,7 @@ std::optional<check::PlaintextPacket> Connection::open(const wire::Packet& packe
     auto opened = crypto::unmask_header(packet_keys.header, packet, largest, scratch);
     if (!opened) break;
     if (is_short && has_loss_bits_) {
-      scratch[0] ^= (scratch[0] ^ packet.first_byte) & kLossBits;
+      scratch[0] ^= static_cast<std::uint8_t>((scratch[0] ^ packet.first_byte) & kLossBits);
       opened->header.reserved_bits = 0;
     }
     opened = crypto::decrypt_payload(packet_keys.aead, packet, *opened, scratch);
