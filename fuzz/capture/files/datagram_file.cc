@@ -1,6 +1,7 @@
 #include "fuzz/capture/files/datagram_file.h"
 
 #include <algorithm>
+#include <cctype>
 #include <set>
 
 #include "fuzz/capture/files/hex_text.h"
@@ -132,6 +133,18 @@ Parsed<FileSummary> read_hex(std::string_view content, const DatagramSink& sink)
   return summary;
 }
 
+// In a file that starts as text, the line with the first byte that no text has.
+std::optional<std::size_t> line_of_stray_byte(Bytes file) {
+  constexpr std::size_t kLeastText = 16;
+  const auto stray = std::ranges::find_if(file, [](std::uint8_t byte) {
+    return byte == 0x7f || (byte < ' ' && byte != 0x1b && std::isspace(byte) == 0);
+  });
+  const Bytes before(file.begin(), stray);
+  if (stray == file.end() || before.size() < kLeastText || !decode_text(before))
+    return std::nullopt;
+  return 1 + std::ranges::count(before, '\n');
+}
+
 }  // namespace
 
 bool looks_like_quic(Bytes payload, std::size_t size) {
@@ -179,6 +192,9 @@ Parsed<FileSummary> read_datagrams(Stream& file, const DatagramSink& sink) {
   }
   if (const auto decoded = decode_text(content)) return read_hex(*decoded, sink);
   if (may_be_datagram(content)) return read_raw_datagram(file, sink);
+  if (const auto line = line_of_stray_byte(content)) {
+    return Problem(text(kNoCapture, " in hex: line ", *line, " has a control character"));
+  }
   return Problem(text(kNoCapture, ": it has ", content.size(), " bytes and starts with ",
                       content.first(std::min<std::size_t>(8, content.size()))));
 }

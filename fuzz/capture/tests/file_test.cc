@@ -151,6 +151,8 @@ TEST(CaptureFile, EmbeddedSecretsHaveTheLimitOfAKeyLog) {
 TEST(CaptureFile, OtherFilesAreRefusedWithTheCause) {
   for (const auto& [file, cause] : std::vector<std::pair<std::string, std::string>>{
            {"", "it is empty"},
+           {to_hex(as_bytes("0000  c0 00 00 00\n0004  01")) + "000a",
+            "line 2 has a control character"},
            {"d4c3b2a10200", "pcap file header is cut short"},
            {"0a0d0d0a0000001c00000000", "no byte-order magic"},
            {pcap_of(127, {"00"}), "link type 127 is not supported"},

@@ -1,6 +1,7 @@
 #include "fuzz/tool/support/json_file.h"
 
 #include "fuzz/os/error.h"
+#include "fuzz/os/scan.h"
 #include "fuzz/support/text_file.h"
 #include "props/rules/text.h"
 
@@ -13,12 +14,14 @@ Json read_json(const fs::path& path, std::size_t limit) {
     if (depth <= kDeepest) return true;
     throw CannotRun(text(shown(path), " is nested deeper than the limit of ", kDeepest, " levels"));
   };
+  const std::string content = to_utf8(read_file(path, limit));
+  if (trimmed(content).empty()) throw CannotRun(text(shown(path), " is not JSON: it is empty"));
   try {
-    return Json::parse(to_utf8(read_file(path, limit)), within_limit);
+    return Json::parse(content, within_limit);
   } catch (const Json::exception& error) {
     constexpr std::size_t kLongestExcerpt = 300;
-    throw CannotRun(text(
-        shown(path), " is not JSON: ", std::string_view(error.what()).substr(0, kLongestExcerpt)));
+    throw CannotRun(
+        text(shown(path), " is not JSON: ", after(error.what(), "] ").substr(0, kLongestExcerpt)));
   }
 }
 

@@ -109,6 +109,10 @@ holds grep -q 'holds no QUIC' "$scratch"/std{out,err}
 check 2 unusual/draft-27.pcap
 holds grep -q 'no rule could judge' "$scratch"/std{out,err}
 check 2 missing.pcap
+check 2 $sound --known /dev/null
+warned 'is not JSON: it is empty'
+check 2 $sound --known <(echo '{"format": 1, "findings": [],}')
+warned 'is not JSON: parse error at line 1'
 exits 2 "$quicvet" gate --capture ngtcp2-v1-chacha20.pcap --keylog ngtcp2-draft29.keys --out "$out"
 warned 'ngtcp2-draft29.keys has no secret for any connection in ngtcp2-v1-chacha20.pcap'
 exits 2 "$quicvet" check --adapter template --keylog ngtcp2-v1-ipv6.keys --out "$out"
