@@ -60,7 +60,9 @@ struct Plan {
   std::uint64_t seed = 0;
   Clock::time_point deadline = {};
   bool only_stored = false;  // For `replay` and `keep`, of a subject that no fuzzer runs.
-  std::vector<std::string> targets = {};  // For `fuzz`, of an adapter: only these, if any.
+  // For `fuzz`, of an adapter. Only these run, each until it meets a new crash or hang: the run has
+  // failed by then, and every further one would cost a stack trace.
+  std::vector<std::string> targets = {};
 };
 
 // A file that is saved beside a finding's input.

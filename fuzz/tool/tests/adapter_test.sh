@@ -12,7 +12,7 @@ exits 0 clang -shared -fPIC -I "$source_root/fuzz/adapters/include" broken.c -o 
 exits 0 quicvet fuzz --adapter template --time 0.2
 reported 'of("header").executions > 0'
 exits 1 quicvet fuzz header --adapter 'my stack.so' --time 30m --jobs 1
-reported 'of("header").findings[0].reproduced'
+reported 'of("header") | .findings[0].reproduced and (.findings | length) == 1 and .error == null'
 exits 1 bash -c "$(jq -r '.targets[0].findings[0].reproduce' quicvet-out/report.json)"
 
 # The fixed cases run to their end, however short the time, and past a known crash.

@@ -49,7 +49,7 @@ WorkerProcess::WorkerProcess(Command worker, const std::string& target, std::uin
     : worker_(std::move(worker)),
       battery_size_(battery_size),
       rules_(rules),
-      seed_(plan.seed),
+      plan_(plan),
       seen_(seen),
       run_{target},
       segment_(shmget(IPC_PRIVATE, sizeof(Progress), 0600)),
@@ -62,10 +62,12 @@ WorkerProcess::WorkerProcess(Command worker, const std::string& target, std::uin
 void WorkerProcess::start(Clock::time_point deadline) {
   deadline_ = deadline;
   const Seconds left = std::max(deadline, Clock::now()) - Clock::now();
-  if (is_given_up() || interrupted() || (run_.cases >= fixed_cases() && left.count() <= 0)) return;
+  if (is_given_up() || has_failed_ || interrupted() ||
+      (run_.cases >= fixed_cases() && left.count() <= 0))
+    return;
   *progress_ = {};
   Command command = worker_;
-  command.arguments.insert(command.arguments.end(), {run_.name, text(run_.cases), text(seed_),
+  command.arguments.insert(command.arguments.end(), {run_.name, text(run_.cases), text(plan_.seed),
                                                      std::to_string(left.count()), text(segment_)});
   for (const StoredInput* input : stored_) command.arguments.push_back(input->path);
   process_.emplace(command);
@@ -95,7 +97,7 @@ TargetRun WorkerProcess::result() const {
   TargetRun run = run_;
   const std::string troubles =
       text("it was stopped after ", crashes_ + hangs_, " crashes or hangs");
-  if (run.cases < fixed_cases()) {
+  if (run.cases < fixed_cases() && !has_failed_) {
     run.error = is_given_up() ? troubles + ", inside its battery" : "its battery was interrupted";
   } else if (is_given_up()) {
     run.stopped = troubles;
@@ -135,6 +137,8 @@ void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome)
     Finding finding = finding_of(read_symptom(outcome), outcome.err);
     finding.input =
         to_buffer(Bytes(last.input).first(std::min(last.input_size, last.input.size())));
+    has_failed_ = !plan_.targets.empty() &&
+                  !plan_.known.find(finding.rule, finding.case_name, finding.message);
     ++(finding.rule == kNoHangRule ? hangs_ : crashes_);
     record(finding, run_.cases++);
   } else if (!outcome.succeeded() && !interrupted()) {

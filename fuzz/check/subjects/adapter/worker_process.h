@@ -35,12 +35,13 @@ class WorkerProcess {
   Command worker_;
   std::uint64_t battery_size_;
   const std::vector<CountedRule>& rules_;
-  std::uint64_t seed_;
+  const Plan& plan_;
   Observations& seen_;
   std::vector<const StoredInput*> stored_;
   TargetRun run_;
   unsigned crashes_ = 0;
   unsigned hangs_ = 0;
+  bool has_failed_ = false;  // As Plan::targets says.
 
   int segment_;
   std::unique_ptr<Progress, int (*)(const void*)> progress_;
