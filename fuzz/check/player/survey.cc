@@ -82,6 +82,10 @@ std::vector<Feature> Survey::features() const {
   });
   add("cipher suites", suite_names, suite_names);
   add("ALPN", {protocol});
+  if (Names off = tls_policy().switched_off; !off.empty()) {
+    off.back() += text(" (", kTlsPolicy, ")");
+    add("left out", off);
+  }
   return lines;
 }
 
