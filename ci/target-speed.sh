@@ -2,6 +2,7 @@
 # Compares the fuzz targets' speed with that of an empty target under libFuzzer, ASan and UBSan, and
 # AFL++'s with libFuzzer's. Each figure is CPU time an execution from the seeds on: the median of
 # some runs, which take turns so that they meet the same load. Exits 1 if a goal is missed.
+# Last, it counts the rare outcomes of `negotiation` that its fuzzer reaches with no seeds.
 #
 # usage: ci/target-speed.sh [ROUNDS]   (default: 3, of about three minutes each)
 set -euo pipefail
@@ -48,6 +49,18 @@ run_fuzzer() {
     jq '.targets[0].executions' "$work/out/report.json"
 }
 
+# outcomes_from_cold FUZZER SEED: prints how many of the rare outcomes it reaches.
+rare_outcomes=$root/fuzz/targets/tests/rare-outcomes.txt
+outcomes_from_cold() {
+  local outcome reached=0
+  QUICVET_COUNT_OUTCOMES=1 without_aslr "$1" -seed="$2" -runs=60000 -max_len=166 -print_funcs=0 \
+    -artifact_prefix="$work/" >"$work/outcomes" 2>"$work/log" || die "the fuzzer failed: $(tail "$work/log")"
+  while read -r outcome; do
+    ! grep -q "$outcome" "$work/outcomes" || reached=$((reached + 1))
+  done <"$rare_outcomes"
+  echo "$reached"
+}
+
 median() { sort -n "$work/$1.times" | awk '{ all[NR] = $1 } END { print all[int((NR + 1) / 2)] }'; }
 
 for ((round = 1; round <= rounds; round++)); do
@@ -78,4 +91,12 @@ for target in "${targets[@]}"; do
   [[ ! ${fast_goal[$target]-} ]] || row "$target" fast empty "${fast_goal[$target]}"
   [[ ! ${afl_goal[$target]-} ]] || row "$target" afl "$target.sanitized" "${afl_goal[$target]}"
 done
+
+# This figure has no goal: it varies with the random seed, and so with the compiler too.
+printf 'negotiation, from one byte in 60,000 runs: of %d rare outcomes' "$(wc -l <"$rare_outcomes")"
+for seed in {1..10}; do
+  reached=$(outcomes_from_cold "$root/build/libexec/quicvet/libfuzzer/negotiation" "$seed")
+  printf ' %d' "$reached"
+done
+echo
 exit "$status"

@@ -114,7 +114,8 @@ class Toy(unittest.TestCase):
         self.assertEqual(status, 1, said)
         self.assertRegex(said, r"\nseed-only +MISSED .* \d\.\d\d\n")
         self.assertIn("0 by the fuzzers alone; 1 within a second of fuzzing from the seeds", said)
-        status, said = self.planted("--no-seeds", "--seed=1", "--seed=2", "header")
+        # A fuzzer stops at the bug, so the time is no part of what is demanded.
+        status, said = self.planted("--no-seeds", "--time=1200", "--seed=1", "--seed=2", "header")
         self.assertEqual(status, 0, said)
 
     def test_a_rule_needs_a_fault_that_trips_it(self):

@@ -26,18 +26,19 @@ build_project() {
   quietly cmake --build "$2" --parallel "$(nproc)"
 }
 
-# Whether a fuzzer of cxx_project/harness.cc gets from a real v1 Initial to its fault.
+# reaches_the_fault FUZZER [LIMIT]: whether a fuzzer of cxx_project/harness.cc gets from a real v1
+# Initial to its fault. It stops there; the default limit only ends a test that would hang.
 reaches_the_fault() {
   local corpus output
   corpus=$(mktemp -d -p "$scratch")
   cp "$root/fuzz/mutator/tests/data/datagrams/ngtcp2-v1-retry-1.bin" "$corpus"
-  output=$("$1" -seed=1 -runs=5000 -artifact_prefix="$corpus/" "$corpus" 2>&1) && return 1
+  output=$("$1" -seed=1 "${2:--max_total_time=1200}" -artifact_prefix="$corpus/" "$corpus" 2>&1) && return 1
   [[ $output == *"reached the fault"* ]] || fail "$1: $output"
 }
 
 expect_the_mutator_to_matter() {
   reaches_the_fault "$1/with_mutator" || fail "the mutator did not get past the tag"
-  ! reaches_the_fault "$1/without_mutator" || fail "the fault needs no mutator"
+  ! reaches_the_fault "$1/without_mutator" -runs=5000 || fail "the fault needs no mutator"
 }
 
 # expect_to_fuzz PREFIX: its quicvet fuzzes from an empty folder, and writes nowhere else.

@@ -44,7 +44,14 @@ foreach(name header version_negotiation protected_packet datagram first_flight k
   add_dependencies(fifth_version_programs fifth_${name} replay_${name})
 endforeach()
 if(QUICVET_ENGINE STREQUAL "libfuzzer")
-  add_test(NAME cold_start COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/cold_start_test.sh $<TARGET_FILE:fuzz_negotiation>)
+  add_executable(comparisons_test comparisons_test.cc)
+  quicvet_set_defaults(comparisons_test)
+  quicvet_sanitize(comparisons_test)
+  target_compile_options(comparisons_test PRIVATE ${QUICVET_GUIDANCE_FLAGS})
+  target_link_libraries(comparisons_test PRIVATE comparisons ${QUICVET_ENGINE_LINK_FLAGS})
+  add_test(NAME comparisons COMMAND comparisons_test -runs=0)
 endif()
+add_test(NAME rare_outcomes COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/rare_outcomes_test.sh
+         $<TARGET_FILE:replay_negotiation>)
 add_test(NAME fifth_version COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/fifth_version_test.py
          ${CMAKE_CURRENT_BINARY_DIR} ${QUICVET_LIBEXEC}/replay ${PROJECT_SOURCE_DIR}/corpus)

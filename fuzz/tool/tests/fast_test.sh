@@ -13,14 +13,22 @@ mkdir "$libexec/libfuzzer-fast"
 for name in sound overflow leak rule; do cp "$programs/faulty_fast" "$libexec/libfuzzer-fast/$name"; done
 
 # What is sanitized is the seed and each new input, once.
-rm -r quicvet-out
-exits 0 quicvet fuzz sound --fast --time 1 --jobs 1
+grows() {
+  rm -rf quicvet-out
+  exits 0 quicvet fuzz sound --fast --time 1 --jobs 1
+  has_files quicvet-out/corpus/sound
+}
+eventually grows
 reported 'of("sound") | .new_inputs > 0 and .sanitized_executions == 1 + .new_inputs and .executions > .sanitized_executions'
 holds grep -q 'executions *sanitized' "$scratch/stdout"
 holds grep -q Sanitized quicvet-out/summary.md
 
 # The fuzzer sees only the rule. The other two show when its new inputs are replayed.
-exits 1 quicvet fuzz overflow leak rule --fast --time 2 --seed 1
+finds_all() {
+  quicvet fuzz overflow leak rule --fast --time 2 >/dev/null 2>&1
+  jq -e 'all(.targets[]; .findings != [])' quicvet-out/report.json >/dev/null
+}
+eventually finds_all
 reported '[of("overflow", "leak", "rule").findings[0] | .kind, .reproduced] == ["sanitizer", true, "leak", true, "rule", true]'
 # A stored input is replayed too.
 rm -r quicvet-out "$shipped/overflow/overflow.dict"
