@@ -16,7 +16,7 @@ listed '.rules[] | select(.id == "stack.vn-sent") |
 listed '[.rules[] | select(.id | IN("stack.close-code", "stack.no-hang", "stack.retry-tag", "stack.vn-validated")).impact]
   == ["strictness", "crash", "interop", "attack"]'
 lost=$(jq -r '.rules[].id' "$scratch/stdout" |
-  grep -hvxFf - "$root"/ci/package/tests/compatibility/data/{check,library}-rules.txt) || true
+  grep -hvxFf - "$root"/ci/package/tests/compatibility/data/*/*-rules.txt) || true
 [[ -z $lost ]] || fail "released ids are not listed: $lost"
 
 exits 0 "$1" rules capture.cut-short

@@ -1,10 +1,11 @@
-"""What was written against the first release, or stored by it, works with $QUICVET_BUILD.
+"""What was written against a release, or stored by one, works with $QUICVET_BUILD.
 
-data/ is of that release, commit f93fcb8. Never change it to make a test pass.
+freeze.py wrote data/ with those releases. Never change it to make a test pass.
 """
 
 import json
 import os
+import re
 import shutil
 import tempfile
 import unittest
@@ -12,14 +13,28 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import facts
-from facts import DATA
+import subjects
+from facts import DATA, FIRST, RELEASES
 
 BUILD = Path(os.environ["QUICVET_BUILD"])
 ADAPTERS = BUILD / "ci/package/tests/compatibility"
 
 
 def released(name):
-    return (DATA / f"{name}.txt").read_text().splitlines()
+    return RELEASES[-1].all_lines(name)
+
+
+def entries_of(known):
+    return json.loads(known.read_text())["findings"]
+
+
+def without_their_finding(kept, report):
+    """The lines whose input drew no known finding, or one with another rule or case."""
+    covered = [one for target in report["targets"] for one in target.get("known", [])]
+    # The first release had no case names, so its lines end after the input.
+    return [line for path, line in kept.items()
+            if not any(line.split(" ", 3)[2:] in ([], [one["rule"], one["case"]])
+                       for one in covered if path in one.get("stored_as", []))]
 
 
 class Case(unittest.TestCase):
@@ -32,7 +47,7 @@ class Case(unittest.TestCase):
         lost = sorted(set(released(name)) - set(today))
         self.assertTrue(released(name))
         if lost:
-            self.fail(f"{len(lost)} lines of data/{name}.txt no longer hold:\n"
+            self.fail(f"{len(lost)} lines of data/*/{name}.txt no longer hold:\n"
                       + "\n".join(lost[:40]))
 
 
@@ -41,7 +56,8 @@ class Corpus(Case):
         self.assert_kept("inputs", self.quicvet.stored_inputs())
 
     def test_inputs_mean_what_they_meant(self):
-        self.assert_kept("meanings", self.quicvet.meanings(released("inputs")))
+        self.assert_kept("meanings", [line for release in RELEASES
+                                      for line in self.quicvet.meanings(release)])
 
 
 class Interface(Case):
@@ -66,21 +82,24 @@ class Reports(Case):
         self.assert_kept("json-fields", self.quicvet.json_fields())
 
     def test_stored_reports_open_whole(self):
-        for name in ("fuzz-clean", "fuzz-findings", "check-clean", "check-findings"):
-            with self.subTest(name):
-                out = self.folder / name
+        self.assertTrue(stored_reports := sorted(DATA.glob("*/reports/*.json")))
+        for number, stored in enumerate(stored_reports):
+            with self.subTest(stored):
+                out = self.folder / str(number)
                 out.mkdir()
-                report = json.loads(Path(shutil.copy(DATA / f"reports/{name}.json",
-                                                     out / "report.json")).read_text())
+                report = json.loads(Path(shutil.copy(stored, out / "report.json")).read_text())
                 self.quicvet("report", "--out", out)
                 junit = ElementTree.parse(out / "junit.xml").getroot()
                 failures = "".join("".join(one.itertext()) for one in junit.iter("failure"))
-                self.assertEqual(bool(failures), "findings" in name)
+                self.assertEqual(bool(failures), "clean" not in stored.name)
                 pages = [(out / page).read_text() for page in ("summary.md", "report.html")]
                 for target in report["targets"]:
                     for page in pages:
                         self.assertIn(f"{target['executions']:,}", page)
-                    for finding in target["findings"]:
+                    # Findings that are one fault are shown by the first of them.
+                    faults = {one.get("fault", one["input"]): one
+                              for one in reversed(target["findings"])}
+                    for finding in faults.values():
                         self.assertIn(finding["message"].splitlines()[0], failures)
                         for page in (failures, *pages):
                             self.assertIn(finding["rule"], page)
@@ -92,7 +111,7 @@ class Adapters(Case):
         status = {rule["id"]: rule["status"]
                   for rule in self.quicvet.check(ADAPTERS / "template.so")["rules"]}
         self.assert_kept("check-rules", status)
-        for rule in json.loads((DATA / "reports/check-clean.json").read_text())["rules"]:
+        for rule in json.loads((FIRST / "reports/check-clean.json").read_text())["rules"]:
             if rule["status"] == "pass":
                 self.assertEqual(status[rule["id"]], "pass", rule["id"])
 
@@ -102,16 +121,17 @@ class Adapters(Case):
                                   "--known", known)
             return [line for line in output.splitlines() if "no such rule" in line]
 
-        entries = [{"rule": rule, "reason": "Old"} for rule in [*released("check-rules"), "a.b"]]
+        rules = [*released("check-rules"), *released("other-rules"), "a.b"]
+        entries = [{"rule": rule, "reason": "Old"} for rule in rules]
         (self.folder / "all.json").write_text(json.dumps({"format": 1, "findings": entries}))
         self.assertEqual(["a.b" in line for line in warnings("all.json")], [True])
-        for known in DATA.glob("known/*.json"):
+        for known in DATA.glob("*/known/*.json"):
             self.assertEqual(warnings(known), [])
 
     def test_known_findings_match_on_wording(self):
-        faulty, known = ADAPTERS / "faulty.so", json.loads((DATA / "known/faulty.json").read_text())
-        self.assertEqual(self.quicvet.check(faulty, "--known", DATA / "known/faulty.json")["stale"],
-                         [])
+        faulty, file = ADAPTERS / "faulty.so", FIRST / "known/faulty.json"
+        self.assertEqual(self.quicvet.check(faulty, "--known", file)["stale"], [])
+        known = json.loads(file.read_text())
         other = known["findings"].pop()
         (self.folder / "one.json").write_text(json.dumps(known))
         [finding] = self.quicvet.check(faulty, "--known", "one.json",
@@ -128,43 +148,98 @@ class Adapters(Case):
         self.assertEqual(ignoring.returncode, 0, ignoring.stdout)
 
 
-class Stack(Case):
-    def known_file_that_still_fits(self, stack):
-        """Each entry covers a finding, and no rule of the release has one that is left over."""
-        if not (BUILD / f"libexec/quicvet/adapter/shipped/{stack}.so").exists():
-            self.skipTest(f"{stack} is not built")
-        release = os.environ.get(f"RELEASE_OF_{stack}")
-        release = {"1.11.0": "1.25.0"}.get(release, release)  # They have the same faults.
-        known = DATA / f"known/{stack}-{release}.json"
-        if not known.exists():
-            self.skipTest(f"the first release knew no findings of {stack} {release}")
-        self.quicvet.run(BUILD / "bin/quicvet", "check", "--adapter", stack, "--time", 0.01,
-                         "--seed", 1, "--known", known)
-        report = json.loads((self.folder / "quicvet-out/report.json").read_text())
-        self.assertEqual(report["stale"], [])
-        self.assertEqual([(rule["id"], one["message"]) for rule in report["rules"]
-                          for one in rule["broken"] if one["status"] == "finding"
-                          and one["battery"] and rule["id"] in released("check-rules")], [])
-        return known
+class Stored(Case):
+    def assert_still_served(self, subject, *arguments):
+        """Each release's known findings and kept inputs of the subject work as they did."""
+        # These two have the same faults, and the first release has a file only for the second.
+        names = [subject.name, subject.name.replace("ngtcp2-1.11.0", "ngtcp2-1.25.0")]
+        files = {}
+        for release in RELEASES:
+            for known in (release.folder / f"known/{name}.json" for name in names):
+                if known.exists():
+                    files.setdefault(release.commit, (release, known))
+        if not files:
+            self.skipTest(f"no release knew findings of {subject.name}")
+        known_cases = {(entry["rule"], entry.get("case")) for _, known in files.values()
+                       for entry in entries_of(known)}
+
+        def check(corpus, lines, known):
+            return (self.quicvet.keep(corpus, subject, lines), self.quicvet.check_subject(
+                subject, "--known", known, "--corpus", corpus, *arguments))
+
+        for release, known in files.values():
+            with self.subTest(release.commit):
+                kept, report = check(release.commit, release.lines(f"kept/{subject.name}"), known)
+                self.assertEqual(report["stale"], [])
+                self.assert_all_covered(report, kept, known_cases, release)
+                self.assert_same_fields(report, release.folder / f"reports/{subject.kind}.json")
+                # A real peer has a clock: GnuTLS refuses early data once in every ten seconds,
+                # when its window for replays moves on.
+                for again in "second", "third":
+                    if missing := without_their_finding(kept, report):
+                        kept, report = check(f"{release.commit}-{again}", missing, known)
+                self.assertEqual(without_their_finding(kept, report), [])
+
+    def assert_all_covered(self, report, kept, known_cases, release):
+        """Only later rules and later cases may have findings that the file does not cover."""
+        rules = release.all_lines("check-rules") + release.all_lines("other-rules")
+        self.assertEqual([(one["rule"], one["case"]) for target in report["targets"]
+                          for one in target["findings"] if one["rule"] in rules
+                          and ((one["rule"], one["case"]) in known_cases
+                               or kept.keys() & one.get("stored_as", []))], [])
+
+    def assert_same_fields(self, report, stored):
+        def fields(value):
+            # The stored run had no known findings, and which notes a run has depends on the stack.
+            return {re.sub(r"\.(known|notes)\b", ".findings", field)
+                    for field in facts.fields(value, "")}
+
+        if stored.exists():
+            self.assertEqual(fields(json.loads(stored.read_text())) - fields(report), set())
 
 
-class Ngtcp2(Stack):
+class Ngtcp2(Stored):
+    def test_known_files_and_kept_inputs(self):
+        subject = subjects.adapter(BUILD, "ngtcp2")
+        self.assert_still_served(subject)
+        for release in (one for one in RELEASES if one.lines(f"kept/{subject.name}")):
+            replay = ["replay", *subject.options, "--corpus", release.commit]
+            self.quicvet(*replay, status=1)
+            self.quicvet(*replay, "--known", release.folder / f"known/{subject.name}.json")
+
+
+class Quinn(Stored):
+    def test_known_files(self):
+        self.assert_still_served(subjects.adapter(BUILD, "quinn"))
+
+
+class Files(Stored):
+    def test_reader(self):
+        self.assert_still_served(subjects.reader(BUILD))
+
+    def test_capture(self):
+        self.assert_still_served(subjects.capture())
+
+
+class Peer(Stored):
+    def assert_peer_still_served(self, program):
+        with subjects.peer(program) as subject:
+            self.assert_still_served(subject, *subjects.FEW_CASES)
+
+
+class Caddy(Peer):
     def test_known_file_and_kept_inputs(self):
-        known = self.known_file_that_still_fits("ngtcp2")
-        if known.stem != "ngtcp2-0.12.1":
-            return
-        for line in released("ngtcp2-0.12.1-findings"):
-            target, content = line.split(" ")
-            (self.folder / "input").write_bytes(bytes.fromhex(content))
-            with self.subTest(line):
-                replay = ["replay", target, "input", "--adapter", "ngtcp2"]
-                self.quicvet(*replay, status=1)
-                self.quicvet(*replay, "--known", known)
+        self.assert_peer_still_served("caddy")
 
 
-class Quinn(Stack):
-    def test_known_file(self):
-        self.known_file_that_still_fits("quinn")
+class Server(Peer):
+    def test_known_file_and_kept_inputs(self):
+        self.assert_peer_still_served("ngtcp2-server")
+
+
+class Client(Peer):
+    def test_known_file_and_kept_inputs(self):
+        self.assert_peer_still_served("ngtcp2-client")
 
 
 if __name__ == "__main__":

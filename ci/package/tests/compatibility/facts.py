@@ -1,36 +1,61 @@
-"""What a quicvet offers, as lines of text.
-
-data/NAME.txt holds the lines of the first release, and today's build must give every one of them.
-To write those files: facts.py INSTALLED_RELEASE CHECKOUT_OF_THE_RELEASE ADAPTERS
-where ADAPTERS is the folder in which CMakeLists.txt built template.so and faulty.so.
-"""
+"""What a quicvet offers, as lines of text. Today's build must give every line of every release."""
 
 import hashlib
 import json
 import re
 import shutil
 import subprocess
-import sys
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from subjects import Subject
+
 DATA = Path(__file__).resolve().parent / "data"
 
+
+@dataclass
+class Release:
+    """Its folder holds what it has and the releases before it lack."""
+    commit: str
+    # The first bytes that it gave a meaning to, and how many inputs of each target try them.
+    layouts: dict[str, Sequence[int]]
+    generated: int
+
+    @property
+    def folder(self) -> Path:
+        return DATA / self.commit
+
+    def lines(self, name: str) -> list[str]:
+        path = self.folder / f"{name}.txt"
+        return path.read_text().splitlines() if path.exists() else []
+
+    def all_lines(self, name: str) -> list[str]:
+        """With those of the releases before it."""
+        return [line for one in RELEASES[:RELEASES.index(self) + 1] for line in one.lines(name)]
+
+
+RELEASES = [
+    Release("f93fcb8", {"version_information": range(8), "protected_packet": [0],
+                        "first_flight": range(3), "negotiation": range(4),
+                        "key_update": range(2)}, 120),
+    Release("c2318f7", {"protected_packet": [1], "first_flight": [3],
+                        "negotiation": [4, 5, *range(8, 14)]}, 48),
+]
+FIRST = RELEASES[0].folder
+
 # The others' inputs are datagrams and files, which quicvet does not define.
-LAID_OUT = {"version_information": 8, "protected_packet": 1, "first_flight": 3,
-            "negotiation": 4, "key_update": 2}  # With the number of their layouts.
-GENERATED = 120
+EXPLAINED = [*RELEASES[0].layouts, "header", "datagram"]
 
 # Their --help builds nothing.
-SCRIPTS_WITH_HELP = ["coverage", "mutants", "mutator-benchmark", "planted", "sift", "soak"]
+SCRIPTS_WITH_HELP = ["coverage", "faults", "matrix", "mutants", "mutator-benchmark", "peers",
+                     "planted", "readers", "sift", "soak"]
 USERS_PATHS = ["ci/*.sh", ".ci/run", "ci/packages.txt", "ci/oss-fuzz/*", ".clusterfuzzlite/*",
                "ci/package/tests/deb.sh", "ci/package/tests/fetched.sh", "ci/planted/*.patch",
                "corpus/*/*.dict", "fuzz/*/include/quicvet/*.h", "fuzz/adapters/*/known-*.json",
                "fuzz/adapters/template/adapter.c", "lib/*/*.h", "props/requirements/trace.sh",
-               "props/requirements/requirements.tsv"]
+               "props/requirements/requirements.tsv", "ci/action/*.yml"]
 INSTALLED_PATHS = ["bin/*", "include/**/*.h", "lib/**/*.pc", "lib/**/quicvet-config.cmake",
                    "lib/**/*.a", "libexec/quicvet/*.so", "libexec/quicvet/replay/*",
                    "libexec/quicvet/libfuzzer/*", "libexec/quicvet/adapter/shipped/template.so",
@@ -57,10 +82,10 @@ def fields(value: Any, path: str) -> Iterator[str]:
         yield f"{path} {'number' if type(value) in (int, float) else type(value).__name__}"
 
 
-def generated_input(target: str, index: int) -> bytes:
+def generated_input(target: str, layouts: Sequence[int], index: int) -> bytes:
     """Noise behind a valid layout byte: seeds alone would miss a modulus that changed."""
     noise = hashlib.shake_128(f"{target} {index}".encode()).digest(24 + index)
-    return bytes([index % LAID_OUT[target]]) + noise
+    return bytes([layouts[index % len(layouts)]]) + noise
 
 
 @dataclass
@@ -69,7 +94,6 @@ class Quicvet:
     checkout: Path
     adapters: Path
     folder: Path  # To work in.
-    marks_explanations: bool = True  # If not, each takes a process.
 
     def run(self, *command: object) -> "subprocess.CompletedProcess[str]":
         return subprocess.run([str(word) for word in command], cwd=self.folder, text=True,
@@ -89,6 +113,27 @@ class Quicvet:
     def check(self, adapter: object, *arguments: object, status: int = 0) -> Any:
         return self.report("check", "--adapter", adapter, "--time", 0.01, *arguments, status=status)
 
+    def check_subject(self, subject: Subject, *arguments: object) -> Any:
+        """The report of its fixed cases and kept inputs, with or without findings."""
+        shutil.rmtree(self.folder / "quicvet-out", ignore_errors=True)
+        done = self.run(self.prefix / "bin/quicvet", "check", *subject.options, "--time", 0.01,
+                        "--seed", 1, *arguments)
+        if done.returncode not in (0, 1):
+            raise AssertionError(f"{subject.name}: exit status {done.returncode}\n{done.stdout}")
+        return json.loads((self.folder / "quicvet-out/report.json").read_text())
+
+    def keep(self, corpus: str, subject: Subject, lines: list[str]) -> dict[str, str]:
+        """Makes a corpus of the lines of a file in kept/. Gives the line of each path in it."""
+        kept = {}
+        (self.folder / corpus).mkdir()
+        for number, line in enumerate(lines):
+            target, content = line.split(" ")[:2]
+            path = f"{corpus}/{subject.kind}/old/{target}/regressions/{number}"
+            (self.folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (self.folder / path).write_bytes(bytes.fromhex(content))
+            kept[path] = line
+        return kept
+
     def reports(self) -> dict[str, Any]:
         for name in ("template.so", "faulty.so"):
             shutil.copy(self.adapters / name, self.folder)
@@ -97,7 +142,7 @@ class Quicvet:
             "fuzz-clean": self.report(*fuzz, "1", "version_negotiation"),
             # It ends as soon as the fuzzer keeps meeting the same fault.
             "fuzz-findings": self.report(*fuzz, "30m", "--adapter", "./faulty.so", status=1),
-            "check-clean": self.check("./template.so", "--known", DATA / "known/faulty.json"),
+            "check-clean": self.check("./template.so", "--known", FIRST / "known/faulty.json"),
             "check-findings": self.check("./faulty.so", status=1),
         }
 
@@ -107,19 +152,19 @@ class Quicvet:
                 for path in sorted(self.checkout.glob("corpus/*/*/*")) if path.is_file()}
 
     def explain(self, target: str, paths: list[Path]) -> list[str]:
-        command = [self.prefix / "libexec/quicvet/replay" / target, "--explain"]
-        if not self.marks_explanations:
-            return [self.run(*command, path).stdout for path in paths]
-        return re.split(r"replay: running .*\n", self.run(*command, *paths).stdout)[1:]
+        told = self.run(self.prefix / "libexec/quicvet/replay" / target, "--explain", *paths).stdout
+        # A line before each explanation parts them, if there are several.
+        return [told] if len(paths) == 1 else re.split(r"replay: running .*\n", told)[1:]
 
-    def meanings(self, released: list[str]) -> Iterator[str]:
+    def meanings(self, release: Release) -> Iterator[str]:
         """A digest of each explanation that stays the same if a sentence is reworded throughout."""
         stored = self.stored_inputs()
-        for target in [*LAID_OUT, "header", "datagram"]:
-            inputs = {key: stored[key] for key in released if key.split()[0] == target}
-            for index in range(GENERATED if target in LAID_OUT else 0):
+        for target in EXPLAINED:
+            inputs = {key: stored[key] for key in release.lines("inputs")
+                      if key.split()[0] == target}
+            for index in range(release.generated if target in release.layouts else 0):
                 path = inputs[f"{target} generated-{index}"] = self.folder / f"{target}-{index}"
-                path.write_bytes(generated_input(target, index))
+                path.write_bytes(generated_input(target, release.layouts[target], index))
             first_seen: dict[str, str] = {}  # Stands for a sentence's words.
             for key, story in zip(inputs, self.explain(target, list(inputs.values())), strict=True):
                 story = re.sub("knows [5-9] of the versions", "knows 4 of the versions", story)
@@ -143,6 +188,9 @@ class Quicvet:
             yield from flags(name, self.run(self.checkout / name, "--help").stdout)
         opening = (self.checkout / "ci/gate.sh").read_text().split("\nset ")[0]
         yield from flags("ci/gate.sh", opening + helps.get("gate", ""))
+        action = (self.checkout / "ci/action/action.yml").read_text()
+        inputs = action.split("\ninputs:\n")[1].split("\nruns:\n")[0]
+        yield from (f"action {name}" for name in re.findall(r"^  ([\w-]+):", inputs, re.MULTILINE))
 
     def paths(self) -> Iterator[str]:
         for path in (path for pattern in USERS_PATHS for path in self.checkout.glob(pattern)):
@@ -162,49 +210,14 @@ class Quicvet:
         for name, report in self.reports().items():
             yield from fields(report, name.split("-")[0])
         yield from fields(json.loads(self("list", "--json")), "list")
+        yield from fields(json.loads(self("rules", "--json")), "rules")
         capture = self.checkout / "corpus/capture/seeds/ngtcp2-v1-ipv6.pcapng"
         yield from fields(json.loads(self("inspect", "--json", capture)), "inspect")
         explained = self("inspect", "--json", "--target", "header", capture)
         yield from fields(json.loads(explained), "inspect-target")
-
-    def findings(self, report: Any) -> Iterator[str]:
-        """The inputs on which the report's rules broke: what a user would keep."""
-        for broken in (one for rule in report["rules"] for one in rule["broken"]):
-            if broken["status"] != "note" and broken["battery"]:
-                content = (self.folder / "quicvet-out" / broken["input"]).read_bytes()
-                yield f"{broken['target']} {content.hex()}"
 
 
 def installed_paths(prefix: Path) -> Iterator[str]:
     for path in (path for pattern in INSTALLED_PATHS for path in prefix.glob(pattern)):
         # Where libraries go is the distribution's choice.
         yield re.sub(r"^lib/[^/]*-linux-[^/]*/", "lib/", str(path.relative_to(prefix)))
-
-
-def freeze(release: Quicvet) -> None:
-    reports = release.reports()
-    (DATA / "reports").mkdir(exist_ok=True)
-    for name, report in reports.items():
-        portable = json.dumps(report).replace(f"{release.prefix}/bin/", "")
-        (DATA / f"reports/{name}.json").write_text(portable + "\n")
-    inputs = sorted(release.stored_inputs())
-    for name, lines in {
-        "inputs": inputs,
-        "meanings": release.meanings(inputs),
-        "command-line": release.command_line(),
-        "paths": release.paths(),
-        "installed-paths": installed_paths(release.prefix),
-        "json-fields": release.json_fields(),
-        "library-rules": release.library_rules(),
-        "check-rules": [rule["id"] for rule in reports["check-clean"]["rules"]],
-        "ngtcp2-0.12.1-findings": list(release.findings(release.check("ngtcp2", status=1))),
-    }.items():
-        (DATA / f"{name}.txt").write_text("".join(f"{line}\n" for line in sorted(set(lines))))
-
-
-if __name__ == "__main__":
-    if len(sys.argv) != 4:
-        sys.exit(__doc__)
-    with tempfile.TemporaryDirectory() as scratch:
-        installed, tree, built = (Path(name).resolve() for name in sys.argv[1:])
-        freeze(Quicvet(installed, tree, built, Path(scratch), marks_explanations=False))

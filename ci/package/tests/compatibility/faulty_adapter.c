@@ -1,6 +1,6 @@
 /* The released template, with two faults that break stack.header-fields in different words. */
 #define quicvet_get_adapter get_template
-#include "data/template.c"
+#include "data/f93fcb8/template.c"
 #undef quicvet_get_adapter
 
 static int parse_badly(quicvet_bytes datagram, size_t short_id_size, quicvet_header* header) {
