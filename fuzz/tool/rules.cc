@@ -15,6 +15,12 @@ using Names = std::vector<std::string>;
 
 const char* level_of(const RuleFacts& rule) { return rule.is_note ? "note" : "finding"; }
 
+const char* mark_of(const RuleFacts& rule) {
+  const rules::Entry* const entry = rules::find_entry(rule.id);
+  if (rule.is_note) return " (note)";
+  return entry && entry->basis == rules::kLegalInput ? " (legal input)" : "";
+}
+
 Names subjects_of(const RuleFacts& rule) {
   Names names;
   for (std::size_t bit = 0; bit < rules::kSubjectNames.size(); ++bit) {
@@ -49,11 +55,10 @@ std::string rules_as_text(const std::vector<RuleFacts>& chosen) {
   std::string words;
   for (const RuleFacts& rule : chosen) {
     const Names released = released_ids_of(rule);
-    words +=
-        text(words.empty() ? "" : "\n", rule.id, rule.is_note ? " (note)" : "", "\n  ",
-             rule.statement, "\n  ", rule.section, rule.section.empty() ? "" : "; ",
-             "impact: ", name_of(rule.impact), "; shown by: ", comma_separated(subjects_of(rule)),
-             released.empty() ? "" : "; also answers to: ", comma_separated(released), "\n");
+    words += text(words.empty() ? "" : "\n", rule.id, mark_of(rule), "\n  ", rule.statement, "\n  ",
+                  rule.section, rule.section.empty() ? "" : "; ", "impact: ", name_of(rule.impact),
+                  "; shown by: ", comma_separated(subjects_of(rule)),
+                  released.empty() ? "" : "; also answers to: ", comma_separated(released), "\n");
   }
   return words;
 }
@@ -76,7 +81,7 @@ These stay valid for the rules beside them, as far as a negotiation scenario sho
 )";
   for (const RuleFacts& rule : chosen) {
     if (rule.stands_for.empty()) {
-      page += text("| `", rule.id, "`", rule.is_note ? " (note)" : "", " | ", rule.statement, " | ",
+      page += text("| `", rule.id, "`", mark_of(rule), " | ", rule.statement, " | ",
                    name_of(rule.impact), " | ", rule.section, " | ",
                    comma_separated(subjects_of(rule)), " |\n");
     }

@@ -10,7 +10,8 @@
 
 namespace quicvet::rules {
 
-// A broken MUST is a finding. A broken SHOULD, or another reading of the text, is a note.
+// A broken MUST is a finding, and so is a failure on what the RFC lets a peer send. A broken
+// SHOULD, or another reading of the text, is a note.
 enum class Severity : std::uint8_t { finding, note };
 inline constexpr Severity kMust = Severity::finding;
 inline constexpr Severity kShould = Severity::note;
@@ -44,6 +45,10 @@ inline constexpr Subjects kReader = 32;  // A program that reads captures.
 inline constexpr std::array<std::string_view, 6> kSubjectNames{"library", "adapter", "server",
                                                                "client",  "capture", "reader"};
 
+// Whether each breach of a finding goes against a MUST, or some only fail on what a peer may send.
+enum class Basis : std::uint8_t { keyword, legal_input };
+inline constexpr Basis kLegalInput = Basis::legal_input;
+
 struct Entry {
   std::string_view id;
   Severity severity;
@@ -53,6 +58,7 @@ struct Entry {
   Impact impact;
   // Released ids under which some breaches of this rule were reported. They stay valid.
   std::array<std::string_view, 2> released_ids = {};
+  Basis basis = Basis::keyword;
 };
 
 // In the order of their ids.

@@ -19,6 +19,8 @@ lost=$(jq -r '.rules[].id' "$scratch/stdout" |
   grep -hvxFf - "$root"/ci/package/tests/compatibility/data/*/*-rules.txt) || true
 [[ -z $lost ]] || fail "released ids are not listed: $lost"
 
+exits 0 "$1" rules stack.zero-rtt-read
+said '^stack.zero-rtt-read \(legal input\)$'
 exits 0 "$1" rules capture.cut-short
 said 'A capture that is cut short'
 exits 0 "$1" rules server.retry-version --json

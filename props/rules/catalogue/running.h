@@ -9,7 +9,8 @@ namespace quicvet::rules {
 inline constexpr auto kRunningEntries = std::to_array<Entry>({
   {"stack.legal-packets-accepted", kMust, kServer | kClient,
    "RFC 9000 sections 12.2, 16, 17 and 19",
-   "What the RFCs leave to the sender does not keep a packet from being read.", kInterop},
+   "What the RFCs leave to the sender does not keep a packet from being read.", kInterop,
+   {}, kLegalInput},
   {"stack.unread-crypto-closes", kMust, kServer | kClient, "RFC 9001 section 4.1.3",
    "CRYPTO data behind the message that changes the keys ends the connection.", kStrictness},
   {"stack.lost-crypto-repeated", kMust, kServer | kClient,
@@ -21,7 +22,7 @@ inline constexpr auto kRunningEntries = std::to_array<Entry>({
    "RFC 9001 section 4.4, RFC 8446 sections 4.4.3 and 4.4.4",
    "A client refuses a wrong Finished and, if it checks certificates, a wrong signature.", kAttack},
   {"stack.protocol-suits-version", kMust, kServer | kClient,
-   "RFC 9001 section 8.1, RFC 9114 section 3.2",
+   "RFC 9001 section 8.1, RFC 9114 section 3.2, draft-ietf-quic-http-29 section 3.1",
    "No connection has the HTTP/3 of another QUIC version: h3-29 is for draft-29, h3 for the rest.",
    kStrictness},
   {"stack.protocols-afresh", kMust, kClient, "RFC 9368 section 6",
