@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "fuzz/check/tests/faulty/connection.h"
+#include "fuzz/support/as_text.h"
 #include "fuzz/support/frame_writer.h"
 #include "lib/wire/datagram.h"
 
@@ -196,7 +197,10 @@ ErrorCode Connection::read_frame(PacketType level, wire::Reader& payload) {
   Fields fields{payload};
   const std::uint64_t type = fields.number(0x1e);
   if (!fields.are_sound) return frame_encoding_error;
-  if (type == 0x00) return no_error;  // PADDING
+  if (type == 0x00) {  // A run of PADDING
+    payload.bytes(std::min(as_text(payload.rest()).find_first_not_of('\0'), payload.rest().size()));
+    return no_error;
+  }
   const bool is_close = type == 0x1c || type == 0x1d;
   space(level).owes_acknowledgment |= type != 0x02 && type != 0x03 && !is_close;
   if (!may_carry(level, type, peer_of(config_.role))) return protocol_violation;
