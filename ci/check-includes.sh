@@ -24,15 +24,16 @@ fuzz/                   lib/ props/
 fuzz/support/           $base
 fuzz/harness/           $base
 fuzz/os/                $base
-fuzz/capture/           $base
+fuzz/judges/            $base
+fuzz/capture/           $base fuzz/judges/
 fuzz/mutator/           $base
 fuzz/selftest/          $base
 fuzz/vectors/           $base fuzz/selftest/
 fuzz/targets/           $base props/model/ fuzz/harness/ fuzz/capture/
 fuzz/adapters/
-fuzz/check/             lib/ props/ fuzz/support/ fuzz/selftest/ fuzz/harness/ fuzz/os/ fuzz/capture/ fuzz/mutator/ fuzz/adapters/
+fuzz/check/             lib/ props/ fuzz/support/ fuzz/judges/ fuzz/selftest/ fuzz/harness/ fuzz/os/ fuzz/capture/ fuzz/mutator/ fuzz/adapters/
 fuzz/check/cases/       $base props/simulation/
-fuzz/check/judges/      $base fuzz/check/cases/
+fuzz/check/judges/      $base fuzz/judges/ fuzz/check/cases/
 fuzz/check/player/      $base fuzz/check/cases/ fuzz/check/judges/ fuzz/os/clock.h fuzz/harness/ fuzz/check/plays/play.h
 fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/
 fuzz/check/tests/faulty/ lib/wire/ lib/crypto/ fuzz/support/ fuzz/check/cases/ fuzz/check/player/tls.h props/rules/catalogue.h

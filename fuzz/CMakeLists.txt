@@ -1,5 +1,6 @@
 add_subdirectory(selftest)
 add_subdirectory(support)
+add_subdirectory(judges)
 add_subdirectory(mutator)
 if(QUICVET_BUILD_SUITE)
   quicvet_library(replay_main UNGUIDED USES rule SOURCES harness/replay_main.cc)

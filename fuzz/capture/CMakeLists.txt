@@ -1,4 +1,4 @@
-quicvet_library(capture USES crypto negotiation packet_rules support SOURCES
+quicvet_library(capture USES crypto negotiation packet_judges SOURCES
   dissect/batch.cc dissect/connection.cc dissect/connection_table.cc dissect/describe.cc
   dissect/dissector.cc dissect/dissector_keys.cc dissect/dissector_short.cc dissect/follow.cc
   dissect/handshake_reader.cc dissect/key_mistakes.cc dissect/secret_search.cc
@@ -6,7 +6,7 @@ quicvet_library(capture USES crypto negotiation packet_rules support SOURCES
   files/datagram_file.cc files/hex_text.cc files/link.cc files/pcap_reader.cc files/tunnel.cc
   files/udp.cc files/versions.cc
   judges/connection_judge.cc judges/first_flight.cc judges/hellos.cc judges/keys.cc
-  judges/observer.cc judges/packets.cc judges/parameters.cc)
+  judges/observer.cc judges/packets.cc)
 quicvet_library(capture_writer UNGUIDED USES support SOURCES files/pcap_writer.cc)
 quicvet_library(capture_checks UNGUIDED USES capture capture_writer SOURCES
   checks/conversation.cc checks/file_rules.cc checks/text_forms.cc checks/traffic_rule.cc)

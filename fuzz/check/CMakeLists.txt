@@ -3,7 +3,7 @@ quicvet_library(check_cases USES support crypto SOURCES
   cases/battery_file.cc cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
   cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc cases/sequence.cc
   cases/parameters.cc cases/route.cc cases/connection_cases.cc cases/tls_messages.cc)
-quicvet_library(judges USES check_cases packet_rules support SOURCES
+quicvet_library(judges USES check_cases packet_judges SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc
   judges/reactions.cc judges/resumption.cc judges/address_validation.cc judges/contents.cc judges/tls.cc
   judges/sent.cc judges/server_answers.cc judges/unauthenticated.cc)
@@ -41,6 +41,7 @@ add_subdirectory(subjects/reader)
 add_subdirectory(subjects/running)
 
 if(QUICVET_BUILD_TESTS)
+  quicvet_test(agreement USES judges capture_checks os SOURCES tests/agreement_test.cc)
   add_test(NAME rule_list COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/rules_verb_test.sh $<TARGET_FILE:quicvet>)
   add_subdirectory(tests/faulty)
   quicvet_test(stack_rules USES faulty adapter_targets known_findings SOURCES

@@ -121,17 +121,23 @@ Result<> check_frame(const WalkedFrame& frame, PacketType packet_type, Role send
   return check_values(frame, sender);
 }
 
-bool acknowledges(const WalkedFrame& ack, std::uint64_t number) {
+// RFC 9000 section 19.3.1.
+AckRanges ranges_of(const WalkedFrame& ack) {
+  AckRanges ranges;
   std::uint64_t highest = ack.fields[1].number;
   // Each range but the first follows its gap.
-  for (std::size_t at = 4; number <= highest; at += 2) {
-    const std::uint64_t length = ack.fields[at].number;
-    if (highest - number <= length) return true;
-    if (at == 4 + 2 * ack.fields[3].number || length + ack.fields[at + 1].number + 2 > highest)
-      break;
-    highest -= length + ack.fields[at + 1].number + 2;
+  for (std::size_t at = 4; ack.fields[at].number <= highest; at += 2) {
+    const std::uint64_t lowest = highest - ack.fields[at].number;
+    ranges.emplace_back(lowest, highest);
+    if (ranges.size() > ack.fields[3].number || ack.fields[at + 1].number + 2 > lowest) break;
+    highest = lowest - ack.fields[at + 1].number - 2;
   }
-  return false;
+  return ranges;
+}
+
+bool holds_number(const AckRanges& ranges, std::uint64_t number) {
+  return std::ranges::any_of(
+      ranges, [&](const auto& range) { return range.first <= number && number <= range.second; });
 }
 
 const FrameKind* find_frame_kind(std::uint64_t number) {

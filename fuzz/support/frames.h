@@ -86,7 +86,16 @@ std::optional<WalkedFrame> take_frame(wire::Reader& payload);
 // its packet or its sender may not have, a value out of range, or the wrong side of a stream.
 Result<> check_frame(const WalkedFrame& frame, PacketType packet_type, Role sender);
 
-// Whether the ranges of an ACK frame hold `number`.
-bool acknowledges(const WalkedFrame& ack, std::uint64_t number);
+// RFC 9000 section 13.2.
+constexpr bool elicits_ack(FrameType type) {
+  return type != FrameType::padding && type != FrameType::ack &&
+         type != FrameType::connection_close;
+}
+
+// The lowest and highest packet number of each range, from the highest range down.
+using AckRanges = std::vector<std::pair<std::uint64_t, std::uint64_t>>;
+// Of an ACK frame, up to the first range that would go below 0.
+AckRanges ranges_of(const WalkedFrame& ack);
+bool holds_number(const AckRanges& ranges, std::uint64_t number);
 
 }  // namespace quicvet

@@ -35,6 +35,12 @@ class [[nodiscard]] Verdict {
     return failure_ ? Verdict(rule(), message(), text(parts...)) : Verdict();
   }
 
+  // The same verdict, with more words behind its message if it failed.
+  template <typename... Parts>
+  Verdict followed_by(const Parts&... parts) const {
+    return failure_ ? Verdict(rule(), text(message(), parts...), case_name()) : Verdict();
+  }
+
  private:
   struct Broken {
     const Rule* rule;

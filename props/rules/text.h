@@ -74,4 +74,9 @@ std::string text(const Parts&... parts) {
   return TextPart::joined({TextPart(parts)...});
 }
 
+// "an Initial packet"
+inline std::string a_packet(PacketType type) {
+  return text(type == PacketType::initial ? "an " : "a ", type, " packet");
+}
+
 }  // namespace quicvet

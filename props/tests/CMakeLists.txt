@@ -33,6 +33,9 @@ quicvet_set_defaults(enumeration_test)
 target_link_libraries(enumeration_test PRIVATE quicvet_enumeration GTest::gtest_main)
 add_test(NAME enumeration COMMAND enumeration_test)
 
+add_test(NAME rules_defined_once
+  COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/rules_defined_once_test.py ${quicvet_SOURCE_DIR})
+
 # The model of negotiation shares plain types with lib/, so includes alone do not keep it apart.
 add_test(NAME model.independent COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/model_is_independent.sh
   $<TARGET_FILE:quicvet_model_checked> $<TARGET_FILE:quicvet_negotiation_model_checked>)

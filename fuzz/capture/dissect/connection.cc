@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fuzz/capture/files/versions.h"
+#include "fuzz/judges/known.h"
 #include "fuzz/support/number_space.h"
 #include "lib/crypto/provider.h"
 #include "lib/crypto/retry.h"
@@ -221,7 +222,7 @@ void Connection::add_version(const VersionSpec* spec) {
 void Connection::read_parameters(Host sender, const DissectedHello& hello,
                                  std::vector<Bytes>& issued) {
   const wire::TransportParameters parameters{hello.sender, hello.transport_parameters};
-  greases_fixed_bit |= parameters.find(kGreaseQuicBitParameter).has_value();
+  greases_fixed_bit |= parameters.find(judges::kGreaseQuicBitParameter).has_value();
   if (hello.sender == Role::client) return;
   add_reset_token(sender, parameters.find(0x02).value_or(Bytes{}));
   // In preferred_address, an ID and its token follow two addresses and their ports.

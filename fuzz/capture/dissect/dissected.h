@@ -26,8 +26,6 @@ enum class Unopened : std::uint8_t {
 // What is told apart though it has the type `unknown`.
 enum class Special : std::uint8_t { none, scone, stateless_reset };
 
-inline constexpr std::uint64_t kGreaseQuicBitParameter = 0x2ab2;  // RFC 9287.
-
 // Keys that are not the right ones, and open a packet.
 struct KeyMistake {
   std::string words;  // "the labels of v1"

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fuzz/capture/files/versions.h"
+#include "fuzz/judges/known.h"
 #include "fuzz/support/as_text.h"
 #include "lib/wire/transport_parameters.h"
 #include "props/rules/text.h"
@@ -42,15 +43,11 @@ void add_names(Bytes extensions, DissectedHello& hello) {
 
 // An observer shows what was sent even where an endpoint would refuse it.
 DissectedHello hello_with(Role sender, Bytes extensions, const VersionSpec& spec) {
-  auto found = wire::find_extension(extensions, spec.transport_parameters_extension);
-  // ngtcp2 0.12 sends draft-29 parameters under the final number.
-  for (const VersionSpec& row : known_versions()) {
-    if (!found) found = wire::find_extension(extensions, row.transport_parameters_extension);
-  }
-  const Bytes list = found && has_varint_parameters(spec) ? *found : Bytes{};
-  DissectedHello hello{sender, to_buffer(list)};
+  DissectedHello hello{sender};
+  if (has_varint_parameters(spec))
+    hello.transport_parameters = judges::announced_in(extensions, spec).list;
   add_names(extensions, hello);
-  wire::Reader reader(list);
+  wire::Reader reader(hello.transport_parameters);
   while (const auto parameter = wire::parse_transport_parameter(reader)) {
     for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
       if (parameter->id.value != version_information_id(profile)) continue;

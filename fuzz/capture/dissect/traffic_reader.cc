@@ -1,5 +1,7 @@
 #include "fuzz/capture/dissect/traffic_reader.h"
 
+#include "fuzz/support/loss_bits.h"
+
 #include <algorithm>
 #include <bit>
 
@@ -12,23 +14,6 @@ namespace {
 constexpr std::uint64_t kGenerationReach = 8;
 constexpr std::uint64_t kWindowReach = 16;
 constexpr std::uint64_t kLastGenerationSearched = 256;
-
-// With the loss bits extension, header protection leaves out a short header's two reserved bits.
-constexpr std::uint8_t kLossBits = 0x18;
-
-std::optional<crypto::OpenedPacket> open_payload(crypto::Aead& aead, const wire::Packet& packet,
-                                                 const crypto::OpenedPacket& unmasked,
-                                                 MutableBytes scratch) {
-  if (const auto opened = crypto::decrypt_payload(aead, packet, unmasked, scratch)) return *opened;
-  const auto difference = static_cast<std::uint8_t>((scratch[0] ^ packet.first_byte) & kLossBits);
-  if (packet.type != PacketType::one_rtt || difference == 0) return std::nullopt;
-  scratch[0] ^= difference;
-  auto opened = crypto::decrypt_payload(aead, packet, unmasked, scratch);
-  scratch[0] ^= difference;
-  if (!opened) return std::nullopt;
-  opened->header.reserved_bits = (packet.first_byte & kLossBits) >> 3;
-  return *opened;
-}
 
 }  // namespace
 
@@ -74,7 +59,8 @@ std::optional<Opened> TrafficReader::open_as(Guess& guess, const wire::Packet& p
     for (std::uint64_t number = nearest - window * std::min(nearest / window, windows);
          number <= last; number += window) {
       unmasked->header.number = {number};
-      if (const auto opened = open_payload(guess.aead(generation), packet, *unmasked, scratch)) {
+      if (const auto opened =
+              open_with_or_without_loss_bits(guess.aead(generation), packet, *unmasked, scratch)) {
         generation_ = std::max(generation_, generation);
         failures_in_a_row_ = 0;
         return Opened{*opened, generation};

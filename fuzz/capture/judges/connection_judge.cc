@@ -13,8 +13,14 @@ namespace {
 constexpr std::size_t kMaxBreaches = 32;
 constexpr std::size_t kMaxDuties = 16;
 
-std::string code_words(ErrorCode code) {
-  return code == ErrorCode{0x05} ? "STREAM_STATE_ERROR (0x05)" : to_text(code);
+using judges::Demand;
+
+// "must drop it" and so on.
+std::string words_of(const Demand& demand) {
+  if (demand.kind == Demand::drop) return "must drop it";
+  if (demand.kind == Demand::may_refuse) return "may close";
+  return text(demand.kind == Demand::should_refuse ? "should" : "must", " close with ",
+              demand.code == ErrorCode{0x05} ? "STREAM_STATE_ERROR (0x05)" : to_text(demand.code));
 }
 
 }  // namespace
@@ -23,7 +29,7 @@ void ConnectionJudge::add(const DissectedDatagram& seen, DissectedPacket& packet
   datagram_ = &seen;
   packet_ = &packet;
   sender_ = packet.sender.value_or(Role::client);
-  has_crypto_ = false;
+  has_crypto_ = is_at_hello_ = false;
   const bool is_long = packet.version > kNegotiationVersion;
   // Only the rows for reading open in a version that the library lacks.
   if (is_long && packet.number && find_version(packet.version.value_or(Version{})) == nullptr &&
@@ -37,12 +43,6 @@ void ConnectionJudge::add(const DissectedDatagram& seen, DissectedPacket& packet
     is_server_taken_ |= server_scid_ == (sender_ == Role::server ? packet.scid : packet.dcid);
   if (is_judged_ && packet.unopened) judge_unopened();
   if (is_judged_ && packet.number) judge_opened();
-}
-
-std::optional<bool> ConnectionJudge::has_parameter(Role role, std::uint64_t id) {
-  const auto& hello = side(role).hello;
-  if (!hello) return std::nullopt;
-  return wire::TransportParameters{role, hello->transport_parameters}.find(id).has_value();
 }
 
 // The Initials that bring an end's hello are that end's, unless others contradict them. Any other
@@ -80,24 +80,23 @@ void ConnectionJudge::blame(const rules::Verdict& verdict, Needs needs, std::str
       needs);
 }
 
-void ConnectionJudge::blame(const rules::Verdict& verdict, Needs needs, std::string_view receiver,
-                            Duty duty) {
-  if (verdict) return;
-  const bool is_must = duty.rule == nullptr || duty.rule->severity == rules::kMust;
-  blame(verdict, needs,
-        text("the ", receiver, is_must ? " must " : " should ",
-             duty.close ? "close with " + code_words(*duty.close) : "drop it"));
-  if (duty.what.empty()) duty.what = verdict.case_name();
-  duty.needs |= needs & ~kOtherCause;
-  owe(std::move(duty));
+void ConnectionJudge::blame(const judges::Judged& judged, Needs needs, std::string_view receiver,
+                            Needs of_receiver) {
+  if (judged.verdict) return;
+  Demand demand = judged.demand;
+  if (demand.kind <= Demand::either) return blame(judged.verdict, needs);
+  blame(judged.verdict, needs, text("the ", receiver, " ", words_of(demand)));
+  demand.name = text(sender_, " ", demand.name);
+  if (demand.why.empty()) demand.why = demand.name = judged.verdict.case_name();
+  owe(demand, of_receiver | (needs & ~kOtherCause));
 }
 
-void ConnectionJudge::owe(Duty duty) {
-  if (duty.rule == nullptr || peer().duties.size() == kMaxDuties) return;
-  duty.space = number_space(packet_->type);
-  duty.packet_number = packet_->number.value_or(PacketNumber{}).value;
-  duty.frame = datagram_->datagram.frame;
-  peer().duties.push_back(std::move(duty));
+void ConnectionJudge::owe(const Demand& demand, Needs needs) {
+  // A server that reads an inner ClientHello need not look at the outer one.
+  if (is_at_hello_ && sender_ == Role::client && own().announced.is_outer) return;
+  if (demand.rule == nullptr || peer().duties.size() == kMaxDuties) return;
+  peer().duties.push_back({demand, is_at_hello_, needs, number_space(packet_->type),
+                           packet_number(), datagram_->datagram.frame});
 }
 
 // RFC 9000 section 13.1: a packet is acknowledged only once all its frames have been processed.
@@ -107,33 +106,36 @@ void ConnectionJudge::judge_reaction(const WalkedFrame& frame) {
   own().has_closed |= closes;
   std::vector<ErrorCode> codes;
   std::erase_if(own().duties, [&](const Duty& duty) {
-    if (closes && duty.close) {
-      codes.push_back(*duty.close);
-      return static_cast<bool>(duty.rule->expect(true));
+    const Demand& demand = duty.demand;
+    const bool must_close = demand.kind != Demand::drop;
+    if (closes && must_close) {
+      codes.push_back(demand.code);
+      return static_cast<bool>(demand.rule->expect(true));
     }
     if (duty.is_of_hello || duty.space != number_space(packet_->type) ||
         packet_->type == PacketType::zero_rtt || frame.largest_acknowledged < duty.packet_number)
       return false;
-    const bool is_taken = acknowledges(frame, duty.packet_number);
+    const bool is_taken = holds_number(ranges_of(frame), duty.packet_number);
     // A packet that came late may still be acknowledged, and a dropped one says nothing of closing.
-    if (!is_taken && duty.close) return false;
+    if (!is_taken && must_close) return false;
     const Needs needs =
         duty.needs |
         (packet_->type == PacketType::initial && sender_ == Role::server ? kTrueServer
                                                                          : authorship());
-    blame(duty.rule
+    blame(demand.rule
               ->expect(!is_taken, "the ", sender_, " acknowledged the packet in frame ", duty.frame,
-                       " (", duty.what, ")")
-              .in_case(duty.what),
-          needs | (duty.close ? kNoClose : kCertain));
+                       " (", demand.why, ")")
+              .in_case(demand.name),
+          needs | (must_close ? kNoClose : kCertain));
     return is_taken;
   });
   if (codes.empty()) return;
   const auto code =
       close_code_is_right(rules::SeenIn::single_case, sender_, ErrorCode{error.value_or(0)}, codes);
   if (!code)
-    blame({code.rule(), text("the ", sender_, " closed with another code: ", code.message()),
-           code.case_name()},
+    blame(rules::Verdict{code.rule(),
+                         text("the ", sender_, " closed with another code: ", code.message()),
+                         code.case_name()},
           authorship() | kOtherCause);
 }
 
@@ -141,10 +143,10 @@ void ConnectionJudge::judge_reaction(const WalkedFrame& frame) {
 void ConnectionJudge::judge_going_on(Needs needs) {
   std::erase_if(own().duties, [&](const Duty& duty) {
     if (duty.is_of_hello) {
-      blame(duty.rule
+      blame(duty.demand.rule
                 ->expect(false, "the ", sender_, " went on with the handshake after frame ",
-                         duty.frame, " (", duty.what, ")")
-                .in_case(duty.what),
+                         duty.frame, " (", duty.demand.why, ")")
+                .in_case(duty.demand.name),
             duty.needs | needs | kNoClose);
     }
     return duty.is_of_hello;
@@ -159,10 +161,10 @@ std::string_view ConnectionJudge::doubt_about(const Blame& breach, Needs needs) 
       fails(kTrueServer, !side(Role::server).is_impersonated && is_server_taken_))
     return "anyone could have sent the packet";
   if (fails(kNoClose, !side(breach.end).has_closed)) return "it closed with an error afterwards";
-  if (fails(kServerWentOn, side(Role::server).hello.has_value()))
+  if (fails(kServerWentOn, !side(Role::server).announced.list.empty()))
     return "it may have closed in a packet that was not opened";
   if (fails(kKnowsRfc9368,
-            has_parameter(breach.end, version_information_id(Profile::rfc9368)) == true))
+            side(breach.end).announced.has(version_information_id(Profile::rfc9368)) == true))
     return "it does not show that it implements RFC 9368";
   if (fails(kNoValidAnswer, !has_late_answer_))
     return "the capture also holds a valid packet of that kind";

@@ -1,4 +1,4 @@
-// The rules that an observer can apply to one connection.
+// Applies the judges of fuzz/judges/ to one connection, and decides who may be blamed.
 //
 // A capture loses, repeats and reorders packets, so nothing here rests on a packet being absent or
 // on the order of arrival. Anyone can make an Initial, a Retry or a VN packet, so a breach in one
@@ -6,13 +6,13 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <map>
 
 #include "fuzz/capture/dissect/dissected.h"
+#include "fuzz/judges/packets.h"
+#include "fuzz/judges/parameters.h"
+#include "fuzz/judges/tls.h"
 #include "fuzz/support/frames.h"
-#include "lib/wire/tls_checks.h"
-#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::capture {
 
@@ -57,9 +57,7 @@ class ConnectionJudge {
 
   // What the receiver of a packet or a hello owes for a fault in it.
   struct Duty {
-    const rules::Rule* rule = nullptr;
-    std::optional<ErrorCode> close = {};  // Without a code, it must drop the packet.
-    std::string what = {};
+    judges::Demand demand;
     bool is_of_hello = false;  // Otherwise an acknowledgment shows that the packet was taken.
     Needs needs = kCertain;
     std::size_t space = 0;
@@ -71,8 +69,8 @@ class ConnectionJudge {
     std::uint64_t highest;
   };
   struct Side {
-    std::optional<DissectedHello> hello;  // The first with transport parameters.
-    bool has_sent_hello = false;          // In an Initial.
+    judges::Announced announced;
+    bool has_sent_hello = false;  // It has done so in an Initial.
     bool is_impersonated = false;
     bool has_closed = false;
     std::optional<Buffer> scid;        // Of its Handshake packets that opened.
@@ -110,13 +108,15 @@ class ConnectionJudge {
   Side& side(Role role) { return sides_.at(static_cast<std::size_t>(role)); }
   Side& own() { return side(sender_); }
   Side& peer() { return side(peer_of(sender_)); }
-  // Nothing while that end's transport parameters are unknown.
-  std::optional<bool> has_parameter(Role role, std::uint64_t id);
+  std::uint64_t packet_number() const { return packet_->number.value_or(PacketNumber{}).value; }
+  // The packet at hand. A short header is in the version of the handshake, if that is known.
+  judges::Packet as_sent() const;
 
   // connection_judge.cc. Each blames the sender of the packet at hand.
   void blame(const rules::Verdict& verdict, Needs needs, std::string_view duty = {});
-  void blame(const rules::Verdict& verdict, Needs needs, std::string_view receiver, Duty duty);
-  void owe(Duty duty);
+  void blame(const judges::Judged& judged, Needs needs, std::string_view receiver = "receiver",
+             Needs of_receiver = kCertain);
+  void owe(const judges::Demand& demand, Needs needs);
   Needs authorship() const;
   void judge_reaction(const WalkedFrame& frame);
   void judge_going_on(Needs needs);
@@ -134,9 +134,6 @@ class ConnectionJudge {
   void judge_unopened();
   void judge_opened();
   bool judge_reception(bool closes);
-  void judge_source_id();
-  void judge_frame(const WalkedFrame& frame);
-  void judge_unknown_frame(Bytes rest);
   bool reuses_number();
 
   // keys.cc
@@ -145,18 +142,11 @@ class ConnectionJudge {
   void judge_acknowledgment(std::uint64_t largest);
 
   // hellos.cc
-  void judge_message(const TlsMessage& message);
-  void judge_client_hello(Bytes body);
-  void judge_server_hello(Bytes body);
-  void judge_extensions(Bytes extensions,
-                        const std::function<Result<wire::HelloContent>(const VersionSpec&)>& check);
-  void refuse_hello(const rules::Rule& sent, const rules::Rule& refused, const Error& error,
-                    Needs doubt = kCertain);
-
-  // parameters.cc
-  void judge_parameters(Bytes list);
+  void judge_message(const TlsMessage& seen);
+  void note_client_hello(Bytes body, const VersionSpec& spec);
+  void judge_server_choice();
+  void judge_parameters(Bytes extensions, const VersionSpec& spec);
   void judge_connection_ids(const wire::TransportParameters& parameters);
-  void judge_version_information(const wire::TransportParameters& parameters);
   void judge_downgrade(const std::optional<wire::VersionInformation>& information);
 
   bool keeps_breaches_;
@@ -174,8 +164,7 @@ class ConnectionJudge {
   std::vector<std::pair<Buffer, Buffer>> retries_taken_;  // The ID of its keys, and its token.
   std::optional<std::uint64_t> last_before_retry_;        // Numbers of the client's Initials.
   std::optional<std::uint64_t> first_acknowledging_;
-  std::optional<Buffer> session_id_;
-  Buffer offered_protocols_;
+  judges::KnownHello client_hello_{.uses_alpn = true};
 
   std::optional<Buffer> server_scid_;  // Of its first Initial.
   Buffer server_key_dcid_;
@@ -187,6 +176,7 @@ class ConnectionJudge {
   DissectedPacket* packet_ = nullptr;
   Role sender_ = Role::client;
   bool has_crypto_ = false;
+  bool is_at_hello_ = false;  // A hello is being judged, and not the packet that ends it.
 };
 
 }  // namespace quicvet::capture

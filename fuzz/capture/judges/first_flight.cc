@@ -11,9 +11,6 @@ using rules::Heard;
 constexpr auto kSingleCase = rules::SeenIn::single_case;
 constexpr std::size_t kMaxRetries = 8;
 
-const rules::Rule kFirstWellFormed("stack.sent-well-formed");
-const rules::Rule kRetryFollowed("stack.retry-followed");
-
 std::string words_of(const rules::Discard& discard, Version version) {
   return text(discard.words, discard.names_version ? text(version) : "");
 }
@@ -39,14 +36,8 @@ void ConnectionJudge::judge_first_packet() {
   const FirstInitial& now = attempt_.emplace(
       FirstInitial{packet.version.value_or(Version{}), *packet.dcid, packet.scid.value_or(Buffer()),
                    to_buffer(token), datagram_->datagram.size});
-  if (packet.number && token.empty() && is_judged_) {
-    // RFC 9000 section 7.2.
-    blame(kFirstWellFormed
-              .expect(now.dcid.size() >= 8, "the client's first Destination Connection ID has ",
-                      now.dcid.size(), " bytes, and not 8 or more")
-              .in_case("client-first-dcid"),
-          kSoleClient);
-  }
+  if (packet.number && token.empty() && is_judged_)
+    blame(judges::judge_first_id(now.dcid), kSoleClient);
 
   if (earlier_ && earlier_->version == now.version) earlier_.reset();
   if (!earlier_) return;
@@ -61,7 +52,8 @@ void ConnectionJudge::judge_first_packet() {
       earlier_->forged_list.empty() && earlier_->listed.empty() && keeps_earlier_ids_;
   if (forgery != nullptr && !lists(earlier_->listed) &&
       (lists(earlier_->forged_list) || has_no_list)) {
-    blame(forgery->rule.expect(false, "the client followed ", words_of(*forgery, earlier_->version))
+    blame(forgery->rule.single
+              .expect(false, "the client followed ", words_of(*forgery, earlier_->version))
               .in_case(forgery->case_name),
           needs);
   } else if (!earlier_->listed.empty() && (keeps_earlier_ids_ || lists(earlier_->listed))) {
@@ -99,7 +91,7 @@ void ConnectionJudge::judge_version_negotiation() {
     const Bytes whole = header->rest.first(header->rest.size() / 4 * 4);
     attempt_->forged_list =
         wire::VersionList::from(whole).value_or(wire::VersionList()).to_vector();
-    if (discards_.size() < kMaxRetries) discards_.push_back(&flaw->rule);
+    if (discards_.size() < kMaxRetries) discards_.push_back(&flaw->rule.single);
   }
   const rules::Discard* shown = flaw;
   if (shown == nullptr)
@@ -117,10 +109,10 @@ void ConnectionJudge::judge_version_negotiation() {
   std::erase_if(accepted, is_reserved);
   const rules::Verdict allowed = negotiation_is_allowed(kSingleCase, question, accepted, true);
   if (!allowed) {
-    blame({allowed.rule(),
-           text("the client's first datagram, of ", question.size(), " bytes in ",
-                attempt_->version, ", is no cause for a VN packet"),
-           allowed.case_name()},
+    blame(rules::Verdict{allowed.rule(),
+                         text("the client's first datagram, of ", question.size(), " bytes in ",
+                              attempt_->version, ", is no cause for a VN packet"),
+                         allowed.case_name()},
           kForgeable);
   }
 }
@@ -148,7 +140,7 @@ void ConnectionJudge::judge_retry() {
                                                  : Heard::nothing);
   if (shown != nullptr)
     packet_->notes.push_back("a client ignores it: " + words_of(*shown, retry->version));
-  if (shown != nullptr && discards_.size() < kMaxRetries) discards_.push_back(&shown->rule);
+  if (shown != nullptr && discards_.size() < kMaxRetries) discards_.push_back(&shown->rule.single);
   has_late_answer_ |= flaw == nullptr && is_valid_twin;
   // Invalid ones must leave room for a valid one.
   if (retries_.size() < (flaw == nullptr ? 2 : 1) * kMaxRetries)
@@ -159,10 +151,8 @@ void ConnectionJudge::judge_retry() {
 }
 
 bool ConnectionJudge::server_owns_flawed_retry() {
-  const auto& hello = side(Role::server).hello;
-  if (!hello || retries_.empty()) return false;
-  const auto named = wire::TransportParameters{Role::server, hello->transport_parameters}.find(
-      wire::kRetryScidParameter);
+  const auto named = side(Role::server).announced.find(wire::kRetryScidParameter);
+  if (retries_.empty()) return false;
   return std::ranges::all_of(retries_, [&](const Retry& retry) {
     return retry.flaw != nullptr && named && same_bytes(parsed(retry.bytes).scid.bytes, *named);
   });
@@ -171,14 +161,14 @@ bool ConnectionJudge::server_owns_flawed_retry() {
 void ConnectionJudge::judge_client_initial(bool acknowledges) {
   if (!attempt_) return;
   const wire::Packet initial = parsed(datagram_->bytes_of(*packet_));
-  const std::uint64_t packet_number = packet_->number.value_or(PacketNumber{}).value;
   const Buffer& key_dcid = packet_->key_dcid;
   const bool is_as_first = key_dcid == attempt_->dcid && same_bytes(initial.token, attempt_->token);
   if (is_as_first && has_crypto_ && !acknowledges)
-    last_before_retry_ = std::max(last_before_retry_, std::optional(packet_number));
+    last_before_retry_ = std::max(last_before_retry_, std::optional(packet_number()));
   if (acknowledges) {
     attempt_->is_answered = true;
-    first_acknowledging_ = std::min(first_acknowledging_.value_or(packet_number), packet_number);
+    first_acknowledging_ =
+        std::min(first_acknowledging_.value_or(packet_number()), packet_number());
   }
   if (key_dcid != attempt_->dcid && key_dcid == server_scid_ && server_key_dcid_ != key_dcid) {
     // RFC 9001 section 5.2.
@@ -189,12 +179,9 @@ void ConnectionJudge::judge_client_initial(bool acknowledges) {
   } else if (!is_as_first && has_crypto_ && !acknowledges) {
     judge_retry_taken(initial);
   }
-  // RFC 9000 section 17.2.5.3.
   if (!retries_taken_.empty() && !packet_->hellos.empty()) {
-    blame(kRetryFollowed
-              .expect(!packet_->replaces_hello, "after a Retry the client sent another ClientHello")
-              .in_case("client changed its ClientHello"),
-          kSoleClient, "the server may close, or drop it");
+    blame(rules::client_keeps_hello_after_retry(!packet_->replaces_hello), kSoleClient,
+          "the server may close, or drop it");
   }
 }
 
@@ -222,14 +209,15 @@ void ConnectionJudge::judge_retry_taken(const wire::Packet& initial) {
 
   // The client's own packets show what it had read before, in whatever order the capture has them.
   const wire::Packet retry = parsed(best->bytes);
-  const std::uint64_t packet_number = packet_->number.value_or(PacketNumber{}).value;
-  const Heard heard = first_acknowledging_.value_or(packet_number) < packet_number ? Heard::initial
-                      : is_second                                                  ? Heard::retry
-                                                                                   : Heard::nothing;
+  const Heard heard = first_acknowledging_.value_or(packet_number()) < packet_number()
+                          ? Heard::initial
+                      : is_second ? Heard::retry
+                                  : Heard::nothing;
   if (const rules::Discard* flaw = reason_to_discard_retry(retry, attempt_->header(), heard)) {
-    return blame(flaw->rule.expect(false, "the client followed ", words_of(*flaw, retry.version))
-                     .in_case(flaw->case_name),
-                 kSoleClient | (heard == Heard::nothing ? kNoValidAnswer : kCertain));
+    return blame(
+        flaw->rule.single.expect(false, "the client followed ", words_of(*flaw, retry.version))
+            .in_case(flaw->case_name),
+        kSoleClient | (heard == Heard::nothing ? kNoValidAnswer : kCertain));
   }
   // Another token may be that of a second Retry from the same ID, which the capture lacks. After
   // the server's Initial, the client has that one's ID and version.
@@ -240,11 +228,8 @@ void ConnectionJudge::judge_retry_taken(const wire::Packet& initial) {
            kSingleCase, retry,
            rules::InitialFields{initial.version, key_dcid, initial.scid.bytes, initial.token}))
     blame(failed, needs);
-  blame(kRetryFollowed
-            .expect(last_before_retry_ < packet_number,
-                    "after a Retry the client used a packet number again")
-            .in_case("client reset its packet number"),
-        needs, "the server may close");
+  blame(rules::client_counts_on_after_retry(last_before_retry_ < packet_number()), needs,
+        "the server may close");
 }
 
 }  // namespace quicvet::capture

@@ -1,142 +1,141 @@
-// The rules on TLS messages.
-#include <algorithm>
-
+// What a capture shows of TLS messages and transport parameters, and how sure it can be of them.
 #include "fuzz/capture/judges/connection_judge.h"
 #include "lib/wire/tls_checks.h"
 
 namespace quicvet::capture {
-namespace {
 
-using rules::Rule;
+using judges::Demand;
+using judges::Judged;
 using wire::MessageType;
 
-constexpr std::uint16_t kEncryptedHelloExtension = 0xfe0d;
+void ConnectionJudge::judge_message(const TlsMessage& seen) {
+  const wire::HandshakeMessage message{seen.type, seen.body};
+  is_at_hello_ = false;
+  if (const Judged allowed = judges::judge_message(message, packet_->type, sender_);
+      !allowed.verdict)
+    return blame(allowed, authorship());
+  is_at_hello_ = true;
 
-const Rule kTlsSent("stack.tls-sent");
-const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
-const Rule kSessionIdRefused("stack.session-id-refused");
-const Rule kOfferedVersion("server.packet-versions");
-
-}  // namespace
-
-void ConnectionJudge::refuse_hello(const Rule& sent, const Rule& refused, const Error& error,
-                                   Needs doubt) {
-  const std::string what = text(error.field, " ", error.problem);
-  blame(sent.expect(false, "the ", sender_, "'s ", what).in_case(sender_, " ", what),
-        authorship() | doubt, text(peer_of(sender_)),
-        {.rule = &refused, .close = error.code, .is_of_hello = true});
-}
-
-void ConnectionJudge::judge_message(const TlsMessage& message) {
-  const PacketType level = packet_->type;
-  if (const auto allowed = rules::check_tls_message({message.type, message.body}, level, sender_);
-      !allowed) {
-    const Error& error = allowed.error();
-    const std::string what =
-        text(message.type == MessageType::key_update ? "TLS KeyUpdate message" : error.field, " ",
-             error.problem);
-    return blame(kTlsSent.expect(false, "the ", sender_, "'s ", what).in_case(sender_, " ", what),
-                 authorship(), "receiver", {&kInvalidTlsCloses, error.code});
+  const VersionSpec& spec = *find_version(packet_->version.value_or(kVersion1));
+  const bool from_client = sender_ == Role::client;
+  const bool has_parameters =
+      message.type == (from_client ? MessageType::client_hello : MessageType::encrypted_extensions);
+  const auto extensions = judges::extensions_of(message);
+  if (has_parameters && !from_client) judge_going_on(kCertain);
+  if (has_parameters && extensions) {
+    if (auto announced = judges::announced_in(*extensions, spec); !announced.list.empty())
+      own().announced = std::move(announced);
+    if (from_client) note_client_hello(message.body, spec);
   }
-  static_cast<void>(kTlsSent.expect(true));
-  if (message.type == MessageType::client_hello) judge_client_hello(message.body);
-  if (message.type == MessageType::server_hello) judge_server_hello(message.body);
-  if (message.type != MessageType::encrypted_extensions || sender_ != Role::server ||
-      level != PacketType::handshake)
-    return;
-
-  judge_going_on(kCertain);
-  const auto parsed = wire::parse_encrypted_extensions(message.body);
-  if (!parsed) return refuse_hello(kTlsSent, kInvalidTlsCloses, parsed.error());
-  // Where the client's offer is unknown, the server's choice stands for it.
-  const Bytes alpn =
-      wire::find_extension(parsed->extensions, wire::kAlpnExtension).value_or(Bytes{});
-  const Bytes offered = offered_protocols_.empty()
-                            ? alpn.subspan(std::min<std::size_t>(2, alpn.size()))
-                            : offered_protocols_;
-  judge_extensions(parsed->extensions, [&](const VersionSpec& spec) {
-    return wire::check_encrypted_extensions(*parsed, spec, offered);
-  });
+  for (const Judged& flaw : judge_hello(message, sender_, spec, client_hello_))
+    blame(flaw, authorship(), text(peer_of(sender_)));
+  if (!extensions) return;
+  if (has_parameters) judge_parameters(*extensions, spec);
+  if (message.type == MessageType::server_hello) {
+    if (wire::parse_server_hello(message.body).value().is_hello_retry_request()) return;
+    judge_server_choice();
+  }
+  own().has_sent_hello |= packet_->type == PacketType::initial;
 }
 
-void ConnectionJudge::judge_client_hello(Bytes body) {
-  auto hello = wire::parse_client_hello(body);
-  if (!hello) return refuse_hello(kTlsSent, kInvalidTlsCloses, hello.error());
-  // One that a server would drop, and then another: which is the client's?
+void ConnectionJudge::note_client_hello(Bytes body, const VersionSpec& spec) {
+  // Of two hellos that nothing separates, either may be another sender's.
   own().is_impersonated |= own().has_sent_hello && !negotiated_ && retries_taken_.empty();
-  session_id_ = to_buffer(hello->session_id);
-  if (!hello->session_id.empty()) {  // RFC 9001 section 8.4.
-    refuse_hello(
-        kTlsSent, kSessionIdRefused,
-        close_with(ErrorCode::protocol_violation, "legacy_session_id", "is not empty").value());
-    hello->session_id = {};
-  }
-  blame(kTlsSent
-            .expect(!rules::offers_old_tls(*hello, packet_->version.value_or(Version{})),
-                    "the client offers a TLS version below 1.3")
-            .in_case("client-old-tls"),
-        authorship());
-  offered_protocols_.clear();
-  judge_extensions(hello->extensions, [&](const VersionSpec& spec) {
-    auto content = wire::check_client_hello(*hello, spec);
-    if (content && !wire::find_extension(hello->extensions, kEncryptedHelloExtension))
-      offered_protocols_ = to_buffer(content->protocols);
-    return content;
-  });
-  own().has_sent_hello = true;
+  wire::ClientHello hello = wire::parse_client_hello(body).value();
+  client_hello_.session_id = to_buffer(std::exchange(hello.session_id, {}));
+  const auto content = wire::check_client_hello(hello, spec);
+  client_hello_.protocols =
+      content && !own().announced.is_outer ? to_buffer(content->protocols) : Buffer();
 }
 
-void ConnectionJudge::judge_server_hello(Bytes body) {
-  auto hello = wire::parse_server_hello(body);
-  if (!hello) return refuse_hello(kTlsSent, kInvalidTlsCloses, hello.error());
-  // TLS has the server echo the session ID, even one that the client must not have sent.
-  if (session_id_ && !same_bytes(hello->session_id, *session_id_)) {
-    refuse_hello(
-        kTlsSent, kInvalidTlsCloses,
-        close_with(ErrorCode::illegal_parameter, "legacy_session_id_echo", "is not the client's")
-            .value());
-  }
-  hello->session_id = {};
-  if (const auto checked = wire::check_server_hello(*hello); !checked)
-    refuse_hello(kTlsSent, kInvalidTlsCloses, checked.error());
-  if (hello->is_hello_retry_request()) return;
-
-  // RFC 9368 section 2.3.
-  const Version version = packet_->version.value_or(Version{});
-  if (attempt_ && peer().hello) {
-    const auto lists_it = [&](const DissectedVersionInformation& information) {
-      return std::ranges::count(information.available, version) > 0;
-    };
-    blame(kOfferedVersion
-              .expect(version == attempt_->version ||
-                          std::ranges::any_of(peer().hello->version_information, lists_it),
-                      "the server negotiated ", version, ", which the client did not offer")
-              .in_case("server-choice"),
-          authorship() | kSoleClient);
+void ConnectionJudge::judge_server_choice() {
+  const judges::Announced& client = peer().announced;
+  if (attempt_ && !client.list.empty() && !client.is_outer) {
+    std::vector offered{attempt_->version};
+    for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
+      // The draft's parser takes a list whatever its versions are.
+      const Bytes value = client.find(version_information_id(profile)).value_or(Bytes());
+      if (const auto read = wire::parse_version_information(value, Role::client, Profile::draft04))
+        std::ranges::copy(read->available.to_vector(), std::back_inserter(offered));
+    }
+    blame(judge_version(as_sent(), std::nullopt, offered), authorship() | kSoleClient);
   }
   judge_going_on(authorship() | kServerWentOn);
   own().hello_scid = packet_->scid;
-  own().has_sent_hello = true;
 }
 
-void ConnectionJudge::judge_extensions(
-    Bytes extensions, const std::function<Result<wire::HelloContent>(const VersionSpec&)>& check) {
-  const VersionSpec& spec = *find_version(packet_->version.value_or(kVersion1));
-  const auto content = check(spec);
+void ConnectionJudge::judge_parameters(Bytes extensions, const VersionSpec& spec) {
+  const std::string receiver = text(peer_of(sender_));
   const auto list = wire::find_extension(extensions, spec.transport_parameters_extension);
-  if (!packet_->hellos.empty() && !packet_->hellos.back().transport_parameters.empty())
-    own().hello = packet_->hellos.back();
+  Judged extension = judges::judge_extension(sender_, spec, list.has_value());
   // Two ends of one stack take the wrong number from each other, which is one fault.
-  const bool has_other_number = own().hello.has_value();
-  blame(sends_parameters_extension(rules::SeenIn::single_case, sender_, spec, list.has_value()),
-        authorship(), text(peer_of(sender_)),
-        {.rule = has_other_number ? nullptr : &kInvalidTlsCloses,
-         .close = ErrorCode::missing_extension,
-         .is_of_hello = true});
+  if (!own().announced.list.empty()) extension.demand.rule = nullptr;
+  blame(extension, authorship(), receiver);
   if (!list) return;
-  if (!content && content.error().code != ErrorCode::transport_parameter_error)
-    refuse_hello(kTlsSent, kInvalidTlsCloses, content.error());
-  judge_parameters(*list);
+  blame(judges::judge_list(*list, sender_), authorship(), receiver);
+  const auto parameters = wire::parse_transport_parameters(*list, sender_);
+  if (!parameters) return;
+  judge_connection_ids(*parameters);
+
+  const bool from_client = sender_ == Role::client;
+  const Version in_use = from_client && attempt_ ? attempt_->version : spec.number;
+  for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
+    // Only an end that sends the parameter itself is bound to check it, and only under the RFC.
+    const auto receiver_sends_it = peer().announced.has(version_information_id(profile));
+    const bool is_bound =
+        profile == Profile::rfc9368 && (from_client || receiver_sends_it != false);
+    Judged information =
+        judges::judge_information(*parameters, profile, in_use, attempt_ || !from_client);
+    if (!is_bound) information.demand = {Demand::either};
+    blame(information, authorship(), receiver, kKnowsRfc9368);
+    const auto read = parameters->version_information(profile);
+    if (read && is_bound && !from_client && receiver_sends_it == true) judge_downgrade(*read);
+  }
+}
+
+// RFC 9000 section 7.3.
+void ConnectionJudge::judge_connection_ids(const wire::TransportParameters& parameters) {
+  // What the capture cannot tell is taken to be as the server says.
+  wire::TransportParameters used = parameters;
+  used.initial_scid = packet_->scid ? std::optional(ConnectionId{*packet_->scid}) : std::nullopt;
+  Needs doubt = kCertain;
+  if (sender_ == Role::server) {
+    // After a Retry that another made, a server is right to name other IDs than the client's.
+    const ConnectionId key_dcid{server_key_dcid_};
+    const bool is_known = server_scid_ && server_scid_ == packet_->scid;
+    const bool has_retried = is_known && attempt_ && server_key_dcid_ != attempt_->dcid;
+    const bool may_have_retried = !attempt_ || !attempt_->token.empty() || has_retried;
+    doubt = may_have_retried ? kOtherCause : kSoleClient;
+    if (is_known && (parameters.retry_scid || has_retried))
+      used.retry_scid = may_have_retried ? std::optional(key_dcid) : std::nullopt;
+    if (!used.original_dcid || (is_known && !parameters.retry_scid)) used.original_dcid = key_dcid;
+    if (has_retried) used.original_dcid = ConnectionId{attempt_->dcid};
+  } else if (parameters.initial_scid == used.initial_scid) {
+    own().hello_scid = packet_->scid;
+  }
+  for (const judges::JudgedId& flaw : judges::judge_ids(parameters, used)) {
+    const bool is_certain = flaw.parameter == wire::kInitialScidParameter ||
+                            (flaw.parameter == wire::kOriginalDcidParameter && flaw.is_missing);
+    blame(flaw, authorship() | (is_certain ? kCertain : doubt), text(peer_of(sender_)));
+  }
+}
+
+// The server is not at fault, since the VN packet may have been forged. The client's preferences
+// are not known.
+void ConnectionJudge::judge_downgrade(const std::optional<wire::VersionInformation>& information) {
+  if (!follows_negotiation_ || !earlier_ || !attempt_) return;
+  Demand demand = judges::demand_of_downgrade(information, earlier_->version, attempt_->version,
+                                              Profile::rfc9368, false);
+  if (demand.kind == Demand::accept) {
+    static_cast<void>(judges::kNegotiationChecked.expect(true));
+    if (information) static_cast<void>(rules::kLiteralReading.expect(true));
+    return;
+  }
+  packet_->notes.push_back(text(demand.why, "; the client ",
+                                demand.kind == Demand::refuse ? "must" : "may", " close with ",
+                                demand.code));
+  demand.name = text(sender_, " ", demand.name);
+  owe(demand, keeps_earlier_ids_ ? kSoleClient : kOtherCause);
 }
 
 }  // namespace quicvet::capture

@@ -6,16 +6,9 @@
 namespace quicvet::capture {
 namespace {
 
-using rules::Rule;
 using rules::rule_for_keys;
 
 constexpr std::size_t kGenerationsKept = 4;
-
-const Rule kKeysInOrder("stack.key-update-sent-in-order");
-const Rule kUpdateFollowed("stack.key-update-followed");
-const Rule kUpdateWaits("stack.key-update-waits");
-const Rule kFollowerWaits("stack.key-update-waits-after-peer");
-const Rule kOldKeysRefused("stack.key-update-order");
 
 }  // namespace
 
@@ -47,27 +40,21 @@ void ConnectionJudge::judge_right_keys() {
   static_cast<void>(rule_for_keys(packet_->type, packet_->key_generation > 0U).expect(true));
   if (packet_->type != PacketType::one_rtt) return;
   own().wrong_tags_in_a_row = 0;
-  const std::uint64_t packet_number = packet_->number.value_or(PacketNumber{}).value;
   const std::uint64_t generation = packet_->key_generation.value_or(0);
   auto& generations = own().generations;
-  own().has_gap |= packet_number != (own().last_number ? *own().last_number + 1 : 0);
-  own().last_number = packet_number;
+  own().has_gap |= packet_number() != (own().last_number ? *own().last_number + 1 : 0);
+  own().last_number = packet_number();
   own().generation_before = generations.empty() ? 0 : generations.rbegin()->first;
   for (const auto& [other, numbers] : generations) {
     if (other == generation) continue;
-    // RFC 9001 section 6.4. The receiver can tell only if the newer keys reached it first.
-    const bool in_order =
-        other < generation ? numbers.highest <= packet_number : packet_number <= numbers.lowest;
-    blame(
-        kKeysInOrder
-            .expect(in_order, "the ", sender_, " protected a higher packet number with older keys")
-            .in_case(sender_, "-old-keys"),
-        kCertain, "receiver",
-        {.rule = &kOldKeysRefused, .close = ErrorCode::key_update_error, .needs = kOtherCause});
+    // The receiver can tell only if the newer keys reached it first.
+    blame(other < generation ? judges::judge_key_order(sender_, numbers.highest, packet_number())
+                             : judges::judge_key_order(sender_, packet_number(), numbers.lowest),
+          kCertain, "receiver", kOtherCause);
   }
   Numbers& numbers =
-      generations.try_emplace(generation, Numbers{packet_number, packet_number}).first->second;
-  numbers = {std::min(numbers.lowest, packet_number), std::max(numbers.highest, packet_number)};
+      generations.try_emplace(generation, Numbers{packet_number(), packet_number()}).first->second;
+  numbers = {std::min(numbers.lowest, packet_number()), std::max(numbers.highest, packet_number())};
   if (generations.size() > kGenerationsKept) generations.erase(generations.begin());
 }
 
@@ -85,7 +72,7 @@ void ConnectionJudge::judge_acknowledgment(std::uint64_t largest) {
   own().largest_acknowledged = std::max(own().largest_acknowledged, std::optional(largest));
   if (newest == 0) return;
   // RFC 9001 section 6.2.
-  blame(kUpdateFollowed
+  blame(judges::kUpdateFollowed
             .expect(packet_->key_generation >= newest, "the ", sender_,
                     " acknowledged new keys under old ones")
             .in_case(sender_, "-acknowledges-under-old-keys"),
@@ -94,13 +81,9 @@ void ConnectionJudge::judge_acknowledgment(std::uint64_t largest) {
   // RFC 9001 section 6.1. With all of this end's packets at hand, no earlier ACK frame is missing.
   if (own().has_gap || !before || own().generation_before >= newest) return;
   const bool has_waited = *before + 1 >= newest && (has_acknowledged || newest == 1);
-  const Rule& rule =
-      newest > 1 && own().generation_before + 1 == newest ? kFollowerWaits : kUpdateWaits;
+  const bool after_peer_update = newest > 1 && own().generation_before + 1 == newest;
   const Role updater = sender_ = peer_of(sender_);
-  blame(rule.expect(has_waited, "the ", updater,
-                    " updated its keys again before the last update was acknowledged")
-            .in_case(updater, "-updates-twice"),
-        kCertain);
+  blame(judges::judge_key_update(updater, after_peer_update, has_waited), kCertain);
   sender_ = peer_of(updater);
 }
 

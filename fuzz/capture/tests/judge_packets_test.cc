@@ -105,11 +105,37 @@ TEST(Judge, Headers) {
   const auto clear_fixed_bit = [](auto& header, auto&, auto&) { header.fixed_bit = false; };
   const auto set_reserved_bit = [](auto& header, auto&, auto&) { header.reserved_bits = 1; };
   EXPECT_EQ(with(Conversation({}), clear_fixed_bit), "server stack.sent-well-formed");
-  EXPECT_EQ(with(with_parameter(kClient, kGreaseQuicBitParameter, ""), clear_fixed_bit), "");
+  EXPECT_EQ(with(with_parameter(kClient, judges::kGreaseQuicBitParameter, ""), clear_fixed_bit),
+            "");
   EXPECT_EQ(with(Conversation({}), set_reserved_bit),
             "client stack.invalid-packet-closes, server stack.sent-well-formed");
   EXPECT_EQ(with(Conversation({}), [](auto& header, auto&, auto&) { header.number = {3}; }),
             "server stack.packet-number-reused");
+}
+
+TEST(Judge, AShortFirstId) {
+  Conversation talk({});
+  const Buffer id(7, 1);
+  const Sent hello = hello_of(talk, kClient, [&](auto& header, auto&, auto& keys) {
+    header.dcid = {id};
+    keys = crypto::initial_keys(*header.spec, header.dcid, kClient);
+  });
+  EXPECT_EQ(blamed({hello}, talk), "client stack.first-id-size");
+}
+
+TEST(Judge, CryptoData) {
+  const auto with = [](PacketType level, const std::vector<std::string>& payloads) {
+    Conversation talk({});
+    Traffic traffic = talk.handshake();
+    for (const std::string& frames : payloads)
+      traffic.push_back(talk.send(kClient, level, hex(frames)));
+    traffic.push_back(ack(talk, kServer, level == kShort ? 0 : 2, level));
+    return blamed(traffic, talk);
+  };
+  EXPECT_EQ(with(kHandshake, {"0600021400", "0600021401"}),
+            "client stack.crypto-repeated-unchanged");
+  EXPECT_EQ(with(kShort, {"06000401000000"}),
+            "client stack.crypto-level-kept, server stack.invalid-tls-closes");
 }
 
 TEST(Judge, SourceIds) {

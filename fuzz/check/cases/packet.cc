@@ -1,8 +1,8 @@
 #include "fuzz/check/cases/packet.h"
 
 #include "fuzz/check/cases/encoding.h"
+#include "fuzz/support/loss_bits.h"
 #include "lib/wire/frames.h"
-#include "props/rules/text.h"
 
 namespace quicvet::check {
 namespace {
@@ -46,12 +46,11 @@ Buffer seal(const PlaintextPacket& packet, std::size_t least_size) {
   payload.resize(std::max({payload.size(), wire::min_payload_size(packet.number_size),
                            least_size - std::min(least_size, overhead)}));
   crypto::PacketKeys keys(keys_of(packet));
-  return written(
-      [&](wire::Writer& writer) { crypto::seal(keys, header, payload, writer).value(); });
-}
-
-std::string a_packet(PacketType type) {
-  return text(type == PacketType::initial ? "an " : "a ", type, " packet");
+  Buffer sealed =
+      written([&](wire::Writer& writer) { crypto::seal(keys, header, payload, writer).value(); });
+  if (packet.has_loss_bits && packet.type == PacketType::one_rtt)
+    sealed[0] = static_cast<std::uint8_t>((sealed[0] & ~kLossBits) | packet.reserved_bits << 3);
+  return sealed;
 }
 
 Buffer ping_frame() { return frame_bytes(wire::PingFrame{}); }

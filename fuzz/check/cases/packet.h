@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lib/crypto/protection.h"
+#include "props/rules/text.h"
 
 namespace quicvet::check {
 
@@ -25,15 +26,13 @@ struct PlaintextPacket {
   Buffer payload = {};
   std::uint8_t length_width = 2;
   std::uint8_t token_length_width = 0;
+  bool has_loss_bits = false;  // Header protection leaves out the reserved bits.
 };
 
 crypto::KeyMaterial keys_of(const PlaintextPacket& packet);
 
 // Adds PADDING frames until the packet has about `least_size` bytes, and no fewer.
 Buffer seal(const PlaintextPacket& packet, std::size_t least_size = 0);
-
-// "an Initial packet"
-std::string a_packet(PacketType type);
 
 // Payloads.
 Buffer ping_frame();

@@ -9,16 +9,6 @@ Buffer integer_bytes(std::uint64_t value, std::uint8_t width = 0) {
   return written([&](wire::Writer& writer) { writer.varint({value, width}); });
 }
 
-bool takes_integer(std::uint64_t id) {
-  return id == 0x01 || (id >= 0x03 && id <= 0x0b) || id == 0x0e;
-}
-
-std::optional<std::uint64_t> integer_of(Bytes value) {
-  wire::Reader reader(value);
-  const auto read = reader.varint();
-  return read && reader.empty() ? std::optional(read->value) : std::nullopt;
-}
-
 }  // namespace
 
 Buffer without_parameter(Bytes list, std::uint64_t id) {
@@ -28,10 +18,6 @@ Buffer without_parameter(Bytes list, std::uint64_t id) {
       if (parameter->id.value != id) write(writer, *parameter);
     }
   });
-}
-
-bool is_malformed_integer(const Parameter& parameter) {
-  return takes_integer(parameter.id) && !integer_of(parameter.value);
 }
 
 bool is_wide_integer(const Parameter& parameter) {

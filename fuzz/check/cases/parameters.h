@@ -5,13 +5,10 @@
 
 #include "fuzz/check/cases/capabilities.h"
 #include "fuzz/check/cases/encoding.h"
+#include "fuzz/support/parameters.h"
 #include "lib/wire/transport_parameters.h"
 
 namespace quicvet::check {
-
-// RFC 9000 section 18.1.
-inline constexpr std::uint64_t kReservedParameter = 27;
-constexpr bool is_reserved_parameter(std::uint64_t id) { return id % 31 == kReservedParameter; }
 
 struct Parameter {
   std::uint64_t id;
@@ -22,9 +19,8 @@ Buffer encode_parameter(const Parameter& parameter);
 Buffer without_parameter(Bytes list, std::uint64_t id);
 Buffer version_bytes(const std::vector<Version>& versions);
 
-// Of the parameters that RFC 9000 section 18.2 gives an integer.
-bool is_malformed_integer(const Parameter& parameter);
-bool is_wide_integer(const Parameter& parameter);  // It has more bytes than it needs.
+// Whether it is an integer in more bytes than it needs.
+bool is_wide_integer(const Parameter& parameter);
 // For the names of cases: "wide-integer", "parameter-0x04" and so on.
 std::string name_of(const Parameter& parameter);
 

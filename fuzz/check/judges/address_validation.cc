@@ -1,19 +1,19 @@
 #include "fuzz/check/judges/address_validation.h"
 
 #include "fuzz/check/judges/contents.h"
+#include "fuzz/check/judges/server_answers.h"
 
 namespace quicvet::check {
 
 namespace {
 
-const Rule kSmallStartsNothing("stack.first-datagram-dropped");
 const Rule kDamagedTokenRefused("stack.retry-token-checked");
 const Rule kAmplificationLimited("stack.amplification-limit");
 
 }  // namespace
 
 void judge_small_first_datagram(Trial& trial, bool answered) {
-  trial.check(kSmallStartsNothing.expect(!answered, "a ClientHello in 1199 bytes was not dropped")
+  trial.check(kOnlyInitialsStart.expect(!answered, "a ClientHello in 1199 bytes was not dropped")
                   .in_case("small-initial"));
 }
 

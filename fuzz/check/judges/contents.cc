@@ -6,7 +6,7 @@
 namespace quicvet::check {
 
 Buffer parameters_of(const Exchange& exchange, Role sender) {
-  const PacketType level = sender == Role::client ? PacketType::initial : PacketType::handshake;
+  const PacketType level = level_of_parameters(sender);
   const SentPacket* const carrier = exchange.last_crypto(sender, level);
   if (!carrier) return {};
   const Buffer stream = exchange.crypto_stream(sender, level);
@@ -14,15 +14,22 @@ Buffer parameters_of(const Exchange& exchange, Role sender) {
       extension_of(stream, carrier->spec->transport_parameters_extension).value_or(Bytes()));
 }
 
-bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
+bool has_sent_frame(const Exchange& exchange, Role sender, FrameType type,
                     const std::function<bool(const FrameField& first)>& matches) {
   return std::ranges::any_of(exchange.packets(), [&](const SentPacket& packet) {
     if (packet.sender != sender || packet.type != PacketType::one_rtt) return false;
     for (wire::Reader reader(packet.payload); const auto frame = take_frame(reader);) {
-      if (frame->name == name && matches(frame->fields.at(1))) return true;
+      if (frame->type == type && matches(frame->fields.at(1))) return true;
     }
     return false;
   });
+}
+
+bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
+                    const std::function<bool(const FrameField& first)>& matches) {
+  std::uint64_t number = 0;
+  while (find_frame_kind(number)->name != name) ++number;
+  return has_sent_frame(exchange, sender, find_frame_kind(number)->type, matches);
 }
 
 bool has_whole_hello(const Exchange& exchange, Role sender, PacketType level) {

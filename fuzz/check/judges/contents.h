@@ -11,6 +11,9 @@ namespace quicvet::check {
 // Its transport parameters, if they are in the extension of its version.
 Buffer parameters_of(const Exchange& exchange, Role sender);
 // In a 1-RTT packet. `first` is the field after the frame's type.
+bool has_sent_frame(const Exchange& exchange, Role sender, FrameType type,
+                    const std::function<bool(const FrameField& first)>& matches);
+
 bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
                     const std::function<bool(const FrameField& first)>& matches);
 

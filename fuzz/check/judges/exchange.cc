@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "fuzz/judges/tls.h"
+#include "fuzz/support/loss_bits.h"
 #include "fuzz/support/number_space.h"
 #include "lib/crypto/provider.h"
 #include "lib/wire/crypto_stream.h"
@@ -55,6 +57,12 @@ const SentPacket& Exchange::add_opened(Datagram& datagram, SentPacket packet) {
       " #", packet.number, packet.generation ? text(" update ", packet.generation) : "", " ",
       names_of_frames(packet.payload), ranges,
       frames.close_code ? text(", ", ErrorCode{*frames.close_code}) : "", "]");
+  return keep(datagram, std::move(packet));
+}
+
+const SentPacket& Exchange::keep(Datagram& datagram, SentPacket packet) {
+  if (packet.type == level_of_parameters(packet.sender) && !packet.frames.crypto.empty())
+    side(packet.sender).announced.reset();
   return *datagram.opened.emplace_back(&packets_.emplace_back(std::move(packet)));
 }
 
@@ -132,8 +140,19 @@ std::optional<SentPacket> Exchange::open(const PlaintextPacket& candidate,
   const SentPacket* before = last_where([&](const SentPacket& one) {
     return one.sender == candidate.sender && number_space(one.type) == number_space(packet.type);
   });
-  auto opened = crypto::decrypt(keys, packet, PacketNumber{before ? before->number : 0}, scratch);
-  if (!opened && before) opened = crypto::decrypt(keys, packet, std::nullopt, scratch);
+  const bool may_have_loss_bits = packet.type == PacketType::one_rtt &&
+                                  known_of(candidate.sender, packet.type).may_have_loss_bits;
+  const auto open_after = [&](std::optional<PacketNumber> largest) {
+    std::optional<crypto::OpenedPacket> found;
+    if (!may_have_loss_bits) {
+      if (const auto plain = crypto::decrypt(keys, packet, largest, scratch)) found = *plain;
+    } else if (const auto header = crypto::unmask_header(keys.header, packet, largest, scratch)) {
+      found = open_with_or_without_loss_bits(keys.aead, packet, *header, scratch);
+    }
+    return found;
+  };
+  auto opened = open_after(PacketNumber{before ? before->number : 0});
+  if (!opened && before) opened = open_after(std::nullopt);
   if (!opened || opened->header.key_phase != (candidate.generation % 2 == 1)) return std::nullopt;
   SentPacket sent{candidate, read_frames(opened->payload), to_buffer(packet.bytes)};
   sent.dcid = to_buffer(packet.dcid.bytes);
@@ -141,6 +160,7 @@ std::optional<SentPacket> Exchange::open(const PlaintextPacket& candidate,
   sent.token = to_buffer(packet.token);
   sent.number = opened->header.number.value;
   sent.reserved_bits = opened->header.reserved_bits;
+  sent.has_loss_bits = may_have_loss_bits && sends_loss_bits(candidate.sender);
   sent.payload = to_buffer(opened->payload);
   return sent;
 }
@@ -153,9 +173,7 @@ void Exchange::read(Datagram& datagram, const wire::Packet& packet,
       datagram.words +=
           text(" #", sent->number, sent->generation ? text(" update ", sent->generation) : "",
                sent->frames.close_code ? " CONNECTION_CLOSE" : "");
-      learn(*sent);
-      datagram.opened.push_back(&packets_.emplace_back(std::move(*sent)));
-      return;
+      return learn(keep(datagram, std::move(*sent)));
     }
   }
   // Without a secret there is nothing to judge by, and after one failure no trust in what follows.
@@ -230,20 +248,28 @@ const SentPacket* Exchange::acknowledgment_of(const PlaintextPacket& packet) con
   return found == packets_.end() ? nullptr : &*found;
 }
 
+const judges::Announced& Exchange::announced_by(Role sender) const {
+  auto& announced = sides_.at(static_cast<std::size_t>(sender)).announced;
+  if (announced) return *announced;
+  const SentPacket* const carrier = last_crypto(sender, level_of_parameters(sender));
+  if (!carrier) return announced.emplace();
+  const Buffer stream = crypto_stream(sender, carrier->type);
+  return announced.emplace(
+      judges::announced_in(extensions_of(stream).value_or(Bytes()), *carrier->spec));
+}
+
+judges::Known Exchange::known_of(Role sender, PacketType type) const {
+  return known_from(sender, type, announced_by(sender), announced_by(peer_of(sender)));
+}
+
+bool Exchange::sends_loss_bits(Role sender) const {
+  return judges::sends_loss_bits(announced_by(sender), announced_by(peer_of(sender)));
+}
+
 std::optional<Bytes> extensions_of(Bytes stream) {
   wire::Reader reader(stream);
   const auto message = wire::next_message(reader);
-  const auto of = [](const auto& parsed) {
-    return parsed ? std::optional(parsed->extensions) : std::nullopt;
-  };
-  if (!message) return std::nullopt;
-  switch (message->type) {
-    case wire::MessageType::client_hello: return of(wire::parse_client_hello(message->body));
-    case wire::MessageType::server_hello: return of(wire::parse_server_hello(message->body));
-    case wire::MessageType::encrypted_extensions:
-      return of(wire::parse_encrypted_extensions(message->body));
-    default: return std::nullopt;
-  }
+  return message ? judges::extensions_of(*message) : std::nullopt;
 }
 
 std::optional<Bytes> extension_of(Bytes stream, std::uint16_t type) {

@@ -10,6 +10,7 @@
 
 #include "fuzz/check/cases/packet.h"
 #include "fuzz/check/judges/frames.h"
+#include "fuzz/judges/known.h"
 #include "props/rules/negotiation/packet_rules.h"
 
 namespace quicvet::check {
@@ -91,12 +92,16 @@ class Exchange {
   const SentPacket* first_crypto(Role sender, PacketType type) const;
   // The packet of the same packet number space in which its peer acknowledged `packet`, or null.
   const SentPacket* acknowledgment_of(const PlaintextPacket& packet) const;
+  // What the hellos say about a packet of `type`, and about its header protection.
+  judges::Known known_of(Role sender, PacketType type) const;
+  bool sends_loss_bits(Role sender) const;
 
  private:
   struct Side {
     std::set<Buffer> initial_ids;  // What its Initial keys may come from.
     std::set<Buffer> peer_ids;     // What it may send to.
     EndState state;
+    mutable std::optional<judges::Announced> announced;  // It is read again after new CRYPTO data.
   };
   Side& side(Role role) { return sides_.at(static_cast<std::size_t>(role)); }
 
@@ -104,6 +109,8 @@ class Exchange {
   std::vector<PlaintextPacket> candidates(Role sender, const wire::Packet& packet,
                                           std::span<const TrafficSecret> secrets);
   void read(Datagram& datagram, const wire::Packet& packet, std::span<const TrafficSecret> secrets);
+  const SentPacket& keep(Datagram& datagram, SentPacket packet);
+  const judges::Announced& announced_by(Role sender) const;
   void learn(const SentPacket& packet);
 
   std::array<Side, 2> sides_;
@@ -112,6 +119,11 @@ class Exchange {
   std::deque<SentPacket> packets_;
   bool is_blind_ = false;
 };
+
+// The level of the message that holds the transport parameters of `sender`.
+constexpr PacketType level_of_parameters(Role sender) {
+  return sender == Role::client ? PacketType::initial : PacketType::handshake;
+}
 
 // Of the message that a CRYPTO stream starts with, if that is a ClientHello, a ServerHello or
 // EncryptedExtensions.

@@ -5,19 +5,19 @@
 #include <string>
 #include <utility>
 
-#include "lib/wire/bytes.h"
+#include "fuzz/support/frames.h"
 
 namespace quicvet::check {
 
 struct Frames {
-  std::vector<std::pair<std::uint64_t, std::uint64_t>> acknowledged;  // Lowest and highest.
-  std::vector<std::pair<std::uint64_t, Buffer>> crypto;               // Offset and data.
+  AckRanges acknowledged;
+  std::vector<std::pair<std::uint64_t, Buffer>> crypto;  // Offset and data.
   std::vector<Buffer> new_ids;
   Buffer new_token;
   bool elicits_ack = false;
   std::optional<std::uint64_t> close_code;
 
-  bool acknowledges(std::uint64_t number) const;
+  bool acknowledges(std::uint64_t number) const { return holds_number(acknowledged, number); }
 };
 
 // Reads up to the first frame that is unknown or cut short.

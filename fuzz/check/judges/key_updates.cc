@@ -5,24 +5,21 @@
 namespace quicvet::check {
 namespace {
 
-const Rule kUpdateFollowed("stack.key-update-followed");
 const Rule kOldKeysKept("stack.key-update-keeps-old-keys");
 const Rule kDelayedRead("stack.key-update-reordering");
-const Rule kOldKeysRefused("stack.key-update-order");
-const Rule kUpdateWaits("stack.key-update-waits");
-// "A subsequent key update" can be read as one after the endpoint's own.
-const Rule kFollowerWaits("stack.key-update-waits-after-peer");
 const Rule kKeysDiscarded("stack.early-keys-discarded");
 
 }  // namespace
 
+bool KeyUpdateJudge::check(const Verdict& verdict) {
+  const EndState& state = exchange_.state(end_);
+  return trial_.check(verdict.followed_by(state.is_open() ? "" : text(" and ", state)));
+}
+
 bool KeyUpdateJudge::expect(const Rule& rule, bool holds, std::string_view otherwise,
                             std::string_view name) {
-  const EndState& state = exchange_.state(end_);
   return !exchange_.is_blind() &&
-         trial_.check(rule.expect(holds, "the ", end_, " ", otherwise,
-                                  state.is_open() ? "" : text(" and ", state))
-                          .in_case(end_, " ", name));
+         check(rule.expect(holds, "the ", end_, " ", otherwise).in_case(end_, " ", name));
 }
 
 bool KeyUpdateJudge::took(const PlaintextPacket& packet, bool was_overtaken) {
@@ -34,7 +31,7 @@ bool KeyUpdateJudge::took(const PlaintextPacket& packet, bool was_overtaken) {
 
 bool KeyUpdateJudge::followed_update(const PlaintextPacket& first, const PlaintextPacket& late) {
   const SentPacket* const answer = exchange_.acknowledgment_of(first);
-  if (!expect(kUpdateFollowed, answer && answer->generation == first.generation,
+  if (!expect(judges::kUpdateFollowed, answer && answer->generation == first.generation,
               text("did not acknowledge, with new keys, a key update in ", first.spec->number),
               text("gets update in ", first.spec->number))) {
     return false;
@@ -51,12 +48,7 @@ bool KeyUpdateJudge::kept_old_keys(const PlaintextPacket& packet) {
 
 bool KeyUpdateJudge::waited(const SentPacket& before, bool after_peer_update) {
   const bool holds = exchange_.last(end_, PacketType::one_rtt)->generation <= before.generation;
-  return after_peer_update
-             ? expect(kFollowerWaits, holds,
-                      "started a key update with no packet of its current keys acknowledged",
-                      "updates after peer")
-             : expect(kUpdateWaits, holds,
-                      "started a second key update with its first unacknowledged", "updates twice");
+  return !exchange_.is_blind() && check(judges::judge_key_update(end_, after_peer_update, holds));
 }
 
 bool KeyUpdateJudge::ignored_forgery(const PlaintextPacket& forgery) {
@@ -73,7 +65,7 @@ bool KeyUpdateJudge::kept_keys_after_forgery(const PlaintextPacket& genuine) {
 }
 
 void KeyUpdateJudge::refused_old_keys(const PlaintextPacket& packet) {
-  expect(kOldKeysRefused, !exchange_.acknowledgment_of(packet),
+  expect(judges::kOldKeysRefused, !exchange_.acknowledgment_of(packet),
          "took a packet with old keys and a higher number than one with new keys", "gets old keys");
   if (const auto code = exchange_.state(end_).close_code()) {
     judge_close_code(trial_, end_, ErrorCode::key_update_error, *code);

@@ -29,6 +29,7 @@ class KeyUpdateJudge {
   bool ignored_early_close(PacketType level);
 
  private:
+  bool check(const Verdict& verdict);
   bool expect(const Rule& rule, bool holds, std::string_view otherwise, std::string_view name);
 
   Trial& trial_;

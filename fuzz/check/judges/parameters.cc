@@ -1,59 +1,16 @@
 #include "fuzz/check/judges/parameters.h"
 
-#include <set>
-
 #include "fuzz/check/judges/reactions.h"
-#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::check {
 namespace {
 
-const Rule kInvalidParameters("stack.parameters-invalid");
 const Rule kValidParameters("stack.parameters-valid");
-const Rule kRepeatedParameters("stack.parameters-repeated");
-const Rule kMalformedInformation("stack.version-information-malformed");
 const Rule kInformationRead("stack.version-information-read");
-const Rule kIdsAuthenticated("stack.connection-ids-checked");
-const Rule kChosenChecked("stack.chosen-version-checked");
-const Rule kNegotiationChecked("stack.vn-validated");
-const Rule kStrictReading("negotiation.literal-reading");
 const Rule kHelloReassembled("stack.hello-reassembled");
 
-constexpr std::uint64_t kMaxUdpPayloadParameter = 0x03;
-constexpr std::uint64_t kPreferredAddressParameter = 0x0d;
-
-Demand demand_of_information(Bytes value, Role sender, Profile profile) {
-  const auto refusal = [](Demand::Kind kind, const Error& error) {
-    return Demand{kind, text(error.field, " ", error.problem), error.code, &kMalformedInformation};
-  };
-  if (const auto read = wire::parse_version_information(value, Role::server, profile); !read) {
-    return refusal(Demand::refuse, read.error());
-  }
-  const auto strict = wire::parse_version_information(value, sender, Profile::rfc9368);
-  if (strict) return {};
-  if (profile != Profile::rfc9368) return {Demand::either};
-  return refusal(Demand::refuse_in_time, strict.error());
-}
-
-Demand demand_of_one(const wire::TransportParameter& parameter, Role sender,
-                     std::optional<Profile> profile) {
-  const std::uint64_t id = parameter.id.value;
-  if (profile && id == version_information_id(*profile)) {
-    return demand_of_information(parameter.value, sender, *profile);
-  }
-  // Any other ID may belong to an extension, but for the reserved ones (RFC 9000 section 18.1).
-  if (id > wire::kRetryScidParameter)
-    return {is_reserved_parameter(id) ? Demand::accept : Demand::either};
-  const Buffer alone = wire::encode(parameter).value();
-  if (const auto read = wire::parse_transport_parameters(alone, sender); !read) {
-    Demand demand{Demand::refuse_in_time, text(read.error().field, " ", read.error().problem),
-                  read.error().code, &kInvalidParameters};
-    if (is_malformed_integer({id, to_buffer(parameter.value)})) demand.name = "malformed integer";
-    return demand;
-  }
-  const bool is_beyond_udp =
-      id == kMaxUdpPayloadParameter && wire::Reader(parameter.value).varint()->value > 65527;
-  return {is_beyond_udp || id == kPreferredAddressParameter ? Demand::either : Demand::accept};
+Demand refusal_of_other_choice(Profile profile) {
+  return judges::downgrade_refusal("the server's list would have led to another version", profile);
 }
 
 // RFC 9368 section 4, for a client that has acted on a VN packet.
@@ -61,18 +18,8 @@ Demand demand_after_negotiation(const Route& route,
                                 const std::optional<wire::VersionInformation>& sent,
                                 Profile profile) {
   const Version attempted = route.chosen->number;
-  const auto refusal = [&](std::string why) {
-    return Demand{Demand::refuse, std::move(why), version_negotiation_error(profile),
-                  &kNegotiationChecked};
-  };
-  switch (rules::downgrade_in(sent, route.original, attempted)) {
-    using enum rules::Downgrade;
-    case no_information: return refusal("version_information is missing after a VN packet");
-    case empty_list: return refusal("the server's list is empty after a VN packet");
-    case lists_original:
-      return refusal("the server lists the Original Version, which the client prefers");
-    case unseen: break;
-  }
+  Demand demand = judges::demand_of_downgrade(sent, route.original, attempted, profile, true);
+  if (demand.kind != Demand::accept) return demand;
   if (!sent) {
     const bool is_exempt = profile == Profile::rfc9368 && !route.has(Route::switches);
     return {is_exempt ? Demand::accept : Demand::either};
@@ -83,7 +30,7 @@ Demand demand_after_negotiation(const Route& route,
   if (sent->available.contains(attempted)) return {};
   if (profile != Profile::rfc9368 && sent->chosen == attempted) return {Demand::either};
   if (sent->chosen == attempted) return {};
-  return refusal("the server's list would have led to another version");
+  return refusal_of_other_choice(profile);
 }
 
 // Parameters of extensions are taken to be valid as the real peer sent them.
@@ -108,59 +55,26 @@ bool lowers_a_limit(const EditedList& edited) {
 }
 
 // RFC 9368 section 4, for a client that followed a VN packet and then got a list of other versions.
-std::optional<Demand> demand_by_preferences(const std::vector<Version>& listed, const Route& route,
-                                            Profile profile, const Preferences& preferences) {
+std::optional<Demand> demand_by_preferences(const wire::VersionInformation& sent,
+                                            const Route& route, Profile profile,
+                                            const Preferences& preferences) {
   const Version attempted = route.chosen->number;
-  Demand refusal{Demand::refuse, "the server lists the Original Version, which the client prefers",
-                 version_negotiation_error(profile), &kNegotiationChecked};
   std::optional<Demand> demand;
-  for (const Version other : listed) {
+  for (const Version other : sent.available.to_vector()) {
     if (other == attempted || is_reserved(other)) continue;
-    const bool is_original = other == route.original;
-    if (is_original && (profile != Profile::rfc9368 || preferences.contains({other, attempted}))) {
-      return refusal;
-    }
-    if (preferences.contains({other, attempted})) {
-      refusal.name = refusal.why = "the server's list would have led to another version";
-      return refusal;
-    }
-    if (is_original) {
-      demand = {Demand::should_refuse, "the server lists the Original Version", refusal.code,
-                &kStrictReading};
+    const bool is_preferred = preferences.contains({other, attempted});
+    if (other == route.original) {
+      demand = judges::demand_of_downgrade(sent, other, attempted, profile, is_preferred);
+    } else if (is_preferred) {
+      demand = refusal_of_other_choice(profile);
     }
     if (!demand) demand = {Demand::either};
+    if (demand->kind == Demand::refuse) break;
   }
   return demand;
 }
 
 }  // namespace
-
-void Demand::raise_to(Demand other) {
-  // What a stack may refuse, it may also refuse first.
-  const bool open = any_code || other.any_code || other.kind == either ||
-                    (rule && other.rule && code != other.code);
-  if (other.kind > kind) *this = std::move(other);
-  any_code = open;
-}
-
-Demand demand_of(Bytes list, Role sender, std::optional<Profile> profile) {
-  constexpr auto kCode = ErrorCode::transport_parameter_error;
-  // No stack needs room for lists far longer than any in use.
-  Demand demand;
-  if (list.size() > 512) demand.raise_to({Demand::either});
-  std::set<std::uint64_t> ids;
-  for (wire::Reader reader(list); !reader.empty();) {
-    const auto parameter = wire::parse_transport_parameter(reader);
-    if (!parameter) return {Demand::refuse, "the list is cut short", kCode, &kInvalidParameters};
-    demand.raise_to(demand_of_one(*parameter, sender, profile));
-    if (ids.insert(parameter->id.value).second) continue;
-    const bool is_known = parameter->id.value <= wire::kRetryScidParameter;
-    demand.raise_to({is_known ? Demand::should_refuse : Demand::either,
-                     text("parameter ", hex_number(parameter->id.value), " is repeated"), kCode,
-                     &kRepeatedParameters, "repeated parameter"});
-  }
-  return demand;
-}
 
 Demand demand_in_handshake(const EditedList& edited, const Route& route,
                            std::optional<Profile> profile) {
@@ -174,14 +88,7 @@ Demand demand_in_handshake(const EditedList& edited, const Route& route,
     demand.any_code = demand.any_code || demand.kind == Demand::should_refuse;
     return demand;
   }
-  if (!rules::flaws_of_ids(*seen, *genuine).empty()) {
-    // Only an absence has a single code.
-    const bool is_absent = !seen->initial_scid || (genuine->original_dcid && !seen->original_dcid);
-    demand.raise_to({Demand::refuse, "a connection ID parameter is missing or wrong",
-                     ErrorCode::transport_parameter_error, &kIdsAuthenticated,
-                     text("connection ID parameter ", is_absent ? "missing" : "wrong"),
-                     !is_absent});
-  }
+  for (const auto& flaw : judges::judge_ids(*seen, *genuine)) demand.raise_to(flaw.demand);
   if (!profile) return demand;
   const auto read = seen->version_information(*profile);
   if (!read) {
@@ -191,11 +98,7 @@ Demand demand_in_handshake(const EditedList& edited, const Route& route,
   }
   const auto information = read.value_or(std::nullopt);
   if (information && information->chosen != edited.in_use) {
-    demand.raise_to(
-        profile == Profile::rfc9368
-            ? Demand{Demand::refuse, text("the Chosen Version is ", information->chosen),
-                     version_negotiation_error(*profile), &kChosenChecked, "wrong Chosen Version"}
-            : Demand{Demand::either});
+    demand.raise_to(judges::judge_information(*seen, *profile, edited.in_use).demand);
   } else if (sender == Role::server && route.has(Route::negotiates)) {
     demand.raise_to(demand_after_negotiation(route, information, *profile));
   } else if (!information && genuine->find(version_information_id(*profile))) {
@@ -258,12 +161,11 @@ Demand demand_of_program(const EditedList& edited, const Route& route,
                          std::optional<Profile> profile, const Preferences& preferences) {
   Demand demand = demand_in_handshake(edited, route, profile);
   const auto seen = wire::parse_transport_parameters(edited.list, edited.sender);
-  const bool rests_on_list = demand.kind == Demand::accept ||
-                             (demand.rule && demand.rule->entry.id == kNegotiationChecked.entry.id);
+  const bool rests_on_list =
+      demand.kind == Demand::accept || demand.rule == &judges::kNegotiationChecked;
   if (seen && profile && route.has(Route::negotiates) && rests_on_list) {
     if (const auto sent = seen->version_information(*profile).value_or(std::nullopt)) {
-      demand = demand_by_preferences(sent->available.to_vector(), route, *profile, preferences)
-                   .value_or(demand);
+      demand = demand_by_preferences(*sent, route, *profile, preferences).value_or(demand);
     }
   }
   // An application may close a connection that gives it too little.

@@ -1,37 +1,16 @@
-// What the RFCs demand of whoever reads a list of transport parameters, and the judges of that.
+// Judges of how an end takes a list of transport parameters that a case has edited.
 #pragma once
 
 #include "fuzz/check/cases/parameters.h"
 #include "fuzz/check/cases/route.h"
 #include "fuzz/check/judges/exchange.h"
 #include "fuzz/check/judges/trial.h"
+#include "fuzz/judges/parameters.h"
 
 namespace quicvet::check {
 
-struct Demand {
-  // From the weakest to the strongest.
-  enum Kind : std::uint8_t {
-    accept,
-    either,
-    should_refuse,
-    refuse_in_time,  // A parser may leave it to the connection.
-    refuse,
-  };
-
-  Kind kind = accept;
-  std::string why = {};
-  ErrorCode code = ErrorCode::transport_parameter_error;
-  const Rule* rule = nullptr;  // Of a refusal.
-  std::string name = why;      // For the case, after the sender's.
-  bool any_code = false;
-
-  // Keeps the stronger. Where two codes apply, either will do.
-  void raise_to(Demand other);
-};
-
-// From the list alone. A stack with the draft profile is held to what both draft -04 and RFC 9368
-// demand.
-Demand demand_of(Bytes list, Role sender, std::optional<Profile> profile);
+using judges::Demand;
+using judges::demand_of;
 
 // A list that was sent in a handshake, in place of another.
 struct EditedList {

@@ -5,6 +5,7 @@
 #include "fuzz/check/judges/exchange.h"
 #include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/judges/trial.h"
+#include "fuzz/judges/packets.h"
 
 namespace quicvet::check {
 
@@ -18,8 +19,8 @@ bool judge_taken(Trial& trial, const Exchange& exchange, const Rule& rule,
 
 // The rule by which it must be dropped. The last lets its receiver close instead.
 extern const Rule kForgeryIgnored;
-extern const Rule kOtherVersionDropped;
-extern const Rule kInvalidInitialDropped;
+using judges::kInvalidInitialDropped;
+using judges::kOtherVersionDropped;
 bool judge_dropped(Trial& trial, const Exchange& exchange, const Rule& rule,
                    const PlaintextPacket& packet, std::string_view what);
 
@@ -42,7 +43,7 @@ extern const Rule kLegalPacketsAccepted;
 extern const Rule kVersionKept;
 extern const Rule kPathChallengeAnswered;
 // The rule by which a packet must be dropped.
-extern const Rule kSourceIdChecked;
+using judges::kSourceIdChecked;
 extern const Rule kOtherAddressDropped;
 extern const Rule kSwitchAddressChecked;
 // The rule by which a connection must end.

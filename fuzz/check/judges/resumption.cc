@@ -77,7 +77,7 @@ void judge_replayed_early_data(Trial& trial, bool was_accepted) {
 }
 
 void judge_rejected_streams(Trial& trial, const Exchange& exchange) {
-  const bool goes_on = has_sent_frame(exchange, Role::client, "STREAM",
+  const bool goes_on = has_sent_frame(exchange, Role::client, FrameType::stream,
                                       [](const FrameField& id) { return id.number % 4 == 0; });
   trial.check(
       kRejectedStreamsReset

@@ -1,38 +1,31 @@
 #include "fuzz/check/judges/sent.h"
 
-#include "fuzz/support/frames.h"
-#include "props/rules/negotiation/hello_rules.h"
+#include "fuzz/judges/frames.h"
+#include "fuzz/judges/parameters.h"
 
 namespace quicvet::check {
 namespace {
 
-const Rule kSentWellFormed("stack.sent-well-formed");
-const Rule kParametersSent("stack.parameters-sent");
-const Rule kFirstIdSize("stack.first-id-size");
 const Rule kAddressKept("stack.address-kept");
-const Rule kFramesSent("stack.frames-sent");
-const Rule kClientVersions("client.packet-versions");
-const Rule kServerVersions("server.packet-versions");
 constexpr auto kSeenIn = rules::SeenIn::single_case;
 
 void judge_sent_packet(Trial& trial, const Exchange& exchange, const SentPacket& packet,
                        std::size_t datagram_size, bool may_grease) {
   const Role sender = packet.sender;
   trial.expect(rules::rule_for_keys(packet.type, packet.generation > 0), true);
+  judges::Known known = exchange.known_of(sender, packet.type);
+  known.may_grease = may_grease;
+  const SentPacket* const handshake = exchange.last(sender, PacketType::handshake);
+  known.has_empty_id = handshake && handshake->scid.empty();
   // A closing endpoint may repeat a packet as it is (RFC 9000 section 10.2.1).
-  const SentPacket* twin = exchange.last_where([&](const SentPacket& one) {
+  known.reuses_number = exchange.last_where([&](const SentPacket& one) {
     return one.number == packet.number && one.secret == packet.secret && one.bytes != packet.bytes;
   });
-  trial.check(rules::packet_may_be_sent(
-      {.sender = sender,
-       .type = packet.type,
-       .lacks_fixed_bit = !may_grease && (packet.bytes[0] & wire::kFixedBit) == 0,
-       .reserved_bits = packet.reserved_bits,
-       .payload = packet.payload,
-       .elicits_ack = packet.frames.elicits_ack,
-       .closes = packet.frames.close_code.has_value(),
-       .datagram_size = datagram_size,
-       .reuses_number = twin != nullptr}));
+  for (const judges::Judged& flaw :
+       judges::judge_sent({sender, packet.type, packet.payload, packet.spec->number,
+                           packet.bytes[0], packet.reserved_bits, datagram_size},
+                          known))
+    trial.check(flaw.verdict);
 
   if (packet.type != PacketType::zero_rtt) return;
   const SentPacket* hello = exchange.last_where([&](const SentPacket& one) {
@@ -65,10 +58,7 @@ void judge_datagram(Trial& trial, const Exchange& exchange, const Datagram& data
     judge_sent_packet(trial, exchange, *packet, datagram.bytes.size(), may_grease);
   }
   if (datagram.unopened) trial.check(packet_opens(kSeenIn, sender, *datagram.unopened, false));
-  trial.check(kSentWellFormed
-                  .expect(datagram.starts_with_packet, "the ", sender,
-                          " sent a datagram that starts with no packet")
-                  .in_case(sender, "-datagram"));
+  trial.check(judges::judge_datagram_start(sender, datagram.starts_with_packet));
 }
 
 void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
@@ -85,36 +75,33 @@ void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
 void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing& stacks,
                            const EndConfig& sender, bool after_version_negotiation) {
   const Role role = sender.role;
-  const PacketType level = role == Role::client ? PacketType::initial : PacketType::handshake;
+  const PacketType level = level_of_parameters(role);
   const SentPacket* const carrier = exchange.first_crypto(role, level);
   const Buffer stream = exchange.crypto_stream(role, level);
   if (!carrier || !extensions_of(stream)) return;
   const VersionSpec& in_use = *carrier->spec;
   const auto list = extension_of(stream, in_use.transport_parameters_extension);
-  trial.check(sends_parameters_extension(kSeenIn, role, in_use, list.has_value()));
+  trial.check(judges::judge_extension(role, in_use, list.has_value()).verdict);
   if (!list) return;
+  trial.check(judges::judge_list(*list, role).verdict);
   const auto parameters = wire::parse_transport_parameters(*list, role);
-  trial.check(
-      kParametersSent
-          .expect(parameters.has_value(), "the ", role, "'s transport parameters are invalid")
-          .in_case(role, "-invalid"));
   if (!parameters) return;
-  trial.check(kParametersSent
-                  .expect(rules::flaws_of_ids(*parameters, ids_used(exchange, *carrier)).empty(),
-                          "the ", role, "'s connection ID parameters are not those of the packets")
-                  .in_case(role, "-connection-ids"));
+  for (const auto& flaw : judges::judge_ids(*parameters, ids_used(exchange, *carrier)))
+    trial.check(flaw.verdict);
 
   const auto profile = stacks.of(role).profile;
   if (!profile && !in_use.requires_version_information) return;
-  const auto read = parameters->version_information(profile.value_or(Profile::rfc9368));
-  const auto sent = read.value_or(std::nullopt);
+  const Profile own = profile.value_or(Profile::rfc9368);
+  trial.check(judges::judge_information(*parameters, own, in_use.number).verdict);
+  const auto read = parameters->version_information(own);
+  if (!read) return;
+  const auto& sent = *read;
   // A server may keep quiet towards a client that did, and either may in a version that does not
   // call for the parameter.
   const bool may_omit = !in_use.requires_version_information && !after_version_negotiation;
-  if (read && !sent && (may_omit || stacks.client.profile != profile)) return;
+  if (!sent && (may_omit || stacks.client.profile != profile)) return;
   trial.check(sends_information(kSeenIn, role, in_use.number, sent.has_value()));
   if (!sent) return;
-  trial.check(chosen_version_is_right(kSeenIn, role, in_use.number, sent->chosen));
   std::vector<Version> listed = sent->available.to_vector();
   std::erase_if(listed, is_reserved);
   trial.check(
@@ -123,22 +110,12 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
 }
 
 void judge_sent_frames(Trial& trial, const SentPacket& packet) {
-  for (wire::Reader reader(packet.payload); const auto frame = take_frame(reader);) {
-    const auto valid = check_frame(*frame, packet.type, packet.sender);
-    trial.check(
-        kFramesSent
-            .expect(valid.has_value(), "the ", packet.sender, " sent ", a_packet(packet.type),
-                    " with ", frame->name,
-                    valid ? "" : text(", whose ", valid.error().field, " ", valid.error().problem))
-            .in_case(packet.sender, " ", frame->name));
-  }
+  for (wire::Reader rest(packet.payload); !rest.empty();)
+    trial.check(judges::judge_next_frame(rest, {packet.sender, packet.type}, {}).verdict);
 }
 
 void judge_first_id(Trial& trial, const SentPacket& initial) {
-  trial.check(kFirstIdSize
-                  .expect(initial.dcid.size() >= 8, "the client made up a Destination ID of ",
-                          initial.dcid.size(), " bytes")
-                  .in_case("short-id"));
+  trial.check(judges::judge_first_id(initial.dcid));
 }
 
 void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
@@ -154,14 +131,13 @@ void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
     }
     // A client may keep its Destination ID after a VN packet, and change the other.
     if (is_server || !is_initial || packet.spec == last->spec) {
-      trial.check(rules::keeps_source_id(sender, last->scid, packet.scid));
+      trial.check(judges::judge_source_id(sender, last->scid, packet.scid).verdict);
     }
     if (is_initial && (!is_server || packet.frames.crypto.empty())) continue;
-    const Version version = packet.spec->number;
-    trial.check((is_server ? kServerVersions : kClientVersions)
-                    .expect(holds(possible, version) && (!is_server || packet.spec == last->spec),
-                            "the ", sender, " sent ", a_packet(packet.type), " in ", version)
-                    .in_case(sender, "-", packet.type, "-version"));
+    const judges::Packet sent{sender, packet.type, packet.payload, packet.spec->number};
+    trial.check((is_server ? judge_version(sent, last->spec->number, possible)
+                           : judge_version(sent, possible.front()))
+                    .verdict);
   }
 }
 

@@ -6,14 +6,14 @@
 #include "props/rules/negotiation/packet_rules.h"
 
 namespace quicvet::check {
+
+const Rule kOnlyInitialsStart("stack.first-datagram-dropped");
+
 namespace {
 
 const Rule kIdsDoNotMatter("stack.vn-for-any-ids");
-const Rule kOnlyInitialsStart("stack.first-datagram-dropped");
 const Rule kInitialsStart("stack.first-datagram-accepted");
-const Rule kNegotiationWritten("stack.vn-written");
 const Rule kNegotiationFixedBit("stack.vn-fixed-bit");
-const Rule kRetryWritten("stack.retry-written");
 
 }  // namespace
 
@@ -58,8 +58,9 @@ void judge_admission(Trial& trial, const Capabilities& server, Bytes datagram, b
 void judge_version_negotiation(Trial& trial, Bytes answer, const wire::LongHeader& question,
                                const std::vector<Version>& offered) {
   const auto packet = wire::parse_version_negotiation(answer);
-  trial.check(kNegotiationWritten.expect(packet.has_value(), "the answer is no VN packet")
-                  .in_case("no-vn", has_long_id(question) ? "-for-long-ids" : ""));
+  trial.check(
+      rules::kNegotiationWritten.single.expect(packet.has_value(), "the answer is no VN packet")
+          .in_case("no-vn", has_long_id(question) ? "-for-long-ids" : ""));
   if (!packet) return;
   trial.check(negotiation_is_right(rules::SeenIn::single_case, question, packet->dcid.bytes,
                                    packet->scid.bytes, packet->supported.to_vector(), offered));
@@ -71,8 +72,8 @@ void judge_version_negotiation(Trial& trial, Bytes answer, const wire::LongHeade
 bool judge_retry(Trial& trial, Bytes answer, const wire::LongHeader& question) {
   const auto packet = wire::parse_packet(answer);
   const auto expect = [&](bool holds, const char* otherwise) {
-    return trial.check(
-        kRetryWritten.expect(holds, otherwise).in_case(otherwise, " in ", question.version));
+    return trial.check(rules::kRetryWritten.single.expect(holds, otherwise)
+                           .in_case(otherwise, " in ", question.version));
   };
   return expect(packet && packet->type == PacketType::retry, "the answer is no Retry") &&
          trial.check(retry_keeps_version(rules::SeenIn::single_case, *packet, question.version)) &&
@@ -84,9 +85,10 @@ bool judge_retry(Trial& trial, Bytes answer, const wire::LongHeader& question) {
 
 void judge_retry_content(Trial& trial, Bytes answer, Bytes new_id, Bytes token) {
   const wire::Packet packet = wire::parse_packet(answer).value();
-  trial.check(kRetryWritten.expect_bytes("source ID", new_id, packet.scid.bytes)
+  trial.check(rules::kRetryWritten.single.expect_bytes("source ID", new_id, packet.scid.bytes)
                   .in_case("retry-source-id"));
-  trial.check(kRetryWritten.expect_bytes("token", token, packet.token).in_case("retry-token"));
+  trial.check(rules::kRetryWritten.single.expect_bytes("token", token, packet.token)
+                  .in_case("retry-token"));
 }
 
 }  // namespace quicvet::check

@@ -10,6 +10,8 @@
 
 namespace quicvet::check {
 
+extern const Rule kOnlyInitialsStart;
+
 // `draws_negotiation` asks the server about another datagram, as a control.
 void judge_negotiation_choice(Trial& trial, const Capabilities& server, Bytes datagram,
                               bool answered, const std::function<bool(Bytes)>& draws_negotiation);

@@ -2,15 +2,12 @@
 
 #include "fuzz/check/judges/contents.h"
 #include "lib/wire/crypto_stream.h"
-#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::check {
 
 const Rule kLegalHelloAccepted("stack.legal-hello-accepted");
 const Rule kLostCryptoRepeated("stack.lost-crypto-repeated");
-const Rule kSessionIdRefused("stack.session-id-refused");
 const Rule kOldTlsRefused("stack.old-tls-refused");
-const Rule kInvalidTlsCloses("stack.invalid-tls-closes");
 const Rule kOldLevelCloses("stack.old-level-crypto-closes");
 const Rule kUnreadCryptoCloses("stack.unread-crypto-closes");
 const Rule kCertificateChecked("stack.certificate-checked");
@@ -19,34 +16,7 @@ const Rule kProtocolSuitsVersion("stack.protocol-suits-version");
 
 namespace {
 
-const Rule kTlsSent("stack.tls-sent");
-const Rule kCryptoLevelKept("stack.crypto-level-kept");
-const Rule kCryptoUnchanged("stack.crypto-repeated-unchanged");
 const Rule kProtocolsAfresh("stack.protocols-afresh");
-
-// RFC 9001 section 4.1.5. A message of an extension of TLS may be at any level but the first.
-bool suits_level(wire::MessageType type, PacketType level, Role sender) {
-  using enum wire::MessageType;
-  if (level == PacketType::initial)
-    return type == (sender == Role::client ? client_hello : server_hello);
-  if (type == client_hello || type == server_hello) return false;
-  if (level == PacketType::handshake) return type != tls::kNewSessionTicket;
-  return type != encrypted_extensions && type != finished;
-}
-
-void judge_message(Trial& trial, const wire::HandshakeMessage& message, PacketType level,
-                   Role sender) {
-  const bool is_allowed = rules::check_tls_message(message, level, sender).has_value();
-  if (const auto size = rules::early_data_size_of(message)) {
-    trial.check(kTlsSent.expect(is_allowed, "a ticket has the max_early_data_size 0x", *size)
-                    .in_case("max-early-data-size"));
-    return;
-  }
-  const char* name = message.type == wire::MessageType::key_update ? "KeyUpdate" : "EndOfEarlyData";
-  if (message.type == tls::kCertificateRequest) name = "CertificateRequest after the handshake";
-  trial.check(
-      kTlsSent.expect(is_allowed, "the ", sender, " sent a TLS ", name).in_case(sender, " ", name));
-}
 
 }  // namespace
 
@@ -57,13 +27,10 @@ std::string foreign_http3(Version version) {
 }
 
 void judge_client_hello(Trial& trial, Version version, Bytes hello) {
-  const auto expect = [&](bool holds, const char* otherwise) {
-    trial.check(kTlsSent.expect(holds, "the client ", otherwise).in_case(otherwise));
-  };
-  const auto parsed = wire::parse_client_hello(hello.subspan(4));
-  if (!parsed) return;
-  expect(parsed->session_id.empty(), "sent a legacy_session_id");
-  expect(!rules::offers_old_tls(*parsed, version), "offered TLS below 1.3");
+  for (const judges::Judged& one :
+       judges::judge_hello({wire::MessageType::client_hello, hello.subspan(4)}, Role::client,
+                           *find_version(version)))
+    trial.check(one.verdict);
 }
 
 void judge_hello_after_negotiation(Trial& trial, Version version, Bytes hello) {
@@ -92,31 +59,21 @@ void judge_sent_tls(Trial& trial, const Exchange& exchange, Role sender, PacketT
       if (!added && added.error().code == ErrorCode::crypto_buffer_exceeded) return;
       const bool may_repeat = offset < end;
       if (!data.empty()) end = std::max(end, offset + data.size());
-      if (may_repeat && !trial.check(kCryptoUnchanged
-                                         .expect(added.has_value(), "the ", sender,
-                                                 " sent other CRYPTO data at one offset of its ",
-                                                 level, " packets")
-                                         .in_case(sender, "-", level))) {
+      if (may_repeat &&
+          !trial.check(judges::judge_repeated_crypto(sender, level, added.has_value()).verdict))
         return;
-      }
     }
   }
-  const auto expect = [&](bool holds, const std::string& what) {
-    return trial.check(
-        kCryptoLevelKept.expect(holds, "the ", sender, " sent ", what, " in ", a_packet(level))
-            .in_case(sender, "-", level));
-  };
   int hellos_left = has_hello_retry_request(exchange) ? 2 : 1;
   for (wire::Reader messages(stream.contiguous());
        const auto message = wire::next_message(messages);) {
-    if (!expect(suits_level(message->type, level, sender),
-                text("a TLS message of type ", static_cast<unsigned>(message->type))))
-      return;
-    judge_message(trial, *message, level, sender);
+    if (!trial.check(judges::judge_message(*message, level, sender).verdict)) continue;
+    for (const judges::Judged& one : judges::judge_hello(*message, sender, *newest->spec))
+      trial.check(one.verdict);
     if (level == PacketType::initial ? --hellos_left == 0
                                      : message->type == wire::MessageType::finished) {
-      expect(end == stream.contiguous().size() - messages.rest().size(),
-             "CRYPTO data behind the level's last message");
+      const bool is_last = end == stream.contiguous().size() - messages.rest().size();
+      trial.check(judges::judge_end_of_level(sender, level, is_last));
       return;
     }
   }

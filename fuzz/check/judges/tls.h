@@ -3,6 +3,7 @@
 
 #include "fuzz/check/judges/exchange.h"
 #include "fuzz/check/judges/trial.h"
+#include "fuzz/judges/tls.h"
 #include "props/rules/tls_numbers.h"
 
 namespace quicvet::check {
@@ -11,9 +12,9 @@ namespace quicvet::check {
 extern const Rule kLegalHelloAccepted;
 extern const Rule kLostCryptoRepeated;
 // The rule by which a connection must end.
-extern const Rule kSessionIdRefused;
+using judges::kSessionIdRefused;
 extern const Rule kOldTlsRefused;
-extern const Rule kInvalidTlsCloses;
+using judges::kInvalidTlsCloses;
 extern const Rule kOldLevelCloses;
 extern const Rule kUnreadCryptoCloses;
 extern const Rule kCertificateChecked;

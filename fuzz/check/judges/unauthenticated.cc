@@ -7,8 +7,6 @@ namespace {
 
 using rules::Heard;
 
-const Rule kRetryFollowed("stack.retry-followed");
-
 // The newest from `place` on; empty if there is none.
 Bytes last_of_client(const Exchange& exchange, std::size_t place) {
   for (std::size_t index = exchange.datagrams().size(); index-- > place;) {
@@ -39,7 +37,8 @@ std::vector<Version> listed_in(Bytes packet) {
   return parsed ? parsed->supported.to_vector() : std::vector<Version>();
 }
 
-// Or the last before. A later one may already go to the ID of the server's Initial.
+// The client's first Initial with CRYPTO data from `place` on, since a later one may already go to
+// the ID of the server's Initial. If it has sent none, this is its last one before `place`.
 const SentPacket& first_hello_since(const Exchange& exchange, std::size_t place) {
   for (; place < exchange.datagrams().size(); ++place) {
     for (const SentPacket* one : exchange.datagrams()[place].opened) {
@@ -59,20 +58,15 @@ void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival&
   const rules::InitialFields next{after.spec->number, taken, after.scid, after.token};
   trial.check(client_follows_retry(rules::SeenIn::single_case, retry, next));
   if (!same_bytes(after.token, retry.token)) return;
-  const auto expect = [&](bool holds, std::string_view otherwise) {
-    trial.check(kRetryFollowed.expect(holds, "after a Retry the client ", otherwise)
-                    .in_case("client ", otherwise));
-  };
-  expect(!exchange.last_where([&](const SentPacket& one) {
+  trial.check(rules::client_counts_on_after_retry(!exchange.last_where([&](const SentPacket& one) {
     return one.sender == Role::client && one.secret == after.secret &&
            one.number <= arrival.initial->number;
-  }),
-         "reset its packet number");
-  // The rest of it may follow only as what is found to be lost.
+  })));
+  // The rest of the hello may follow only once the client finds it to be lost.
   const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
-  expect(hello.size() <= arrival.hello.size() &&
-             std::equal(hello.begin(), hello.end(), arrival.hello.begin()),
-         "changed its ClientHello");
+  trial.check(rules::client_keeps_hello_after_retry(
+      hello.size() <= arrival.hello.size() &&
+      std::equal(hello.begin(), hello.end(), arrival.hello.begin())));
 }
 
 }  // namespace
@@ -119,7 +113,7 @@ Arrival retry_arrives(const Exchange& exchange, Buffer packet) {
 bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
                    const char* reaction) {
   const EndState& client = exchange.state(Role::client);
-  return trial.check(arrival.discard->rule
+  return trial.check(arrival.discard->rule.single
                          .expect(client.is_open() && !reaction, "on ", arrival.words,
                                  " the client ", reaction ? reaction : to_text(client))
                          .in_case(arrival.discard->case_name));

@@ -36,6 +36,25 @@ TEST(KnownFindings, WithACaseCoverItWhereverItShows) {
   EXPECT_FALSE(covers_from_scenario(known, "another"));
 }
 
+TEST(KnownFindings, CoverWhatACaptureShowedUnderAnotherRule) {
+  const auto covers = [](const KnownFinding& entry, const std::string& place) {
+    return KnownFindings{{entry}}
+        .find("stack.first-id-size", "short-id",
+              place + "the client made up a Destination ID of 7 bytes")
+        .has_value();
+  };
+  const std::string in_capture = "the client of connection 1, frame 1: ";
+  EXPECT_TRUE(covers({"stack.sent-well-formed"}, in_capture));
+  EXPECT_TRUE(
+      covers({"stack.sent-well-formed", "1: the client's first", "client-first-dcid"}, in_capture));
+  EXPECT_TRUE(covers({"stack.sent-well-formed", "ID has 7 bytes"}, in_capture));
+  EXPECT_FALSE(covers({"stack.sent-well-formed", "ID has 6 bytes"}, in_capture));
+  EXPECT_FALSE(covers({"stack.sent-well-formed", "", "client-datagram"}, in_capture));
+  EXPECT_FALSE(covers({"stack.frames-sent"}, in_capture));
+  // A live subject never had that rule for it.
+  EXPECT_FALSE(covers({"stack.sent-well-formed"}, "v1: "));
+}
+
 TEST(KnownFindings, ExtendToTheSameCaseInAScenario) {
   KnownFindings known;
   known.add_released_ids_of("stack.vn-empty-ignored", "vn-empty-list", "");

@@ -27,7 +27,7 @@ inline constexpr auto kCaptureEntries = std::to_array<Entry>({
   {"capture.unproven", kShould, kCapture, "docs/captures.md",
    "No rule seems to be broken where the capture cannot prove who broke it.", kStrictness},
   {"stack.frames-sent", kMust, kServer | kClient | kCapture,
-   "RFC 9000 sections 2.2, 12.4 and 19, RFC 9001 section 8.3",
+   "RFC 9000 sections 12.4 and 19, RFC 9001 section 8.3",
    "A sent frame is well-formed, and allowed in its packet and from its sender.", kInterop},
   {"stack.invalid-frame-closes", kMust, kServer | kClient | kCapture,
    "RFC 9000 sections 12.4 and 19",

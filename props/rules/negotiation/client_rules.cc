@@ -11,8 +11,6 @@ namespace {
 
 using namespace simulation;
 
-const Rule kClientVersions("client.packet-versions");
-
 // What the client had been through in its current attempt before an event.
 struct ClientPast {
   const SeenPacket* last_initial = nullptr;
@@ -95,10 +93,11 @@ Verdict packet_has_right_version(const PlayedScenario& exchange, const SeenDatag
   if (packet.type == PacketType::zero_rtt)
     return zero_rtt_keeps_version(SeenIn::scenario, chosen, packet.version);
   if (packet.type == PacketType::handshake && outcome.is_complete()) {
-    return kClientVersions.expect_equal("Handshake", outcome.version, packet.version)
+    return rule_for_versions(Role::client)
+        .expect_equal("Handshake", outcome.version, packet.version)
         .in_case("client-handshake");
   }
-  QUICVET_CHECK(kClientVersions
+  QUICVET_CHECK(rule_for_versions(Role::client)
                     .expect(packet.type != PacketType::version_negotiation &&
                                 packet.type != PacketType::retry,
                             "the client sent a ", packet.type, " packet")
@@ -106,7 +105,7 @@ Verdict packet_has_right_version(const PlayedScenario& exchange, const SeenDatag
   if (packet.type != PacketType::initial) return {};
   QUICVET_CHECK(
       packet_opens(SeenIn::scenario, Role::client, {packet.type, packet.version}, packet.opened));
-  return kClientVersions
+  return rule_for_versions(Role::client)
       .expect(packet.version == chosen || has(past.versions_heard, packet.version),
               "expected an Initial in ", chosen, " or the server's version, saw ", packet.version)
       .in_case("client-initial");
@@ -119,8 +118,8 @@ Verdict client_ignores_version_negotiation(const PlayedScenario& exchange) {
       exchange.transcript, [&](const Event& event, const ClientPast& past) {
         if (!received_version_negotiation(event)) return Verdict();
         const Discard* reason = reason_to_ignore_vn(exchange.transcript, event, past);
-        if (reason == nullptr || reason->rule.severity == Severity::note) return Verdict();
-        return reason->scenario_rule
+        if (reason == nullptr || reason->rule.single.severity == Severity::note) return Verdict();
+        return reason->rule.scenario
             .expect(!next_attempt(exchange.transcript, event) &&
                         event.after.state == event.before.state,
                     "the client reacted to a VN packet that ", reason->scenario_words)
@@ -153,7 +152,7 @@ Verdict client_ignores_retry(const PlayedScenario& exchange) {
     const bool follows =
         sent != nullptr && (past.last_initial == nullptr || sent->dcid != past.last_initial->dcid ||
                             sent->token != past.last_initial->token);
-    return reason->scenario_rule
+    return reason->rule.scenario
         .expect(!follows && event.after.state == event.before.state,
                 "the client reacted to a Retry that ", reason->scenario_words)
         .in_case(reason->case_name);

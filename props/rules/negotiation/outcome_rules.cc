@@ -3,7 +3,7 @@
 
 #include "props/model/negotiation.h"
 #include "props/rules/negotiation/exchange_rules.h"
-#include "props/rules/negotiation/packet_rules.h"
+#include "props/rules/negotiation/hello_rules.h"
 
 namespace quicvet::rules {
 namespace {
@@ -12,7 +12,6 @@ using namespace simulation;
 
 const Rule kAgreement("negotiation.agreement");
 const Rule kNoDowngrade("negotiation.no-downgrade");
-const Rule kLiteralReading("negotiation.literal-reading");
 const Rule kDeployedNotLost("negotiation.deployed-not-lost");
 const Rule kMissingAfterVn("negotiation.missing-after-vn");
 const Rule kNoFalseAlarm("negotiation.no-false-alarm");

@@ -6,6 +6,11 @@
 #include "props/rules/negotiation/shared_rule.h"
 
 namespace quicvet::rules {
+
+const SharedRule kNegotiationWritten("stack.vn-written", "server.vn-content");
+const SharedRule kRetryWritten("stack.retry-written", "server.retry-version");
+const SharedRule kSpecificCode("stack.close-code-specific", "negotiation.specific-close-code");
+
 namespace {
 
 const SharedRule kNegotiationFollowed("stack.vn-followed", "client.follows-vn");
@@ -13,66 +18,65 @@ const SharedRule kRetryFollowed("stack.retry-followed", "client.follows-retry");
 const SharedRule kUnsupportedAnswered("stack.vn-sent", "server.vn-when-due");
 const SharedRule kOnlyUnsupported("stack.vn-unprovoked", "server.vn-only-when-due");
 const SharedRule kSmallUnanswered("stack.vn-for-small-datagram", "server.vn-only-when-due");
-const SharedRule kNegotiationRight("stack.vn-written", "server.vn-content");
-const SharedRule kRetryKeepsVersion("stack.retry-written", "server.retry-version");
 const SharedRule kRetryTagRight("stack.retry-tag", "server.retry-version");
 const SharedRule kZeroRttVersion("stack.zero-rtt-version", "client.packet-versions");
 const SharedRule kRightCode("stack.close-code", "negotiation.close-code");
-const SharedRule kSpecificCode("stack.close-code-specific", "negotiation.specific-close-code");
 const Rule kClientInitialsOpen("stack.initial-keys", "client.packet-versions");
 const Rule kServerInitialsOpen("stack.initial-keys", "server.packet-versions");
 const Rule kInitialKeys("stack.initial-keys");
 const Rule kTrafficKeys("stack.traffic-keys");
 const Rule kUpdatedKeys("stack.key-update-keys");
-const Rule kSourceIdKept("stack.source-id-kept");
-const Rule kWellFormed("stack.sent-well-formed");
-const Rule kInitialsPadded("stack.initial-padding");
-const Rule kFreshNumbers("stack.packet-number-reused");
+const Rule kClientVersions("client.packet-versions");
+const Rule kServerVersions("server.packet-versions");
 
-Discard discard(std::string_view case_name, std::string_view id, std::string_view single,
-                std::string_view scenario, bool names_version = false) noexcept {
-  const char* const scenario_id =
-      case_name.starts_with("vn") ? "client.ignores-vn" : "client.ignores-retry";
-  return {case_name, Rule(id), single, Rule(id, scenario_id), scenario, names_version};
-}
+const SharedRule kVnEmptyIgnored("stack.vn-empty-ignored", "client.ignores-vn");
+const SharedRule kVnCutIgnored("stack.vn-cut-ignored", "client.ignores-vn");
+const SharedRule kVnLateIgnored("stack.vn-late-ignored", "client.ignores-vn");
+const SharedRule kVnAfterRetryIgnored("stack.vn-after-retry-ignored", "client.ignores-vn");
+const SharedRule kVnWrongIdsIgnored("stack.vn-wrong-ids-ignored", "client.ignores-vn");
+const SharedRule kVnWithOriginalIgnored("stack.vn-with-original-ignored", "client.ignores-vn");
+const SharedRule kVnWithReservedOriginal("stack.vn-with-reserved-original", "client.ignores-vn");
+const SharedRule kRetryLateIgnored("stack.retry-late-ignored", "client.ignores-retry");
+const SharedRule kRetryInvalidIgnored("stack.retry-invalid-ignored", "client.ignores-retry");
+const SharedRule kRetrySameIdIgnored("stack.retry-same-id-ignored", "client.ignores-retry");
 
 // clang-format off
-const Discard kEmptyList = discard("vn-empty-list", "stack.vn-empty-ignored",
-    "a VN packet that lists nothing", "is malformed");
-const Discard kCutList = discard("vn-cut-list", "stack.vn-cut-ignored",
-    "a VN packet whose list is cut short", "is malformed");
-const Discard kSecondNegotiation = discard("vn-after-vn", "stack.vn-late-ignored",
-    "a VN packet after another", "follows one that it reacted to");
-const Discard kNegotiationAfterRetry = discard("vn-after-retry", "stack.vn-after-retry-ignored",
-    "a VN packet after a Retry", "follows another packet");
-const Discard kNegotiationAfterInitial = discard("vn-after-initial", "stack.vn-late-ignored",
-    "a VN packet after an Initial", "follows another packet");
-const Discard kWrongSource = discard("vn-wrong-source-id", "stack.vn-wrong-ids-ignored",
-    "a VN packet with a wrong Source ID", "does not echo its IDs");
-const Discard kWrongDestination = discard("vn-wrong-destination-id", "stack.vn-wrong-ids-ignored",
-    "a VN packet with a wrong Destination ID", "does not echo its IDs");
-const Discard kOriginalListed = discard("vn-lists-original", "stack.vn-with-original-ignored",
-    "a VN packet that lists the Original Version ", "lists its Original Version", true);
+const Discard kEmptyList{"vn-empty-list", kVnEmptyIgnored,
+    "a VN packet that lists nothing", "is malformed"};
+const Discard kCutList{"vn-cut-list", kVnCutIgnored,
+    "a VN packet whose list is cut short", "is malformed"};
+const Discard kSecondNegotiation{"vn-after-vn", kVnLateIgnored,
+    "a VN packet after another", "follows one that it reacted to"};
+const Discard kNegotiationAfterRetry{"vn-after-retry", kVnAfterRetryIgnored,
+    "a VN packet after a Retry", "follows another packet"};
+const Discard kNegotiationAfterInitial{"vn-after-initial", kVnLateIgnored,
+    "a VN packet after an Initial", "follows another packet"};
+const Discard kWrongSource{"vn-wrong-source-id", kVnWrongIdsIgnored,
+    "a VN packet with a wrong Source ID", "does not echo its IDs"};
+const Discard kWrongDestination{"vn-wrong-destination-id", kVnWrongIdsIgnored,
+    "a VN packet with a wrong Destination ID", "does not echo its IDs"};
+const Discard kOriginalListed{"vn-lists-original", kVnWithOriginalIgnored,
+    "a VN packet that lists the Original Version ", "lists its Original Version", true};
 // RFC 9000 section 6.3 can be read as telling a client to pass over reserved versions in a list.
-const Discard kReservedListed = discard("vn-lists-original", "stack.vn-with-reserved-original",
-    "a VN packet that lists the Original Version ", "lists its Original Version", true);
+const Discard kReservedListed{"vn-lists-original", kVnWithReservedOriginal,
+    "a VN packet that lists the Original Version ", "lists its Original Version", true};
 
-const Discard kRetryAfterInitial = discard("retry-after-initial", "stack.retry-late-ignored",
-    "a Retry after an Initial", "follows another packet");
-const Discard kSecondRetry = discard("retry-after-retry", "stack.retry-late-ignored",
-    "a second Retry", "follows another packet");
-const Discard kCutRetry = discard("retry-cut-short", "stack.retry-invalid-ignored",
-    "a Retry that is cut short", "is cut short");
-const Discard kOtherVersion = discard("retry-other-version", "stack.retry-invalid-ignored",
-    "a Retry in ", "is not in the original version", true);
-const Discard kOtherClient = discard("retry-wrong-destination-id", "stack.retry-invalid-ignored",
-    "a Retry for another connection ID", "is for another connection ID");
-const Discard kNoToken = discard("retry-no-token", "stack.retry-invalid-ignored",
-    "a Retry without a token", "has no token");
-const Discard kSameId = discard("retry-same-id", "stack.retry-same-id-ignored",
-    "a Retry from the client's Destination ID", "keeps the connection ID");
-const Discard kWrongTag = discard("retry-wrong-tag", "stack.retry-invalid-ignored",
-    "a Retry with a wrong tag", "has a wrong tag");
+const Discard kRetryAfterInitial{"retry-after-initial", kRetryLateIgnored,
+    "a Retry after an Initial", "follows another packet"};
+const Discard kSecondRetry{"retry-after-retry", kRetryLateIgnored,
+    "a second Retry", "follows another packet"};
+const Discard kCutRetry{"retry-cut-short", kRetryInvalidIgnored,
+    "a Retry that is cut short", "is cut short"};
+const Discard kOtherVersion{"retry-other-version", kRetryInvalidIgnored,
+    "a Retry in ", "is not in the original version", true};
+const Discard kOtherClient{"retry-wrong-destination-id", kRetryInvalidIgnored,
+    "a Retry for another connection ID", "is for another connection ID"};
+const Discard kNoToken{"retry-no-token", kRetryInvalidIgnored,
+    "a Retry without a token", "has no token"};
+const Discard kSameId{"retry-same-id", kRetrySameIdIgnored,
+    "a Retry from the client's Destination ID", "keeps the connection ID"};
+const Discard kWrongTag{"retry-wrong-tag", kRetryInvalidIgnored,
+    "a Retry with a wrong tag", "has a wrong tag"};
 // clang-format on
 
 // RFC 9000 section 11 allows "any applicable error code", and RFC 9001 section 4.8 a generic alert.
@@ -176,6 +180,17 @@ std::vector<Verdict> client_follows_retry(SeenIn seen_in, const wire::Packet& re
        expect(same_bytes(next->scid, retry.dcid.bytes), "changed its Source ID", other_fields)});
 }
 
+Verdict client_counts_on_after_retry(bool number_is_higher) {
+  return kRetryFollowed.single
+      .expect(number_is_higher, "after a Retry the client reset its packet number")
+      .in_case("client reset its packet number");
+}
+
+Verdict client_keeps_hello_after_retry(bool is_same) {
+  return kRetryFollowed.single.expect(is_same, "after a Retry the client changed its ClientHello")
+      .in_case("client changed its ClientHello");
+}
+
 bool is_negotiation_due(Bytes datagram, std::span<const Version> accepted) {
   const auto header = wire::parse_long_header(datagram);
   return header && header->version != kNegotiationVersion && !lists(accepted, header->version) &&
@@ -219,13 +234,13 @@ std::vector<Verdict> negotiation_is_right(SeenIn seen_in, const wire::LongHeader
                                           const std::vector<Version>& offered) {
   std::erase_if(listed, is_reserved);
   return failed_of(
-      {kNegotiationRight
+      {kNegotiationWritten
            .expect(seen_in,
                    question.scid == ConnectionId{dcid} && question.dcid == ConnectionId{scid},
                    words("the VN packet's IDs are not the client's, swapped"),
                    words("the VN packet does not echo the IDs, swapped"))
            .in_case("vn-ids"),
-       kNegotiationRight
+       kNegotiationWritten
            .expect(seen_in, lists_all(listed, offered) && lists_all(offered, listed),
                    words("the VN packet lists ", listed, " and the server offers ", offered),
                    words("expected ", offered, ", saw ", listed))
@@ -233,7 +248,7 @@ std::vector<Verdict> negotiation_is_right(SeenIn seen_in, const wire::LongHeader
 }
 
 Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version asked) {
-  return kRetryKeepsVersion
+  return kRetryWritten
       .expect(seen_in, retry.version == asked,
               words("version: expected ", asked, ", saw ", retry.version),
               words("the Retry's version: expected ", asked, ", saw ", retry.version))
@@ -248,25 +263,8 @@ Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, Connection
       .in_case("retry-in-", retry.version);
 }
 
-std::vector<Verdict> packet_may_be_sent(const SentFacts& packet) {
-  const bool is_initial = packet.type == PacketType::initial;
-  const auto expect = [&](const Rule& rule, bool holds, const char* how) {
-    return rule
-        .expect(holds, "the ", packet.sender, is_initial ? " sent an " : " sent a ", packet.type,
-                " packet", how)
-        .in_case(packet.sender, " ", packet.type, how);
-  };
-  const bool needs_padding = packet.sender == Role::client || packet.elicits_ack;
-  return failed_of(
-      {expect(kWellFormed, !packet.lacks_fixed_bit, " with the fixed bit clear"),
-       expect(kWellFormed, packet.reserved_bits == 0 && !packet.payload.empty(),
-              " with reserved bits set or no frames"),
-       is_initial
-           ? expect(kInitialsPadded,
-                    !needs_padding || packet.datagram_size >= wire::kMinInitialDatagramSize,
-                    packet.closes ? " with CONNECTION_CLOSE in fewer than 1200 bytes"
-                                  : " in fewer than 1200 bytes")
-           : expect(kFreshNumbers, !packet.reuses_number, " with a number that it had used")});
+const Rule& rule_for_versions(Role sender) {
+  return sender == Role::client ? kClientVersions : kServerVersions;
 }
 
 const Rule& rule_for_keys(PacketType type, bool after_update) {
@@ -285,13 +283,6 @@ Verdict packet_opens(SeenIn seen_in, Role sender, const KeysTried& keys, bool op
                         " packets do not open with the keys that the reference derives for ",
                         keys.version);
   return verdict.in_case(sender, "-", keys.type, "-in-", keys.version);
-}
-
-Verdict keeps_source_id(Role sender, Bytes first, Bytes now) {
-  return kSourceIdKept
-      .expect(same_bytes(first, now), "the ", sender,
-              " changed its Source Connection ID during the handshake")
-      .in_case(sender, "-source-id");
 }
 
 Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen) {

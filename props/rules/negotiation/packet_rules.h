@@ -4,6 +4,7 @@
 
 #include <span>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "lib/wire/invariants.h"
@@ -16,6 +17,30 @@ namespace quicvet::rules {
 // breach in a single case. Users' known-findings files match on both, so both are kept.
 enum class SeenIn : std::uint8_t { single_case, scenario };
 
+// One entry of the catalogue, under both of its ids.
+struct SharedRule {
+  SharedRule(std::string_view id, std::string_view scenario_id) noexcept
+      : single(id), scenario(id, scenario_id) {}
+
+  // The last two come from words().
+  template <typename Single, typename Scenario>
+  Verdict expect(SeenIn seen_in, bool holds, const Single& of_single,
+                 const Scenario& of_scenario) const {
+    const auto under = [&](const Rule& rule, const auto& parts) {
+      return std::apply([&](const auto&... part) { return rule.expect(holds, part...); }, parts);
+    };
+    return seen_in == SeenIn::scenario ? under(scenario, of_scenario) : under(single, of_single);
+  }
+
+  Rule single;
+  Rule scenario;
+};
+
+// The judges of live subjects check further parts of these.
+extern const SharedRule kNegotiationWritten;
+extern const SharedRule kRetryWritten;
+extern const SharedRule kSpecificCode;
+
 inline Verdict first_of(const std::vector<Verdict>& failed) {
   return failed.empty() ? Verdict() : failed.front();
 }
@@ -26,9 +51,8 @@ enum class Heard : std::uint8_t { nothing, version_negotiation, retry, initial }
 // A reason for which a client must discard a VN packet or a Retry.
 struct Discard {
   std::string_view case_name;
-  Rule rule;
-  std::string_view words;  // "a VN packet that lists nothing"
-  Rule scenario_rule;
+  const SharedRule& rule;
+  std::string_view words;           // "a VN packet that lists nothing"
   std::string_view scenario_words;  // "is malformed"
   bool names_version = false;       // A version completes `words`.
 };
@@ -61,6 +85,9 @@ struct InitialFields {
 // `next` is the client's Initial after a valid Retry. Returns what failed.
 std::vector<Verdict> client_follows_retry(SeenIn seen_in, const wire::Packet& retry,
                                           const std::optional<InitialFields>& next);
+// The rest of that rule, which no scenario can break (RFC 9000 section 17.2.5.3).
+Verdict client_counts_on_after_retry(bool number_is_higher);
+Verdict client_keeps_hello_after_retry(bool is_same);
 
 // Whether a server should answer `datagram` with a VN packet, and the rule for one that should.
 bool is_negotiation_due(Bytes datagram, std::span<const Version> accepted);
@@ -75,22 +102,7 @@ std::vector<Verdict> negotiation_is_right(SeenIn seen_in, const wire::LongHeader
 Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version asked);
 Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, ConnectionId original_dcid);
 
-// What an observer knows of a protected packet that it has opened.
-struct SentFacts {
-  Role sender;
-  PacketType type;
-  bool lacks_fixed_bit;  // Though its sender may not grease it (RFC 9287 section 3.1).
-  std::uint8_t reserved_bits;
-  Bytes payload;
-  bool elicits_ack;
-  bool closes;
-  std::size_t datagram_size;
-  bool reuses_number;  // That of another packet under the same secret.
-};
-// Returns what failed.
-std::vector<Verdict> packet_may_be_sent(const SentFacts& packet);
-// `first` is the Source Connection ID of its hello, and `now` that of a later packet.
-Verdict keeps_source_id(Role sender, Bytes first, Bytes now);
+const Rule& rule_for_versions(Role sender);
 Verdict zero_rtt_keeps_version(SeenIn seen_in, Version of_hello, Version seen);
 
 // The keys that the reference has for a packet. A scenario has only those of Initials.

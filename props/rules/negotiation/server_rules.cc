@@ -13,7 +13,6 @@ using namespace simulation;
 
 const Rule kRefusesMalformed("stack.version-information-malformed", "server.checks-information");
 const Rule kRefusesOtherChoice("stack.chosen-version-checked", "server.checks-information");
-const Rule kServerVersions("server.packet-versions");
 
 // What one server instance took in and gave out.
 struct ServerView {
@@ -112,25 +111,25 @@ Verdict instance_uses_right_versions(const PlayedScenario& exchange, std::size_t
   const ServerView view = view_of(exchange.transcript, attempt);
   const Outcome& outcome = exchange.transcript.attempts[attempt].server;
   if (view.crypto_version) {
-    QUICVET_CHECK(kServerVersions
+    QUICVET_CHECK(rule_for_versions(Role::server)
                       .expect(may_negotiate(exchange, attempt, view, *view.crypto_version),
                               "the server negotiated ", *view.crypto_version,
                               ", which is not acceptable, offered and compatible")
                       .in_case("server-choice"));
   }
   if (outcome.is_complete()) {
-    QUICVET_CHECK(kServerVersions
+    QUICVET_CHECK(rule_for_versions(Role::server)
                       .expect_equal("the version of its CRYPTO data",
                                     std::optional(outcome.version), view.crypto_version)
                       .in_case("server-outcome"));
   }
   for (const SeenPacket* packet : view.sent) {
     QUICVET_CHECK(
-        kServerVersions
+        rule_for_versions(Role::server)
             .expect(packet->type != PacketType::zero_rtt, "the server sent a 0-RTT packet")
             .in_case("server-0-rtt"));
     if (packet->has_crypto || packet->type == PacketType::handshake) {
-      QUICVET_CHECK(kServerVersions
+      QUICVET_CHECK(rule_for_versions(Role::server)
                         .expect_equal("a packet with CRYPTO data", view.crypto_version,
                                       std::optional(packet->version))
                         .in_case("server-crypto-data"));
@@ -138,7 +137,7 @@ Verdict instance_uses_right_versions(const PlayedScenario& exchange, std::size_t
       QUICVET_CHECK(packet_opens(SeenIn::scenario, Role::server, {packet->type, packet->version},
                                  packet->opened));
       // A server that closes may have picked its version already.
-      QUICVET_CHECK(kServerVersions
+      QUICVET_CHECK(rule_for_versions(Role::server)
                         .expect(has(view.initial_versions, packet->version) ||
                                     packet->version == view.crypto_version || outcome.is_closed(),
                                 "an Initial is in ", packet->version,

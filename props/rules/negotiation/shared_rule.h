@@ -8,26 +8,6 @@
 
 namespace quicvet::rules {
 
-// One entry of the catalogue, under both of its ids.
-class SharedRule {
- public:
-  SharedRule(std::string_view id, std::string_view scenario_id) noexcept
-      : single_(id), scenario_(id, scenario_id) {}
-
-  // The last two come from words().
-  template <typename Single, typename Scenario>
-  Verdict expect(SeenIn seen_in, bool holds, const Single& single, const Scenario& scenario) const {
-    const auto under = [&](const Rule& rule, const auto& parts) {
-      return std::apply([&](const auto&... part) { return rule.expect(holds, part...); }, parts);
-    };
-    return seen_in == SeenIn::scenario ? under(scenario_, scenario) : under(single_, single);
-  }
-
- private:
-  Rule single_;
-  Rule scenario_;
-};
-
 template <typename... Parts>
 std::tuple<const Parts&...> words(const Parts&... parts) {
   return {parts...};

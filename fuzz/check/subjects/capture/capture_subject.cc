@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fuzz/check/judges/trial.h"
 #include "fuzz/os/process.h"
 #include "fuzz/os/terminal.h"
 
@@ -25,7 +26,8 @@ class Findings {
     Finding finding{
         .target = kTargetName,
         .rule = std::string(is_certain ? rule.id : kProven.id),
-        .case_name = text(is_certain ? "" : text(rule.id, " "), breach.verdict.case_name()),
+        .case_name =
+            text(is_certain ? "" : text(rule.id, " "), as_case_name(breach.verdict.case_name())),
         .message =
             text("the ", breach.end, " of connection ", breach.connection,
                  breach.path.source.ip_version == 0

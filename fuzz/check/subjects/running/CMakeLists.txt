@@ -9,7 +9,7 @@ quicvet_library(running UNGUIDED USES peer tls capture_writer os known_findings
   ../../plays/packets.cc ../../plays/resumption.cc ../../plays/tls.cc ../../plays/transport.cc referee.cc ../../player/survey.cc run.cc
   running_subject.cc ../../player/session.cc skips.cc ../../player/session_handshake.cc surveyor.cc targets.cc turns.cc udp.cc)
 # The command spends its time in the ciphers and in waiting: optimising these costs more than it saves.
-foreach(part running tls peer judges check_cases identity packet_rules)
+foreach(part running tls peer judges check_cases identity packet_judges packet_rules)
   target_compile_options(quicvet_${part} PRIVATE -O0)
 endforeach()
 

@@ -24,7 +24,7 @@ draft-27 (.packets | length) == 1 and opened == 1
 rtp-on-the-same-path (.packets | length) == 1
 same-ids-after-vn notes("ignore") == 0 and opened == 2
 new-hello-after-retry notes("must close") == 0 and notes("server may close") == 1
-session-id notes("must close") == 0 and notes("client.s legacy_session_id.*server should close") == 1
+session-id notes("must close") == 0 and notes("client sent a legacy_session_id.*server should close") == 1
 crypto-in-0rtt notes("server must close with PROTOCOL_VIOLATION") == 1
 tls-key-update notes("KeyUpdate.*receiver must close") == 1
 gso-padded-initials opened == 2 and (.version_information | length) == 1
@@ -33,6 +33,7 @@ second-server opened == 4 and notes("client ignores it") == 1 and notes("must cl
 stray-handshake .packets[-1] | .type == "1rtt" and .decrypted
 old-keys-higher-number notes("receiver must close with KEY_UPDATE_ERROR") == 1
 chosen-version-differs notes("server must close with VERSION_NEGOTIATION_ERROR") == 1
+ech notes("must") == 0 and .summary.not_decrypted == {}
 loss-bits opened == 19 and notes("must close") == 0
 scone [.packets[-2:][] | .type, .decrypted] == ["scone", false, "1rtt", true]
 stateless-reset .packets[-1].type == "stateless_reset" and .summary.not_decrypted == {}

@@ -38,6 +38,7 @@ while read -r name end frame rule; do
   said "the $end of connection 1 .*, frame $frame: "
   note=$(jq -r '.targets[0].findings[0].message | sub("^.*, frame [0-9]+: "; "")' "$out/report.json")
   jq -r '.targets[0].findings[0].decoded' "$out/report.json" | grep -qF "note: $note" || fail "inspect differs: $note"
+  check 0 "unusual/$name.pcap" --known ../../check/subjects/capture/tests/known-to-c2318f7.json
 done <<'END'
 chosen-version-differs client 1 stack.version-information-sent
 crypto-in-0rtt client 2 stack.frames-sent
@@ -48,7 +49,7 @@ session-id client 1 stack.tls-sent
 stray-handshake server 3 server.packet-versions
 tls-key-update client 4 stack.tls-sent
 END
-for name in gso-padded-initials gso-segments-of-1000 in-gre same-ids-after-vn scone \
+for name in ech gso-padded-initials gso-segments-of-1000 in-gre same-ids-after-vn scone \
   second-server server-name stateless-reset; do
   check 0 "unusual/$name.pcap"
 done
