@@ -170,7 +170,9 @@ class Stored(Case):
         for release, known in files.values():
             with self.subTest(release.commit):
                 kept, report = check(release.commit, release.lines(f"kept/{subject.name}"), known)
-                self.assertEqual(report["stale"], [])
+                # A finding that has been corrected to a note needs no entry any more.
+                noted = [rule["id"] for rule in report["rules"] if rule["status"] == "note"]
+                self.assertEqual([one for one in report["stale"] if one["rule"] not in noted], [])
                 self.assert_all_covered(report, kept, known_cases, release)
                 self.assert_same_fields(report, release.folder / f"reports/{subject.kind}.json")
                 # A real peer has a clock: GnuTLS refuses early data once in every ten seconds,
