@@ -34,9 +34,13 @@ fuzz/adapters/
 fuzz/check/             lib/ props/ fuzz/support/ fuzz/judges/ fuzz/selftest/ fuzz/harness/ fuzz/os/ fuzz/capture/ fuzz/mutator/ fuzz/adapters/
 fuzz/check/cases/       $base props/simulation/
 fuzz/check/judges/      $base fuzz/judges/ fuzz/check/cases/
-fuzz/check/player/      $base fuzz/check/cases/ fuzz/check/judges/ fuzz/os/clock.h fuzz/harness/ fuzz/check/plays/play.h
-fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/
+fuzz/check/player/      $base fuzz/check/cases/ fuzz/check/judges/ fuzz/os/clock.h fuzz/harness/
+fuzz/check/plays/       $base fuzz/judges/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/
+fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/ fuzz/check/plays/
 fuzz/check/tests/faulty/ lib/wire/ lib/crypto/ fuzz/support/ fuzz/check/cases/ fuzz/check/player/tls.h props/rules/catalogue.h
+fuzz/check/player/      $base fuzz/check/cases/ fuzz/check/judges/ fuzz/os/clock.h fuzz/harness/
+fuzz/check/plays/       $base fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/
+fuzz/check/subjects/ends/ $base props/simulation/ fuzz/check/cases/ fuzz/check/judges/ fuzz/check/player/ fuzz/check/plays/ fuzz/check/plays/
 fuzz/tool/              lib/ props/ fuzz/
 "
 

@@ -35,7 +35,7 @@ if(QUICVET_FUZZERS_ONLY)
   return()
 endif()
 
-add_executable(adapter_worker ../check/subjects/adapter/refusals.cc ../check/subjects/adapter/worker.cc)
+add_executable(adapter_worker ../check/subjects/adapter/worker.cc)
 quicvet_set_defaults(adapter_worker)
 quicvet_sanitize(adapter_worker)
 quicvet_use(adapter_worker _checked adapter_environment)

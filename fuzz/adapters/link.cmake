@@ -4,7 +4,7 @@
 include_guard(GLOBAL)
 
 set(QUICVET_ADAPTER_TARGETS header version_negotiation retry version_information datagram
-    negotiation key_update handshake CACHE INTERNAL "")
+    negotiation key_update handshake frames delivery tls transport CACHE INTERNAL "")
 
 function(quicvet_link_adapter prefix)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "ADAPTER;TARGETS;IGNORE")

@@ -1,4 +1,4 @@
-# Each of these uses only those above it. The first three know nothing of adapters.
+# Each of these uses only those above it. Those above `ends` know nothing of adapters.
 quicvet_library(check_cases USES support crypto SOURCES
   cases/battery_file.cc cases/capabilities.cc cases/datagrams.cc cases/forgeries.cc cases/handshake.cc
   cases/handshake_battery.cc cases/key_update.cc cases/mutation.cc cases/packet.cc cases/sequence.cc
@@ -8,11 +8,16 @@ quicvet_library(judges USES check_cases packet_judges SOURCES
   judges/reactions.cc judges/resumption.cc judges/address_validation.cc judges/contents.cc judges/tls.cc
   judges/sent.cc judges/server_answers.cc judges/unauthenticated.cc)
 quicvet_library(identity UNGUIDED USES crypto SOURCES player/identity.cc)
-quicvet_library(ends USES judges identity simulation negotiation_rules SOURCES
-  cases/negotiation.cc subjects/ends/connection.cc subjects/ends/edited.cc subjects/ends/forged.cc
-  subjects/ends/handshake.cc subjects/ends/injected.cc subjects/ends/key_update.cc
-  subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/relay.cc
-  subjects/ends/resumption.cc)
+quicvet_library(peer USES judges SOURCES player/receiving.cc player/sending.cc player/space.cc)
+quicvet_library(player USES peer SOURCES
+  player/end.cc player/session.cc player/session_end.cc player/session_handshake.cc player/steps.cc
+  player/survey.cc)
+quicvet_library(plays USES player SOURCES
+  plays/connection.cc plays/datagram.cc plays/forgeries.cc plays/handshake.cc plays/key_update.cc
+  plays/packets.cc plays/resumption.cc plays/targets.cc plays/tls.cc plays/transport.cc)
+quicvet_library(ends USES plays identity simulation negotiation_rules SOURCES
+  cases/negotiation.cc subjects/ends/borrowed_tls.cc subjects/ends/end_link.cc subjects/ends/handshake.cc
+  subjects/ends/lender.cc subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/turns.cc)
 quicvet_library(adapter_targets USES ends LINK quicvet_adapter_interface ${CMAKE_DL_LIBS} SOURCES
   subjects/adapter/adapter.cc subjects/adapter/endpoint.cc subjects/adapter/functions.cc
   subjects/adapter/target.cc)
@@ -22,8 +27,6 @@ quicvet_library(adapter_environment UNGUIDED USES adapter_targets known_findings
 quicvet_library(adapter_fuzzer UNGUIDED USES adapter_environment SOURCES
   subjects/adapter/fuzz_target.cc)
 
-quicvet_library(peer USES judges SOURCES
-  player/receiving.cc player/sending.cc player/space.cc)
 if(QUICVET_BUILD_SUITE)
   quicvet_fuzz_target(peer SOURCES player/fuzz_target.cc USES peer
     SUMMARY "what a running server or client may send to quicvet's own end")

@@ -18,6 +18,18 @@ struct Rewording {
 
 // clang-format off
 const std::vector<Rewording> kOfAllSubjects{
+  // Up to release c2318f7, adapters had plays of their own, which spoke of both real ends.
+  {{"stack.discarded-is-harmless", "", "the client {state}"}, {"", "", "the client {state} and the server is still waiting"}},
+  {{"stack.discarded-is-harmless", "", "the server {state}"}, {"", "", "the client is still waiting and the server {state}"}},
+  {{"stack.handshake-completes", "resumption", "the client {state}"}, {"", "", "the client {state} and the server is still waiting"}},
+  {{"stack.handshake-completes", "resumption", "the server {state}"}, {"", "", "the client is still waiting and the server {state}"}},
+  {{"stack.legal-hello-accepted", "", "with {size} bytes in an unknown extension the server {state}"},
+   {"", "", "with a large unknown extension the server {state}"}},
+  {{"stack.forgery-ignored", "", "on a forged {type} packet before {level} packet the {end}"},
+   {"", "", "on a forged {type} packet the {end}"}},
+  // These said only that something odd came before.
+  {{"stack.discarded-is-harmless", "initial-to-{end}-{how}", "after {what} the {end} {state}"}, {"", "", "after that the {end} {state}"}},
+  {{"stack.discarded-is-harmless", "handshake-to-{end}-{how}", "after {what} the {end} {state}"}, {"", "", "after that the {end} {state}"}},
 };
 
 // Captures had wordings of their own up to release c2318f7.

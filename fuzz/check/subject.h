@@ -106,6 +106,8 @@ struct Observations {
   std::map<std::string, std::uint64_t> checks;  // How often each id was put to the test.
   // By id, why a rule has no checks. The empty id stands for all that have no reason of their own.
   std::map<std::string, std::string> why_skipped = {};
+  std::set<std::string> refused =
+      {};  // The configurations of an end that the stack lacks, in words.
   // The ids that the battery will put to the test in any later run too, whatever its seed and the
   // machine's load. A file of known findings records them.
   std::set<std::string> surely_tested = {};

@@ -48,6 +48,15 @@ Verdict Rule::expect_bytes(std::string_view what, Bytes expected, Bytes seen) co
   return expect(same_bytes(expected, seen), what, ": expected ", expected, ", saw ", seen);
 }
 
+Uncounted::Uncounted() {
+  for (const Rule* rule = newest_rule; rule != nullptr; rule = rule->next_)
+    before_.emplace_back(rule, rule->checks_);
+}
+
+Uncounted::~Uncounted() {
+  for (const auto& [rule, checks] : before_) rule->checks_ = checks;
+}
+
 std::vector<const Rule*> Rule::all() {
   std::vector<const Rule*> rules;
   for (const Rule* rule = newest_rule; rule != nullptr; rule = rule->next_) rules.push_back(rule);

@@ -98,8 +98,21 @@ class Rule {
     return {*this, text(parts...)};
   }
 
+  friend class Uncounted;
   mutable std::uint64_t checks_ = 0;
   const Rule* next_;
+};
+
+// The checks that are made while this lives are not of the subject, so they leave no count.
+class Uncounted {
+ public:
+  Uncounted();
+  Uncounted(const Uncounted&) = delete;
+  Uncounted& operator=(const Uncounted&) = delete;
+  ~Uncounted();
+
+ private:
+  std::vector<std::pair<const Rule*, std::uint64_t>> before_;
 };
 
 }  // namespace quicvet::rules

@@ -1,11 +1,13 @@
 #include "fuzz/check/cases/connection_cases.h"
 
+#include "fuzz/support/frame_writer.h"
+
 namespace quicvet::check {
 namespace {
 
 constexpr std::array kFrameLevels{PacketType::one_rtt, PacketType::initial, PacketType::handshake};
 
-// By the number of the variation, and of the kind.
+// These go by the number of the variation.
 constexpr std::array kVariationNames{
     "source-id-size",     "destination-id-size", "packet-number-size",     "first-packet-number",
     "packet-number-gaps", "wide-length",         "wide-token-length",      "wide-frame-fields",
@@ -13,64 +15,8 @@ constexpr std::array kVariationNames{
     "repeated-frames",    "overlapping-frames",  "padding-between-frames", "coalesced-levels",
     "coalesced-pieces",   "reversed-datagrams",  "repeated-datagrams",     "datagram-size",
     "wide-parameters"};
-constexpr std::array kConnectionNames{"large-hello",
-                                      "hello-retry-request",
-                                      "both-parameters-extensions",
-                                      "no-parameters-extension",
-                                      "no-alpn",
-                                      "unknown-alpn",
-                                      "session-id",
-                                      "tls-1-2",
-                                      "tls-key-update",
-                                      "late-certificate-request",
-                                      "max-early-data-size",
-                                      "old-level-crypto",
-                                      "crypto-in-0-rtt",
-                                      "changed-source-id",
-                                      "forgery-at-next-level",
-                                      "damaged-retry-token",
-                                      "small-first-datagram",
-                                      "silent-client",
-                                      "cut-parameters"};
-constexpr std::array kTlsNames{"data-behind-hello",
-                               "data-behind-finished",
-                               "lost-hello",
-                               "lost-handshake-data",
-                               "foreign-alpn",
-                               "unknown-certificate",
-                               "wrong-signature",
-                               "wrong-finished",
-                               "rejected-early-data",
-                               "replayed-early-data",
-                               "unread-parameters-extension",
-                               "post-handshake-auth"};
-constexpr std::array kTransportNames{"late-other-version", "other-address", "too-many-streams",
-                                     "too-much-data", "path-challenge"};
-
-// Each kind with the variation 0, and then the others.
-template <typename Kind>
-std::vector<CaseOfKind<Kind>> each_kind_and(
-    const Route& route, std::initializer_list<std::pair<Kind, std::uint8_t>> others) {
-  std::vector<CaseOfKind<Kind>> battery;
-  for (std::size_t number = 0; number < names_of(Kind()).size(); ++number) {
-    battery.push_back({route, static_cast<Kind>(number), 0});
-  }
-  for (const auto& [kind, variation] : others) battery.push_back({route, kind, variation});
-  return battery;
-}
-
-Buffer new_connection_id(std::uint64_t retire_prior_to, std::uint8_t size) {
-  return joined(joined(integers({{0x18}, {1}, {retire_prior_to}, {size}}), counting(size, 0xc0)),
-                counting(16, 0x20));
-}
 
 }  // namespace
-
-Buffer integers(std::initializer_list<wire::Varint> fields) {
-  return written([&](wire::Writer& writer) {
-    for (const wire::Varint field : fields) writer.varint(field);
-  });
-}
 
 void FramesCase::lay_out(Layout& layout, const Pairing& stacks) {
   constexpr std::size_t kMaxSize = 200;
@@ -126,44 +72,39 @@ Manner DeliveryCase::manner() const {
   return made;
 }
 
-std::span<const char* const> names_of(ConnectionKind /*any*/) { return kConnectionNames; }
-std::span<const char* const> names_of(TlsKind /*any*/) { return kTlsNames; }
-std::span<const char* const> names_of(TransportKind /*any*/) { return kTransportNames; }
-
 std::vector<FramesCase> frames_battery(const Route& route) {
-  constexpr std::uint64_t kStreams = std::uint64_t{1} << 60;
-  const std::vector<Buffer> at_any_level{
-      {0x00, 0x00, 0x01, 0x00, 0x01},
-      integers({{wire::kMaxVarint}}),                    // No frame has that type.
-      integers({{0x06}, {0}, {50}, {1}}),                // CRYPTO, cut short
-      integers({{0x06}, {wire::kMaxVarint}, {1}, {1}}),  // and past the last offset.
-      integers({{0x02}, {0}, {0}, {0}, {1}}),            // ACK of a negative number
-      integers({{0x02}, {0}, {0}, {1}, {0}}),            // and cut short.
-      integers({{0x10}, {wire::kMaxVarint}}),            // MAX_DATA
-      joined({0x1a}, counting(8, 1)),                    // PATH_CHALLENGE
-      joined({0x07, 16}, counting(16, 1)),               // NEW_TOKEN
-      {0x1e}};                                           // HANDSHAKE_DONE
-  const std::vector<Buffer> in_one_rtt{
-      integers({{0x10}, {1, 8}}),
-      integers({{0x12}, {kStreams}}),  // MAX_STREAMS
-      integers({{0x12}, {kStreams + 1}}),
-      integers({{0x13}, {kStreams + 1}}),
-      integers({{0x16}, {kStreams + 1}}),  // STREAMS_BLOCKED
-      {0x07, 0},
-      new_connection_id(0, 8),
-      new_connection_id(2, 8),
-      new_connection_id(0, 0),
-      new_connection_id(0, 21),
-      joined({0x1a}, counting(7, 1)),
-      // STREAM, RESET_STREAM, STOP_SENDING and MAX_STREAM_DATA for each end's first one-way stream.
-      {0x0a, 2, 1, 0x21},
-      {0x0a, 3, 1, 0x21},
-      {0x04, 2, 0, 0},
-      {0x04, 3, 0, 0},
-      {0x05, 2, 0},
-      {0x05, 3, 0},
-      {0x11, 2, 9},
-      {0x11, 3, 9}};
+  using namespace frames;
+  constexpr std::uint64_t kMostStreams = std::uint64_t{1} << 60;
+  const auto new_id = [](std::uint64_t retire_prior_to, std::uint8_t size) {
+    return NewConnectionId{1, retire_prior_to, counting(size, 0xc0), counting(16, 0x20)};
+  };
+  const std::vector<Buffer> at_any_level{payload({Padding{2}, Ping{}, Padding{}, Ping{}}),
+                                         Unknown{},
+                                         cut_short(Crypto{0, Buffer(50, 1)}, 49),
+                                         Crypto{wire::kMaxVarint, Buffer{1}},
+                                         Ack{.largest = 0, .first_range = 1},
+                                         cut_short(Ack{.ranges = {{0, 0}}}, 2),
+                                         MaxData{{wire::kMaxVarint}},
+                                         PathChallenge{counting(8, 1)},
+                                         NewToken{counting(16, 1)},
+                                         HandshakeDone{}};
+  std::vector<Buffer> in_one_rtt{MaxData{{.value = 1, .width = 8}},
+                                 MaxStreams{kMostStreams},
+                                 MaxStreams{kMostStreams + 1},
+                                 MaxStreams{.maximum = kMostStreams + 1, .is_one_way = true},
+                                 StreamsBlocked{kMostStreams + 1},
+                                 NewToken{},
+                                 new_id(0, 8),
+                                 new_id(2, 8),
+                                 new_id(0, 0),
+                                 new_id(0, 21),
+                                 cut_short(PathChallenge{counting(8, 1)}, 1)};
+  // These are the first one-way streams of the client and of the server.
+  for (const std::uint64_t stream : {2U, 3U}) {
+    in_one_rtt.insert(in_one_rtt.end(), {Stream{stream}, ResetStream{stream}, StopSending{stream},
+                                         MaxStreamData{stream, 9}});
+  }
+
   std::vector<FramesCase> battery;
   for (const PacketType level : kFrameLevels) {
     for (const Buffer& frames : at_any_level) battery.push_back({route, level, frames});
@@ -192,30 +133,6 @@ std::vector<DeliveryCase> delivery_battery(const Route& route) {
                                  {route, datagram_size, 32},
                                  {route, parameter_width, 2}});
   return battery;
-}
-
-std::vector<ConnectionCase> connection_battery(const Route& route) {
-  using enum ConnectionKind;
-  return each_kind_and<ConnectionKind>(route, {{large_hello, 255},
-                                               {early_data_size, 64},
-                                               {changed_source_id, 1},
-                                               {forgery_at_next_level, 1},
-                                               {damaged_token, 3}});
-}
-
-std::vector<TlsCase> tls_battery(const Route& route) {
-  using enum TlsKind;
-  return each_kind_and<TlsKind>(route, {{data_behind_hello, 35},
-                                        {data_behind_finished, 35},
-                                        {foreign_protocol, 1},
-                                        {unread_extension, 1}});
-}
-
-std::vector<TransportCase> transport_battery(const Route& route) {
-  using enum TransportKind;
-  return each_kind_and<TransportKind>(
-      route,
-      {{late_other_version, 1}, {late_other_version, 2}, {other_address, 1}, {other_address, 2}});
 }
 
 }  // namespace quicvet::check

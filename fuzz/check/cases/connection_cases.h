@@ -1,15 +1,18 @@
-// The cases for running servers and clients; adapters are given some kinds of ConnectionCase too.
+// The cases of the targets `frames` and `delivery`.
 // Their layouts are in docs/reference/inputs.md, and must keep their meaning.
 #pragma once
 
 #include "fuzz/check/cases/manner.h"
 #include "fuzz/check/cases/route.h"
+#include "props/rules/text.h"
 
 namespace quicvet::check {
 
 // Frames in a genuine packet, after a PING.
 struct FramesCase {
   void lay_out(Layout& layout, const Pairing& stacks);
+  // The case takes a closer one from the judge of its frames.
+  std::string name() const { return text(level, " frames"); }
 
   Route route;
   PacketType level = PacketType::one_rtt;
@@ -56,82 +59,6 @@ struct DeliveryCase {
 // A number that names nothing yet is an ordinary handshake, or nothing.
 inline constexpr std::uint64_t kRoomForKinds = 32;
 
-enum class ConnectionKind : std::uint8_t {
-  large_hello,  // `variation` sets the size.
-  hello_retry,
-  both_extensions,  // For transport parameters: that of the RFC, and that of the drafts.
-  no_extension,
-  no_alpn,
-  unknown_alpn,
-  session_id,
-  tls_1_2,
-  tls_key_update,
-  late_certificate_request,
-  early_data_size,  // A ticket has the max_early_data_size `variation` * 0x100.
-  old_level_crypto,
-  zero_rtt_crypto,
-  changed_source_id,      // Odd: in a Handshake packet, else in an Initial.
-  forgery_at_next_level,  // Odd: a 1-RTT packet before a Handshake packet, else one level down.
-  damaged_token,          // `variation` picks the byte.
-  small_first_datagram,
-  silent_client,
-  cut_parameters,
-};
-
-enum class TlsKind : std::uint8_t {
-  // The data is a message of 36 bytes; `variation`, modulo 36, cuts that many from its end.
-  data_behind_hello,
-  data_behind_finished,
-  lost_hello,
-  lost_handshake_data,
-  foreign_protocol,  // Odd: a client offers the right one behind it.
-  unknown_certificate,
-  wrong_signature,
-  wrong_finished,
-  rejected_early_data,
-  replayed_early_data,
-  unread_extension,  // The other version's, with no valid parameters. Odd: it stands last.
-  offered_late_authentication,
-};
-
-enum class TransportKind : std::uint8_t {
-  // `variation`, modulo 3, is the level that is reached first: Initial, Handshake, 1-RTT.
-  late_other_version,
-  other_address,
-  too_many_streams,
-  too_much_data,
-  path_challenge,
-};
-
-// By the number of the kind.
-std::span<const char* const> names_of(ConnectionKind /*any*/);
-std::span<const char* const> names_of(TlsKind /*any*/);
-std::span<const char* const> names_of(TransportKind /*any*/);
-
-// A connection with one fault, or one rare feature, that takes more than a packet to set up.
-template <typename Kind>
-struct CaseOfKind {
-  void lay_out(Layout& layout, const Pairing& stacks) {
-    route.lay_out(layout, stacks);
-    layout.number(kind, kRoomForKinds);
-    layout.number(variation);
-  }
-  std::string name() const {
-    const auto number = static_cast<std::size_t>(kind);
-    return number < names_of(kind).size() ? names_of(kind)[number] : "none";
-  }
-
-  Route route;
-  Kind kind = {};
-  std::uint8_t variation = 0;
-};
-using ConnectionCase = CaseOfKind<ConnectionKind>;
-using TlsCase = CaseOfKind<TlsKind>;
-using TransportCase = CaseOfKind<TransportKind>;
-
-// Variable-length integers, as most frames consist of.
-Buffer integers(std::initializer_list<wire::Varint> fields);
-
 template <typename Case>
 Case decode_case(const Pairing& stacks, Bytes input) {
   Case decoded;
@@ -149,8 +76,5 @@ Buffer encode_case(Case one, const Pairing& stacks) {
 
 std::vector<FramesCase> frames_battery(const Route& route);
 std::vector<DeliveryCase> delivery_battery(const Route& route);
-std::vector<ConnectionCase> connection_battery(const Route& route);
-std::vector<TlsCase> tls_battery(const Route& route);
-std::vector<TransportCase> transport_battery(const Route& route);
 
 }  // namespace quicvet::check

@@ -146,7 +146,7 @@ struct DisturbanceName {
   std::string operator()(const TokenReuse& /*reuse*/) const { return "token-in-other-version"; }
 
   std::string operator()(const ConnectionFault& fault) const {
-    return text(ConnectionCase{.kind = fault.kind}.name(), "-to-", fault.receiver);
+    return text("connection-", fault.kind, "-to-", fault.receiver);
   }
 
   std::string operator()(const PacketWithTrailer& packet) const {

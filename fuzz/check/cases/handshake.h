@@ -106,10 +106,9 @@ struct TokenReuse {
   std::uint8_t other_version = 0;
 };
 
-// For adapters, what the target `connection` is for running programs. Only the kinds in the
-// battery do anything.
+// For adapters: a row of the target `connection`, by its place.
 struct ConnectionFault {
-  ConnectionKind kind = {};
+  std::uint8_t kind = 0;
   Role receiver = Role::client;
   std::uint8_t variation = 0;
 };
@@ -131,6 +130,7 @@ struct HandshakeCase {
   // Nothing for a number that names no disturbance yet.
   static std::optional<HandshakeCase> decode(const Pairing& stacks, Bytes input);
   Buffer encode(const Pairing& stacks) const;
+  // A ConnectionFault has the name of its row, which name_of() in plays/targets.h knows.
   std::string name() const;
 
   Route route;

@@ -121,31 +121,6 @@ Disturbances resumptions(const Pairing& stacks) {
   return all;
 }
 
-Disturbances connection_faults() {
-  using enum ConnectionKind;
-  Disturbances all{ConnectionFault{large_hello, Role::server, 255},
-                   ConnectionFault{both_extensions, Role::server},
-                   ConnectionFault{both_extensions, Role::server, 1},
-                   ConnectionFault{late_certificate_request},
-                   ConnectionFault{early_data_size},
-                   ConnectionFault{early_data_size, Role::client, 64},
-                   ConnectionFault{changed_source_id, Role::client, 1}};
-  for (const Role receiver : {Role::client, Role::server}) {
-    for (const auto kind : {tls_1_2, old_level_crypto, changed_source_id}) {
-      all.emplace_back(ConnectionFault{kind, receiver});
-    }
-    for (std::uint8_t levels = 0; levels < 4; ++levels) {
-      all.emplace_back(ConnectionFault{forgery_at_next_level, receiver, levels});
-    }
-  }
-  return all;
-}
-
-Disturbances damaged_tokens() {
-  return {ConnectionFault{ConnectionKind::damaged_token, Role::server},
-          ConnectionFault{ConnectionKind::damaged_token, Role::server, 3}};
-}
-
 // What follows starts like a long header, for a fuzzer to build on.
 Disturbances packets_with_trailers() {
   const Buffer trailer = joined({0xe0, 0, 0, 0, 1, 0, 0, 24}, counting(24, 1));
@@ -181,10 +156,6 @@ std::vector<HandshakeCase> handshake_battery(const Pairing& stacks) {
   add_edits(battery, stacks, Role::server);
   add(direct, resumptions(stacks));
   add(without_vn, {TokenReuse{}, TokenReuse{.other_version = 1}});
-  add(direct, connection_faults());
-  std::vector<Route> retried = without_vn;
-  std::erase_if(retried, [](const Route& route) { return !route.has(Route::retry); });
-  add(retried, damaged_tokens());
   add(routes_without(stacks, Route::negotiates | Route::retry | Route::switches),
       packets_with_trailers());
   return battery;

@@ -28,6 +28,7 @@ struct Manner {
   bool reverses_datagrams = false;
   bool repeats_datagrams = false;
   std::size_t datagram_size = wire::kMinInitialDatagramSize;
+  Buffer trailer = {};  // It follows the last packet of a datagram, if that has a long header.
 };
 
 }  // namespace quicvet::check

@@ -3,7 +3,6 @@
 #include "props/rules/text.h"
 
 namespace quicvet::check {
-namespace {
 
 Route nearest_route(const Pairing& stacks, const VersionSpec& chosen, unsigned wanted) {
   Route route{.chosen = &chosen, .original = chosen.number};
@@ -30,8 +29,6 @@ Route nearest_route(const Pairing& stacks, const VersionSpec& chosen, unsigned w
   if (route.original == kReservedVersion) route.flags |= Route::starts_reserved;
   return route;
 }
-
-}  // namespace
 
 void Route::lay_out(Layout& layout, const Pairing& stacks, unsigned unwanted) {
   std::uint8_t row = chosen ? index_of(*chosen) : 0;

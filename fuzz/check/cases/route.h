@@ -33,6 +33,9 @@ struct Route {
   std::optional<crypto::Suite> suite = {};  // The only one that the client offers.
 };
 
+// The route in `chosen` with as many of the `wanted` flags as the stacks can take.
+Route nearest_route(const Pairing& stacks, const VersionSpec& chosen, unsigned wanted);
+
 // Every distinct route that has none of the `unwanted` flags, with any cipher suite.
 std::vector<Route> routes_without(const Pairing& stacks, unsigned unwanted);
 // Those with neither a Retry nor a VN packet, once for each cipher suite.

@@ -14,33 +14,43 @@ Buffer tls_message(wire::MessageType type, Bytes body) {
   return wire::encode(wire::HandshakeMessage{type, body}).value();
 }
 
-ForbiddenMessage forbidden_message(ConnectionKind kind, std::uint8_t variation, PacketType level) {
-  const Buffer filler = counting(wire::kRandomSize, 1);
-  switch (kind) {
-    using enum ConnectionKind;
-    case tls_1_2:
-      return {
-          wire::encode(wire::ServerHello{.random = filler, .cipher_suite = kEcdheEcdsaAes128Gcm})
-              .value(),
-          "a ServerHello of TLS 1.2", std::nullopt};
-    case tls_key_update:
-      return {tls_message(wire::MessageType::key_update, Buffer{0}), "a TLS KeyUpdate",
-              ErrorCode::unexpected_message};
-    case late_certificate_request:
-      // A context, and the one extension that it must have: signature_algorithms.
-      return {tls_message(tls::kCertificateRequest, Buffer{1, 7, 0, 8, 0, 13, 0, 4, 0, 2, 4, 3}),
-              "a CertificateRequest after the handshake"};
-    case early_data_size:
-      // A lifetime, an age, a nonce, a ticket, and the extension early_data.
-      return {tls_message(tls::kNewSessionTicket,
-                          joined(joined({0, 0, 14, 16, 1, 2, 3, 4, 1, 0, 0, 32}, filler),
-                                 Buffer{0, 8, 0, tls::kEarlyData, 0, 4, 0, 0, variation, 0})),
-              "a ticket whose max_early_data_size is not 0xffffffff"};
-    default:
-      return {tls_message(wire::MessageType::finished, filler),
-              "more CRYPTO data in " + a_packet(level)};
-  }
+Buffer tls_1_2_hello() {
+  const Buffer random = counting(wire::kRandomSize, 1);
+  return wire::encode(wire::ServerHello{.random = random, .cipher_suite = kEcdheEcdsaAes128Gcm})
+      .value();
 }
+
+Buffer key_update_message() { return tls_message(wire::MessageType::key_update, Buffer{0}); }
+
+// RFC 8446 section 4.3.2.
+Buffer certificate_request() {
+  constexpr std::uint16_t kSignatureAlgorithms = 13;
+  const Buffer only_ecdsa_p256{0, 2, 4, 3};
+  return tls_message(tls::kCertificateRequest, written([&](wire::Writer& writer) {
+                       writer.prefixed(1, Buffer{7});  // The context.
+                       writer.nested(2, [&] {
+                         write(writer, wire::Extension{kSignatureAlgorithms, only_ecdsa_p256});
+                       });
+                     }));
+}
+
+// RFC 8446 section 4.6.1.
+Buffer new_session_ticket(std::uint32_t max_early_data_size) {
+  constexpr std::uint32_t kLifetime = 3600;
+  constexpr std::uint32_t kAgeAdd = 0x01020304;
+  return tls_message(tls::kNewSessionTicket, written([&](wire::Writer& writer) {
+                       writer.u32(kLifetime);
+                       writer.u32(kAgeAdd);
+                       writer.prefixed(1, Buffer{0});  // The nonce.
+                       writer.prefixed(2, counting(32, 1));
+                       writer.nested(2, [&] {
+                         writer.u16(tls::kEarlyData);
+                         writer.nested(2, [&] { writer.u32(max_early_data_size); });
+                       });
+                     }));
+}
+
+Buffer stray_finished() { return tls_message(wire::MessageType::finished, counting(32, 1)); }
 
 Buffer as_tls_1_2(Bytes message) {
   const Buffer shorter = with_extension(message, tls::kSupportedVersions, std::nullopt);

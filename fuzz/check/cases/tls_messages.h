@@ -1,23 +1,21 @@
-// The TLS messages and tokens that the kinds of ConnectionCase describe.
+// The TLS messages and tokens that cases send in place of genuine ones.
 #pragma once
 
-#include "fuzz/check/cases/connection_cases.h"
+#include "fuzz/check/cases/encoding.h"
 #include "lib/wire/tls.h"
 
 namespace quicvet::check {
 
 Buffer tls_message(wire::MessageType type, Bytes body);
 
-struct ForbiddenMessage {
-  Buffer bytes;
-  std::string what;
-  std::optional<ErrorCode> code = ErrorCode::protocol_violation;  // That its receiver owes.
-};
-// For the kinds that send a whole message at `level`: tls_1_2 (to a client), tls_key_update,
-// late_certificate_request, early_data_size and old_level_crypto.
-ForbiddenMessage forbidden_message(ConnectionKind kind, std::uint8_t variation, PacketType level);
+// Whole messages that QUIC forbids, or forbids where the cases send them.
+Buffer tls_1_2_hello();  // A server's.
+Buffer key_update_message();
+Buffer certificate_request();
+Buffer new_session_ticket(std::uint32_t max_early_data_size);
+Buffer stray_finished();
 
-// Its ClientHello as one of TLS 1.2.
+// Turns a ClientHello into one of TLS 1.2.
 Buffer as_tls_1_2(Bytes message);
 // Of a ClientHello or EncryptedExtensions, with the extension `type` replaced in its place, added
 // in front or, without `data`, left out.

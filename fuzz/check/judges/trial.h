@@ -62,8 +62,23 @@ class Trial {
     story_ += text(parts..., "\n");
   }
 
+  // Adds the verdicts and the story of a part of the case.
+  void absorb(const Trial& part) {
+    failures_.insert(failures_.end(), part.failures_.begin(), part.failures_.end());
+    story_ += part.story_;
+  }
+
+  // Takes back the verdicts so far, since the subject cannot be blamed for them.
+  void withdraw(std::string_view reason) {
+    if (!failures_.empty()) say("That proves nothing: ", reason);
+    failures_.clear();
+  }
+
   const std::vector<Verdict>& failures() const { return failures_; }
   const std::string& story() const { return story_; }
+
+  // A rule that quicvet's own end broke by mistake, which voids the case.
+  std::string own_flaw;
 
  private:
   std::string case_name_;

@@ -55,9 +55,9 @@ class Link {
   virtual std::uint64_t seed() const = 0;
 
   // The rest is for adapters, whose ends are made for each connection and can be looked into.
-  virtual void set_up(const Route& /*route*/) {}
+  virtual void set_up(const Route& /*route*/, bool /*resumes*/) {}
   virtual End* endpoint() { return nullptr; }
-  // Has the subject's own two ends connect, so that its client holds a ticket from then on.
+  // Has the subject's own two ends connect, and keeps the client for later ones to resume.
   virtual std::optional<Ticket> earn_ticket(const Route& /*route*/) { return std::nullopt; }
 };
 

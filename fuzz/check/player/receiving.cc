@@ -11,6 +11,7 @@ namespace quicvet::check {
 
 void Peer::start(std::unique_ptr<Tls> own_tls) {
   tls = std::move(own_tls);
+  attempt.own_id = tls->source_id.value_or(attempt.own_id);
   run_tls();
   read_waiting();
 }
@@ -74,6 +75,7 @@ void Peer::receive(Bytes bytes) {
   datagram.starts_with_packet = first || bytes.empty() || !wire::is_long_header(bytes[0]);
   wire::DatagramReader reader(datagram.bytes, options, wire::OtherIds::keep);
   const std::size_t secrets = tls ? tls->secrets.size() : 0;
+  run_tls();
   while (const auto packet = reader.next()) {
     const Waiting one{&datagram, *packet, exchange.packets().size()};
     if (!wire::is_protected(packet->type)) {
@@ -153,6 +155,7 @@ bool Peer::read(const Waiting& one) {
 
 void Peer::process(const SentPacket& packet) {
   if (packet.type == PacketType::handshake && packet.spec != attempt.in_use) return;
+  if (packet.type == PacketType::zero_rtt && tls->drops_early_data) return;
   if (packet.type == PacketType::initial) {
     if (!attempt.original) {
       attempt.original = attempt.in_use = packet.spec;
@@ -215,6 +218,7 @@ void Peer::run_tls() {
       if (admits_message(level, *message)) tls->read(level, *message);
     }
   }
+  tls->catch_up();
   for (const auto& [level, message] : std::exchange(tls->written, {})) space(level).write(message);
 }
 

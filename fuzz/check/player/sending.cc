@@ -3,6 +3,7 @@
 
 #include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/player/peer.h"
+#include "fuzz/support/frame_writer.h"
 #include "props/rules/text.h"
 
 namespace quicvet::check {
@@ -86,7 +87,8 @@ PlaintextPacket Peer::packet(PacketType level, Buffer payload) {
           .number_size = manner.number_size,
           .payload = std::move(payload),
           .length_width = manner.length_width,
-          .token_length_width = manner.token_length_width};
+          .token_length_width = manner.token_length_width,
+          .has_loss_bits = level == PacketType::one_rtt && exchange.sends_loss_bits(role)};
 }
 
 Buffer Peer::datagram_of(const std::vector<PlaintextPacket>& packets) {
@@ -100,6 +102,7 @@ Buffer Peer::datagram_of(const std::vector<PlaintextPacket>& packets) {
   }
   Buffer bytes;
   for (const Buffer& one : sealed) bytes = joined(bytes, one);
+  if (packets.back().type != PacketType::one_rtt) bytes = joined(bytes, manner.trailer);
   exchange.add_delivered(peer_of(role), bytes);
   Datagram& datagram = exchange.add_unread(role, bytes);
   for (std::size_t index = 0; index < packets.size(); ++index) {
@@ -131,8 +134,7 @@ std::vector<PlaintextPacket> Peer::due_packets(bool again) {
     }
     const bool owes_done = role == Role::server && level == PacketType::one_rtt && !is_confirmed_;
     if (owes_done && (again || done_sent_in_.empty())) {
-      constexpr std::uint8_t kHandshakeDone = 0x1e;
-      done_sent_in_.push_back(due.emplace_back(packet(level, {kHandshakeDone})).number);
+      done_sent_in_.push_back(due.emplace_back(packet(level, frames::HandshakeDone{})).number);
     }
   }
   return due;

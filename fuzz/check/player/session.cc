@@ -3,8 +3,7 @@
 
 #include <cmath>
 
-#include "fuzz/check/judges/sent.h"
-#include "fuzz/check/judges/tls.h"
+#include "fuzz/support/frame_writer.h"
 #include "fuzz/support/key_log.h"
 #include "lib/wire/tls.h"
 
@@ -12,8 +11,6 @@ namespace quicvet::check {
 namespace {
 
 constexpr Seconds kRepeatAfter{0.15};
-// Far more than any case needs, and few enough to keep.
-constexpr std::size_t kMaxDatagrams = 3000;
 
 }  // namespace
 
@@ -41,6 +38,18 @@ void Session::send(const PlaintextPacket& packet, std::string_view what) {
   send(datagram);
 }
 
+void Session::send_odd(Bytes datagram, std::string_view what) {
+  if (is_control) return;
+  send(datagram, what);
+  if (!endpoint()) send(datagram, what);
+}
+
+Buffer Session::fresh_bytes(std::size_t size) {
+  Buffer bytes(size);
+  for (std::uint8_t& byte : bytes) byte = static_cast<std::uint8_t>(random_());
+  return bytes;
+}
+
 void Session::flush(bool again) {
   if (peers_.empty()) return;
   const std::size_t earlier = exchange().datagrams().size();
@@ -58,7 +67,7 @@ void Session::repeat() {
   if (peers_.empty() || !peer().tls || !exchange().last(subject, PacketType::initial)) return;
   for (const PacketType level : {PacketType::one_rtt, PacketType::handshake, PacketType::initial}) {
     if (level >= peer().held_from || !peer().can_send(level)) continue;
-    return send(peer().packet(level, ping_frame()));
+    return send(peer().packet(level, frames::Ping{}));
   }
 }
 
@@ -100,10 +109,21 @@ void Session::listen(const Received& datagram) {
   }
 }
 
+// The wire has the first word. An adapter adds what does not show there.
+void Session::ask_endpoint() {
+  if (!endpoint() || peers_.empty()) return;
+  const EndState told = endpoint()->state();
+  endpoint()->compare_with_wire(exchange());
+  EndState known = state().is_open() ? told : state();
+  known.version = std::max(told.version, state().version);
+  peer().exchange.set_state(subject, known);
+}
+
 bool Session::is_over() {
   const auto& ending = link_.ending();
   if (ending && subject == Role::server) throw Inconclusive{ending->how, true};
   if (peers_.empty()) return false;
+  if (!peer().leave.empty()) ask_endpoint();
   if (!state().is_open()) return true;
   if (!peer().leave.empty()) {
     throw Inconclusive{text("the ", subject, " closed of its own accord, with ", peer().leave)};
@@ -129,7 +149,8 @@ bool Session::wait(Seconds time, const std::function<bool()>& done,
       if (is_over()) return false;
       const auto datagram = link_.receive(limit);
       if (datagram) listen(*datagram);
-      if (!datagram && !link_.ending()) break;
+      if (!datagram) ask_endpoint();
+      if (!datagram && !link_.ending() && (peers_.empty() || state().is_open())) break;
     }
     if (left > 1 && again) again();
   }
@@ -149,7 +170,7 @@ bool Session::until(const std::function<bool()>& done, const std::function<void(
   if (peers_.empty() || !state().is_open()) return false;
   if (peer().unopened()) throw Inconclusive{text("packets of the ", subject, " did not open")};
   trial.say("the ", subject, " stays silent");
-  peer().set_other_state(EndState::silent);
+  if (!endpoint()) peer().set_other_state(EndState::silent);
   return false;
 }
 
@@ -172,34 +193,6 @@ void Session::give_up(std::string_view what) {
   throw Inconclusive{
       text("the ", subject, " did not ", what, is_closed ? text(": it ", state()) : ""),
       !is_closed};
-}
-
-void Session::end() {
-  constexpr std::uint64_t kGreaseQuicBit = 0x2ab2;  // RFC 9287 section 3.
-  for (Peer& one : peers_) {
-    const Exchange& record = one.exchange;
-    const bool may_grease = (edited && edited->id == kGreaseQuicBit) ||
-                            (subject == Role::client && !one.attempt.token.empty());
-    const auto unopened = one.unopened();
-    for (const Datagram& datagram : record.datagrams()) {
-      if (datagram.end != subject || datagram.is_delivered) continue;
-      Datagram judged = datagram;
-      if (unopened && unopened->first == &datagram) judged.unopened = unopened->second;
-      judge_datagram(of_sent, record, judged, may_grease);
-      for (const SentPacket* packet : datagram.opened) judge_sent_frames(of_sent, *packet);
-    }
-    judge_sent_tls(of_sent, record, subject, PacketType::one_rtt);
-    if (!one.close_reason.empty()) trial.say("its reason: ", one.close_reason.substr(0, 200));
-    const EndState::Kind kind = one.other_state().kind;
-    went_well_ &= kind == EndState::open;
-    if (subject == Role::client || kind == EndState::closed) continue;
-    for (const PacketType level : kLevels) {
-      if (!one.can_send(level) || !record.last(subject, PacketType::initial)) continue;
-      if (level == PacketType::one_rtt || !one.is_confirmed()) {
-        send(one.datagram_of({one.packet(level, close_frame())}));
-      }
-    }
-  }
 }
 
 std::string Session::key_log() const {

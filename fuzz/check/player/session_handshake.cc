@@ -2,6 +2,7 @@
 #include "fuzz/check/judges/contents.h"
 #include "fuzz/check/judges/tls.h"
 #include "fuzz/check/player/session.h"
+#include "fuzz/support/frame_writer.h"
 #include "lib/crypto/retry.h"
 #include "lib/wire/tls.h"
 
@@ -27,25 +28,21 @@ Buffer negotiation_packet(const wire::LongHeader& question, const std::vector<Ve
       .value();
 }
 
-Buffer retry_packet(const wire::LongHeader& question) {
-  return written([&](wire::Writer& writer) {
-    crypto::write_retry(*find_version(question.version), question.dcid,
-                        {question.scid, {random_bytes(12)}, random_bytes(24)}, writer)
-        .value();
-  });
-}
-
 void Session::begin(const Route& way, Opening changes) {
   route = way;
-  opening_ = std::move(changes);
+  opening_ = is_control ? Opening() : std::move(changes);
+  has_odd_hello_ |= opening_.edit || opening_.adjust_tls || opening_.ticket || opening_.hello_of;
+  link_.set_up(route, opening_.ticket.has_value());
   Attempt start = opening_.start;
-  if (start.own_id.empty()) start.own_id = random_bytes(opening_.manner.own_id_size);
+  if (start.own_id.empty()) start.own_id = fresh_bytes(opening_.manner.own_id_size);
   if (subject == Role::server) {
     start.original = route.chosen;
-    if (start.first_id.empty()) start.first_id = random_bytes(opening_.manner.first_id_size);
+    if (start.first_id.empty()) start.first_id = fresh_bytes(opening_.manner.first_id_size);
   }
   peers_.emplace_back(peer_of(subject), std::move(start), opening_.manner);
   peer().loses_crypto_of = opening_.loses_crypto_of;
+  if (const auto place = opening_.damages_token)
+    peer().on_retry = [place](Buffer& token) { damage_token(token, *place); };
   if (Peer* const earlier = opening_.hello_of) {
     ignored_id_ = earlier->attempt.other_id;
     peer().space(PacketType::initial).write(earlier->space(PacketType::initial).outgoing());
@@ -94,8 +91,13 @@ void Session::take_detours() {
     give_up("follow a VN packet");
   }
   if (peer().attempt.original != route.chosen) give_up(text("start in ", route.chosen->number));
-  if (route.has(Route::retry) && !send_retry(retry_packet(first_header())))
-    give_up("follow a Retry");
+  if (!route.has(Route::retry)) return;
+  const Buffer retry = written([&, question = first_header()](wire::Writer& writer) {
+    crypto::write_retry(*route.chosen, question.dcid,
+                        {question.scid, {fresh_bytes(12)}, fresh_bytes(24)}, writer)
+        .value();
+  });
+  if (!send_retry(retry)) give_up("follow a Retry");
 }
 
 void Session::answer() {
@@ -110,8 +112,32 @@ void Session::open(const Route& way, Opening changes) {
   answer();
 }
 
+Ticket Session::earn_ticket(const Route& way, const TlsAdjustment& adjust) {
+  constexpr std::size_t kTicketKeySize = 64;
+  if (survey.adapters) {
+    if (auto ticket = link_.earn_ticket(way)) return *std::move(ticket);
+    throw Inconclusive{"the server issued no ticket"};
+  }
+  const TlsAdjustment issue = [&](TlsSetup& tls) { tls.ticket_key = fresh_bytes(kTicketKeySize); };
+  open(way, {.adjust_tls = subject == Role::client ? issue : adjust});
+  reach(PacketType::one_rtt);
+  const Tls& tls = *peer().tls;
+  if (subject == Role::client) {
+    goes_on(PacketType::one_rtt);
+    restart_client();
+    return {state().version, tls.suite};
+  }
+  // A second hello must withdraw the early data (RFC 8446 section 4.1.2), which GnuTLS does not.
+  if (has_hello_retry_request(exchange()))
+    throw Inconclusive{"quicvet does not resume through a HelloRetryRequest"};
+  if (!pause(0.5, [&] { return !tls.ticket.empty(); }))
+    throw Inconclusive{"the server issued no ticket"};
+  return {state().version, tls.suite, tls.ticket};
+}
+
+// Closes a client's connection and starts it again, with what it has stored.
 void Session::restart_client() {
-  send(peer().packet(PacketType::one_rtt, close_frame()));
+  send(peer().packet(PacketType::one_rtt, frames::ConnectionClose{}));
   // It may store nothing until it ends. Its answer to the close is of no interest.
   const auto limit = link_.now() + std::chrono::duration_cast<Clock::duration>(patience_ / 2);
   while (link_.receive(limit) && link_.now() < limit) {
@@ -123,16 +149,28 @@ void Session::restart_client() {
   first_datagram_.clear();
 }
 
+std::vector<Version> Session::listed_versions(const Route& way) {
+  if (way.has(Route::switches)) return {way.partner->number, way.chosen->number};
+  return {way.chosen->number};
+}
+
+bool Session::sends_information(Profile profile) {
+  if (survey.stack.profile) return survey.stack.profile == profile;
+  // Until the survey knows the server's profile, it gets both.
+  if (subject == Role::server && !survey.adapters) return true;
+  // A client that sent none may still demand it after a VN packet, and v2 always calls for it (RFC
+  // 9368 section 4, RFC 9369 section 4).
+  return profile == Profile::rfc9368 &&
+         (route.has(Route::negotiates) || peer().attempt.in_use->requires_version_information);
+}
+
 void Session::start_tls() {
   const VersionSpec& spec = *peer().attempt.in_use;
-  std::vector<Version> available{route.chosen->number};
-  if (route.has(Route::switches)) available.insert(available.begin(), route.partner->number);
+
   Buffer list = peer().parameters();
-  // Until the survey knows the server's profile, it gets both.
   for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
-    const bool is_unknown = subject == Role::server && !survey.stack.profile;
-    if (survey.stack.profile != profile && !is_unknown) continue;
-    list = joined(list, information_parameter(profile, spec.number, available));
+    if (!sends_information(profile)) continue;
+    list = joined(list, information_parameter(profile, spec.number, listed_versions(route)));
   }
   if (const auto& edit = opening_.edit) {
     edited = {peer().role, spec.number, edit->parameter.id, list, edited_list(list, *edit)};
@@ -149,22 +187,31 @@ void Session::start_tls() {
     }
   } else {
     setup.protocols = selected_protocol(peer().hello(), spec.number);
-    if (!extension_of(peer().hello(), extension)) extension = other_parameters_extension(extension);
+    // A server may answer only in an extension that the client has used (RFC 8446 section 4.2).
+    mirrors_client_ = !extension_of(peer().hello(), extension);
+    if (mirrors_client_) extension = other_parameters_extension(extension);
   }
   setup.extensions.push_back({extension, list});
+  if (opening_.ticket && subject == Role::server) {
+    setup.ticket = opening_.ticket->bytes;
+    setup.suite = opening_.ticket->suite;
+  }
   if (opening_.adjust_tls) opening_.adjust_tls(setup);
-  peer().start(make_tls(std::move(setup)));
+  peer().start(link_.make_own_tls(std::move(setup)));
 }
 
 bool Session::finish() {
   peer().held_from = PacketType::unknown;
-  return until([&] { return peer().is_confirmed(); });
+  const auto lacks_secrets = [&] { return peer().tls && peer().tls->lacks_secrets; };
+  const bool is_done = until([&] { return peer().is_confirmed() || lacks_secrets(); });
+  if (lacks_secrets()) throw Inconclusive{"the adapter logs no secrets"};
+  return is_done;
 }
 
 // A client's TLS may give it the keys to send Handshake packets only after EncryptedExtensions.
 void Session::send_first_message() {
   wire::Reader reader(peer().space(PacketType::handshake).outgoing());
-  const Buffer frame = crypto_frame(0, wire::encode(wire::next_message(reader).value()).value());
+  const Buffer frame = frames::Crypto{0, wire::encode(wire::next_message(reader).value()).value()};
   const auto send_all = [&](bool again) {
     flush(again);
     send(peer().packet(PacketType::handshake, frame), "EncryptedExtensions");
@@ -184,16 +231,35 @@ void Session::reach(PacketType level) {
     peer().held_from = PacketType::initial;
   } else {
     peer().held_from = PacketType::handshake;
-    if (!until([&] { return peer().can_send(PacketType::handshake); })) give_up("answer the hello");
+    const auto has_keys = [&] { return peer().can_send(PacketType::handshake); };
+    if (!until([&] { return has_keys() || peer().tls->lacks_secrets; }))
+      give_up("answer the hello");
+    if (level == PacketType::handshake && !has_keys()) give_up("log its secrets");
   }
   if (subject == Role::client && level == PacketType::handshake) send_first_message();
   if (!answers_ping(level)) give_up(text("acknowledge a PING in ", a_packet(level)));
 }
 
+void Session::await_finished() {
+  constexpr PacketType kHandshake = PacketType::handshake;
+  Peer& own = peer();
+  own.held_from = PacketType::one_rtt;
+  until(
+      [&] { return own.exchange.last_crypto(Role::server, kHandshake) || own.tls->lacks_secrets; });
+  // After an acknowledgment of their Finished, some clients send nothing more at this level.
+  own.held_from = kHandshake;
+  const auto repeat_flight = [&] {
+    own.held_from = PacketType::one_rtt;
+    flush(true);
+    own.held_from = kHandshake;
+  };
+  if (!until([&] { return own.tls->is_complete; }, repeat_flight)) give_up("complete");
+}
+
 bool Session::answers_ping(PacketType level) {
   std::vector<PlaintextPacket> pings;
   const auto ping = [&] {
-    pings.push_back(peer().packet(level, ping_frame()));
+    pings.push_back(peer().packet(level, frames::Ping{}));
     send(pings.back());
   };
   const auto is_answered = [&] {
@@ -214,10 +280,10 @@ bool Session::goes_on(PacketType level) {
 PlaintextPacket Session::provoke(PacketType level, std::string_view what,
                                  const std::function<Buffer(PlaintextPacket&)>& make,
                                  bool from_elsewhere) {
-  constexpr std::size_t kRounds = 4;
+  const std::size_t rounds = endpoint() ? 1 : 4;
   std::vector<PlaintextPacket> sent;
   while (true) {
-    PlaintextPacket& packet = sent.emplace_back(peer().packet(level, ping_frame()));
+    PlaintextPacket& packet = sent.emplace_back(peer().packet(level, frames::Ping{}));
     if (is_control) {
       send(packet);
     } else {
@@ -233,7 +299,7 @@ PlaintextPacket Session::provoke(PacketType level, std::string_view what,
         state().kind == EndState::silent) {
       throw Inconclusive{"the client went on at first, and then fell silent", true};
     }
-    if (!is_answered || sent.size() == kRounds) return packet;
+    if (!is_answered || sent.size() == rounds) return packet;
   }
 }
 

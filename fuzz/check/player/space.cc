@@ -1,5 +1,7 @@
 #include "fuzz/check/player/space.h"
 
+#include "fuzz/support/frame_writer.h"
+
 #include <algorithm>
 #include <utility>
 
@@ -64,19 +66,13 @@ Buffer Space::acknowledgment() const {
       ranges.emplace_back(number, number);
     }
   }
-  return check::written([&](wire::Writer& writer) {
-    const auto field = [&](std::uint64_t value) {
-      writer.varint(at_least_as_wide(value, manner_.frame_field_width));
-    };
-    writer.u8(0x02);
-    field(ranges[0].first);
-    field(0);
-    field(ranges.size() - 1);
-    for (std::size_t index = 0; index < ranges.size(); ++index) {
-      if (index > 0) field(ranges[index - 1].second - ranges[index].first - 2);
-      field(ranges[index].first - ranges[index].second);
-    }
-  });
+  frames::Ack ack{
+      ranges[0].first, ranges[0].first - ranges[0].second, {}, manner_.frame_field_width};
+  for (std::size_t index = 1; index < ranges.size(); ++index) {
+    const auto [highest, lowest] = ranges[index];
+    ack.ranges.emplace_back(ranges[index - 1].second - highest - 2, highest - lowest);
+  }
+  return ack;
 }
 
 Buffer Space::frames_of(const Piece& piece) const {
@@ -88,7 +84,8 @@ Buffer Space::frames_of(const Piece& piece) const {
                                                  at_least_as_wide(data.size(), width).width}))
           .value();
   if (manner_.repeats_frames) frames = joined(frames, frames);
-  return manner_.pads_between_frames ? joined(joined(Buffer(3), ping_frame()), frames) : frames;
+  return manner_.pads_between_frames ? frames::payload({frames::Padding{3}, frames::Ping{}, frames})
+                                     : frames;
 }
 
 std::vector<std::pair<std::uint64_t, Buffer>> Space::take(std::size_t room, bool again) {

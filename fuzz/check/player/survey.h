@@ -1,4 +1,5 @@
-// What a running server or client speaks, as it shows on the wire. It is held to that alone.
+// What a server or client speaks, as it shows on the wire or as its adapter declares. It is held to
+// that alone.
 #pragma once
 
 #include <map>
@@ -18,6 +19,10 @@ struct Survey {
   // For reading and writing cases.
   Pairing pairing() const;
   std::vector<Feature> features() const;
+  // Whether a second connection can resume the first.
+  bool keeps_tickets() const {
+    return adapters ? adapters->client.resumes : role == Role::server || has_folder;
+  }
 
   Role role = Role::server;
   // What quicvet says as a client.
@@ -31,6 +36,9 @@ struct Survey {
   std::vector<crypto::Suite> suites = {};
   std::string protocol = {};
   Seconds handshake_time = {};
+
+  // Set if the subject is an adapter's end, which takes any route that the pair can.
+  std::optional<Pairing> adapters = {};
 
   // Of a server.
   std::optional<std::vector<Version>> offered = {};  // In its VN packets.

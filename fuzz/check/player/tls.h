@@ -16,6 +16,8 @@ class Tls {
 
   // One whole message of the other end.
   virtual void read(PacketType level, Bytes message) = 0;
+  // A TLS that takes its secrets from the other end's key log may get them at any time.
+  virtual void catch_up() {}
 
   // For the caller to take. A client's hello is here from the start.
   std::vector<std::pair<PacketType, Buffer>> written;
@@ -24,7 +26,10 @@ class Tls {
   bool is_complete = false;
   std::string error;  // Why the handshake cannot go on.
   std::string protocol;
-  Buffer ticket;  // For TlsSetup::ticket, once the server has sent one.
+  Buffer ticket;                    // For TlsSetup::ticket, once the server has sent one.
+  std::optional<Buffer> source_id;  // The one in a hello that cannot be changed.
+  bool drops_early_data = false;    // It has rejected what it can nevertheless open.
+  bool lacks_secrets = false;       // It will get no further than the hellos.
 };
 
 struct TlsExtension {

@@ -8,11 +8,11 @@ namespace quicvet::check {
 namespace {
 
 // A server may route by the IDs, and must not take the datagram for that of another case.
-Buffer with_new_ids(Bytes datagram) {
+Buffer with_new_ids(Session& session, Bytes datagram) {
   auto header = wire::parse_long_header(datagram);
   if (!header) return to_buffer(datagram);
-  const Buffer dcid = random_bytes(header->dcid.size());
-  const Buffer scid = random_bytes(header->scid.size());
+  const Buffer dcid = session.fresh_bytes(header->dcid.size());
+  const Buffer scid = session.fresh_bytes(header->scid.size());
   header->dcid = {dcid};
   header->scid = {scid};
   return wire::encode(*header).value();
@@ -62,7 +62,7 @@ Buffer reserved_version_datagram(Bytes id) {
 }
 
 Bytes draw_negotiation(Session& session, Buffer& answer) {
-  const Buffer id = joined(to_buffer(kMark), random_bytes(4));
+  const Buffer id = joined(to_buffer(kMark), session.fresh_bytes(4));
   const Buffer question = reserved_version_datagram(id);
   const std::size_t place = session.log().size();
   const auto send = [&] { session.send(question, "a datagram in a reserved version"); };
@@ -86,7 +86,8 @@ void play_datagram(Session& session, Bytes datagram) {
     session.finish();
     return;
   }
-  const Buffer question = with_new_ids(datagram.first(std::min(datagram.size(), kLargest)));
+  const Buffer question =
+      with_new_ids(session, datagram.first(std::min(datagram.size(), kLargest)));
   const auto header = wire::parse_long_header(question);
   if (question.empty() || (header && holds(survey.undecided, header->version))) return;
   session.name_case(name_of_datagram(question));
@@ -98,7 +99,7 @@ void play_datagram(Session& session, Bytes datagram) {
   judge_negotiation_choice(
       session.trial, survey.stack, question, !answer.empty(), [&](Bytes other) {
         // A late answer to the question itself would not have these IDs.
-        const Buffer control = with_new_ids(other);
+        const Buffer control = with_new_ids(session, other);
         const auto drawn = survey.offered ? ask(session, control, kRounds) : Buffer();
         return !drawn.empty() &&
                wire::parse_long_header(drawn)->dcid == wire::parse_long_header(control)->scid;

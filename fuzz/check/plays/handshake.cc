@@ -36,6 +36,17 @@ Buffer widened(const Buffer& list, std::uint8_t width) {
   });
 }
 
+// Only of an adapter's end is it known what it prefers, and that no application has a say.
+Demand demand_of_subject(Session& session, const EditedList& edited) {
+  const Survey& survey = session.survey;
+  const End* const endpoint = session.endpoint();
+  const bool is_known = endpoint && (session.subject == Role::server ||
+                                     endpoint->config.versions == session.route.client().versions);
+  return is_known
+             ? demand_in_handshake(edited, session.route, survey.stack.profile)
+             : demand_of_program(edited, session.route, survey.stack.profile, survey.preferences);
+}
+
 void judge_server_handshake(Session& session) {
   const Peer& peer = session.peer();
   if (!peer.first_retry.empty()) {
@@ -52,37 +63,8 @@ void judge_server_handshake(Session& session) {
 
 }  // namespace
 
-bool expect_finish(Session& session, const Rule& rule, std::string_view after) {
-  // A client may leave as soon as it has connected.
-  const auto has_completed = [&] {
-    return session.state().has_completed() && !session.state().close_code();
-  };
-  try {
-    if (session.finish()) session.answers_ping(PacketType::one_rtt);
-  } catch (const Inconclusive&) {
-    if (!has_completed()) throw;
-  }
-  return session.trial.expect(rule, has_completed(), after, after.empty() ? "" : " ", "the ",
-                              session.subject, " ", session.state());
-}
-
-void await_verdict(Session& session, PacketType level) {
-  if (level != PacketType::one_rtt || session.finish()) session.goes_on(level);
-  if (session.state().is_open() || session.state().close_code()) return;
-  throw Inconclusive{text("the ", session.subject, " ", session.state(), ", with no error code")};
-}
-
-void open_adjusted(Session& session, const Route& route, const TlsAdjustment& adjust) {
-  session.open(route, session.is_control ? Opening() : Opening{.adjust_tls = adjust});
-}
-
-void expect_refusal(Session& session, const Rule& rule, std::string_view what,
-                    std::optional<ErrorCode> code) {
-  await_verdict(session, PacketType::one_rtt);
-  judge_refusal(session.trial, session.exchange(), session.subject, rule, what, code);
-}
-
-void judge_handshake(Session& session, const Route& route, Opening opening, const Rule& rule) {
+void judge_handshake(Session& session, Opening opening, const Rule& rule) {
+  const Route route = session.route;
   session.begin(route, std::move(opening));
   const Peer& peer = session.peer();
   const bool is_client = session.subject == Role::client;
@@ -115,28 +97,29 @@ void judge_handshake(Session& session, const Route& route, Opening opening, cons
   judge_sent();
 }
 
-void play(Session& session, const Route& route, const Undisturbed& /*nothing*/) {
-  judge_handshake(session, session.is_control ? session.survey.plainest() : route, {},
-                  kHandshakeCompletes);
+// Here the route is what is odd.
+void play(Session& session, const Undisturbed& /*nothing*/) {
+  if (session.is_control) session.route = session.survey.plainest();
+  judge_handshake(session, {}, kHandshakeCompletes);
 }
 
 void play(Session& session, const DeliveryCase& one) {
-  if (one.variation == DeliveryCase::Variation::parameter_width && !session.is_control) {
-    session.open(one.route, {.adjust_tls = [&](TlsSetup& tls) {
-                   for (TlsExtension& list : tls.extensions)
-                     list.data = widened(list.data, one.width());
-                 }});
-    if (session.finish()) session.answers_ping(PacketType::one_rtt);
-    return judge_reaction(session.trial, {Demand::accept}, peer_of(session.subject),
-                          session.exchange());
+  if (one.variation != DeliveryCase::Variation::parameter_width) {
+    play(session, {Open{text(one.name(), " ", one.amount), {.manner = one.manner()}},
+                   Completes{kLegalPacketsAccepted}});
+    return;
   }
-  session.open(one.route, {.manner = session.is_control ? Manner() : one.manner()});
-  expect_finish(session, kLegalPacketsAccepted, text("with ", one.name(), " ", one.amount));
+  const auto widen = [&](TlsSetup& tls) {
+    for (TlsExtension& list : tls.extensions) list.data = widened(list.data, one.width());
+  };
+  session.open(session.route, {.adjust_tls = widen});
+  if (session.finish()) session.answers_ping(PacketType::one_rtt);
+  judge_reaction(session.trial, {Demand::accept}, peer_of(session.subject), session.exchange());
 }
 
-void play(Session& session, const Route& route, const ParameterEdit& edit) {
+void play(Session& session, const ParameterEdit& edit) {
+  const Route route = session.route;
   constexpr std::size_t kPiece = 150;
-  const Survey& survey = session.survey;
   const Role sender = peer_of(session.subject);
   const bool is_in_pieces = edit.splits || edit.reverses;
   Opening opening{.manner = {.own_id_size = edit.empty_id ? 0 : Manner().own_id_size,
@@ -145,11 +128,10 @@ void play(Session& session, const Route& route, const ParameterEdit& edit) {
                              .has_frame_a_packet = edit.splits},
                   .edit = edit};
   session.trial.set_context(text(route.describe(), ", a ", sender, " with ", describe(edit)));
-  session.open(route, session.is_control ? Opening() : opening);
-  if (session.is_control) return await_verdict(session, PacketType::one_rtt);
+  session.open(route, opening);
+  if (!session.edited) return await_verdict(session, PacketType::one_rtt);
 
-  const Demand demand =
-      demand_of_program(*session.edited, route, survey.stack.profile, survey.preferences);
+  const Demand demand = demand_of_subject(session, *session.edited);
   if (demand.kind != Demand::accept && demand.kind != Demand::either) {
     await_verdict(session, PacketType::one_rtt);
     return judge_reaction(session.trial, demand, sender, session.state().close_code());

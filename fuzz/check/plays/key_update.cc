@@ -7,12 +7,12 @@ namespace {
 
 constexpr PacketType kOneRtt = PacketType::one_rtt;
 
-// After each step the connection is open if another can follow.
 class ConfirmedConnection {
  public:
   explicit ConfirmedConnection(Session& session)
       : session_(session),
         peer_(session.peer()),
+        endpoint_(session.endpoint()),
         judge_(session.trial, peer_.exchange, session.subject) {}
 
   // Returns whether another step can follow.
@@ -25,7 +25,7 @@ class ConfirmedConnection {
       case Kind::own_update: return await_own_update();
       case Kind::forged_phase: forged_phase(step.variation); break;
       case Kind::old_keys: old_keys(); return false;
-      case Kind::hasty_update: break;  // A program cannot be asked for an update.
+      case Kind::hasty_update: return ask_for_hasty_update();
       case Kind::early_keys: early_keys(); break;
       case Kind::violation: violation(step.variation); return false;
     }
@@ -34,10 +34,16 @@ class ConfirmedConnection {
 
  private:
   std::uint64_t& next_number() { return peer_.space(kOneRtt).next_number; }
-  PlaintextPacket fresh_ping() { return peer_.packet(kOneRtt, ping_frame()); }
-  unsigned its_generation() const {
-    return peer_.exchange.last(session_.subject, kOneRtt)->generation;
+  PlaintextPacket fresh_ping() { return peer_.packet(kOneRtt, frames::Ping{}); }
+  const SentPacket& its_newest() const { return *peer_.exchange.last(session_.subject, kOneRtt); }
+
+  PlaintextPacket send_ping(std::string_view what) {
+    return session_.provoke(kOneRtt, what, [](const PlaintextPacket& one) { return seal(one); });
   }
+
+  // An end may be without its next keys for three probe timeouts (RFC 9001 section 6.5). An
+  // adapter's clock costs nothing, so there the wait allows for much slower timers.
+  void outlast_timers() { session_.pause(endpoint_ ? 4 : 0.3); }
 
   // The number is as short as it can be. The packet just before has been acknowledged, or one of
   // the few before that.
@@ -95,44 +101,85 @@ class ConfirmedConnection {
            session_.state().is_open();
   }
 
-  bool update() {
-    // An end may be without its next keys for three probe timeouts (RFC 9001 section 6.5).
-    if (!is_fresh_ || its_generation() > 0) session_.pause(0.3);
-    return session_.answers_ping(kOneRtt) && move_on();
+  // Brings the end to where either side may update: its data is acknowledged, and time has passed.
+  bool settle() {
+    if (endpoint_) endpoint_->send_data();
+    if (endpoint_ || !is_fresh_ || its_newest().generation > 0) outlast_timers();
+    return session_.answers_ping(kOneRtt);
   }
 
-  // Some stacks update after their first hundred packets, and some clients when told to.
-  bool await_own_update() {
+  bool update() { return settle() && move_on(); }
+
+  // Whether it updated shows in the packets that follow.
+  void ask_for_update() {
+    if (!endpoint_->update_keys()) return;
+    session_.trial.say("the ", session_.subject, " is asked for a key update");
+    endpoint_->send_data();
+    session_.pause(0.1);
+  }
+
+  // Some programs update after their first hundred packets, and some clients when told to.
+  void tempt_to_update(const std::function<bool()>& has_updated) {
     constexpr int kRounds = 4;
     constexpr int kPingsARound = 30;
-    if (session_.is_control) return session_.goes_on(kOneRtt);
-    const unsigned before = peer_.generation;
-    const auto has_updated = [&] { return its_generation() > before; };
-    peer_.follows_updates = false;
     for (int round = 0; round < kRounds && !has_updated(); ++round) {
       for (int count = 0; count < kPingsARound; ++count)
         session_.send(peer_.datagram_of({fresh_ping()}));
       session_.pause(0.08, has_updated);
     }
+  }
+
+  bool await_own_update() {
+    if (session_.is_control) return session_.goes_on(kOneRtt);
+    // A stack that leaves the check to its caller must have had a packet of its keys acknowledged.
+    if (endpoint_ && !settle()) return false;
+    if (endpoint_ && !endpoint_->send_data()) return true;
+    if (endpoint_) session_.pause(0.1);
+    const unsigned before = peer_.generation;
+    const auto has_updated = [&] { return its_newest().generation > before; };
+    peer_.follows_updates = false;
+    endpoint_ ? ask_for_update() : tempt_to_update(has_updated);
     if (!has_updated()) {
       peer_.follows_updates = true;
       return session_.answers_ping(kOneRtt);
     }
-    const SentPacket& first = *peer_.exchange.last(session_.subject, kOneRtt);
-    session_.pause(0.3);
-    const bool has_kept = judge_.kept_old_keys(
-        session_.provoke(kOneRtt, "a PING with the old keys", [](auto& one) { return seal(one); }));
+    const SentPacket& first = its_newest();
+    outlast_timers();
+    if (!judge_.kept_old_keys(send_ping("a PING with the old keys"))) return false;
+    const bool guards = session_.survey.stack.guards_key_update;
+    if (guards) ask_for_update();
     peer_.follows_updates = true;
-    return has_kept && judge_.waited(first, false) && move_on();
+    return ((endpoint_ && !guards) || judge_.waited(first, false)) && move_on();
   }
 
-  // An end may update at any time, so which keys it goes on with proves nothing.
+  // The end is asked for an update though nothing that it sent after quicvet's was acknowledged.
+  bool ask_for_hasty_update() {
+    if (!session_.survey.stack.guards_key_update) return true;
+    if (!settle()) return false;
+    peer_.held_from = kOneRtt;
+    if (!move_on()) return false;
+    outlast_timers();
+    // Reading a packet gives the end occasion to derive its next keys.
+    if (!session_.answers_ping(kOneRtt)) return false;
+    const SentPacket& before = its_newest();
+    ask_for_update();
+    peer_.held_from = PacketType::unknown;
+    return judge_.waited(before, true);
+  }
+
   void forged_phase(std::uint16_t variation) {
-    judge_.ignored_forgery(
-        session_.provoke(kOneRtt, "a forgery with the other key phase", [&](auto& packet) {
-          packet.generation += variation % 2 ? 3 : 1;
-          return variation % 2 ? seal(packet) : with_wrong_tag(seal(packet));
-        }));
+    const unsigned before = peer_.generation;
+    const auto make = [&](PlaintextPacket& packet) {
+      packet.generation += variation % 2 ? 3 : 1;
+      return variation % 2 ? seal(packet) : with_wrong_tag(seal(packet));
+    };
+    const PlaintextPacket forgery =
+        session_.provoke(kOneRtt, "a forgery with the other key phase", make);
+    // A program may update at any time, so the keys with which it goes on prove nothing.
+    if (judge_.ignored_forgery(forgery) && endpoint_) {
+      peer_.generation = before;
+      judge_.kept_keys_after_forgery(send_ping("a PING"));
+    }
   }
 
   void old_keys() {
@@ -141,33 +188,29 @@ class ConfirmedConnection {
       --packet.generation;
       return seal(packet);
     });
-    await_verdict(session_, odd);
+    if (!endpoint_) await_verdict(session_, kOneRtt);
     judge_.refused_old_keys(odd);
   }
 
   void early_keys() {
     for (const PacketType level : {PacketType::initial, PacketType::handshake}) {
       session_.provoke(kOneRtt, a_packet(level) + " with CONNECTION_CLOSE", [&](auto& /*unused*/) {
-        return seal(peer_.packet(level, close_frame()), wire::kMinInitialDatagramSize);
+        return seal(peer_.packet(level, frames::ConnectionClose{}), wire::kMinInitialDatagramSize);
       });
       if (!judge_.ignored_early_close(level)) return;
     }
   }
 
   void violation(std::uint16_t variation) {
-    const PlaintextPacket odd = session_.provoke(
-        kOneRtt, variation % 4 ? "a packet with reserved bits set" : "a packet with no frames",
-        [&](auto& packet) {
-          packet.reserved_bits = variation % 4;
-          if (packet.reserved_bits == 0) packet.payload.clear();
-          return seal(packet);
-        });
-    await_verdict(session_, odd);
-    judge_protocol_violation(session_.trial, peer_.exchange, odd);
+    const auto bits = static_cast<std::uint8_t>(variation % 4);
+    play(session_, {bits ? Send{kOneRtt, "a packet with reserved bits set", frames::Ping{}, {bits}}
+                         : Send{kOneRtt, "a packet with no frames", {}},
+                    RefusesPacket{}});
   }
 
   Session& session_;
   Peer& peer_;
+  End* const endpoint_;  // Null for a program, which cannot be asked for anything.
   KeyUpdateJudge judge_;
   bool is_fresh_ = true;
 };
@@ -175,8 +218,7 @@ class ConfirmedConnection {
 }  // namespace
 
 void play(Session& session, const KeyUpdateCase& one) {
-  session.open(one.route);
-  session.reach(kOneRtt);
+  play(session, {Reach{kOneRtt}});
   ConfirmedConnection connection(session);
   for (const PeerStep& step : one.steps) {
     if (!connection.take(step)) return;

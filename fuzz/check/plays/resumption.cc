@@ -1,19 +1,21 @@
 // Second connections, with the ticket or a token of the first.
 #include "fuzz/check/judges/resumption.h"
+
 #include "fuzz/check/plays/play.h"
+#include "props/rules/tls_numbers.h"
 
 namespace quicvet::check {
 namespace {
 
-// RFC 9369 section 5 binds only who speaks the two versions that it makes compatible.
+// RFC 9369 section 5 binds only an end that speaks the two versions which it makes compatible.
 bool are_kept_apart(const VersionSpec& one, Version other) {
   return holds(one.compatible_with, other);
 }
 
-// A new client brings `token` to a server that demands an address check. Its silence counts only
-// once the token has been seen to work in its own version.
+// A new client brings `token` to a server that demands an address check. The server's silence
+// counts only once the token has been seen to work in its own version.
 bool admits(Session& session, const VersionSpec& spec, const Token& token, const Buffer& own_id) {
-  session.open(session.survey.fit({.chosen = &spec}),
+  session.open(session.survey.fit({.chosen = &spec, .flags = Route::retry}),
                {.start = {.own_id = token.is_of_retry ? own_id : Buffer(),
                           .first_id = token.retry_id,
                           .token = token.value}});
@@ -39,15 +41,16 @@ void bring_elsewhere(Session& session, const Token& token, std::uint8_t choice) 
   }
 }
 
-// The same packet before the server's answer and after it: it need not keep one for later.
+// Sends the same packet before the server's answer and after it, since it need keep none for later.
 void send_early_ping(Session& session) {
   Peer& peer = session.peer();
   if (!peer.can_send(PacketType::zero_rtt)) return;
-  PlaintextPacket early = peer.packet(PacketType::zero_rtt, ping_frame());
+  PlaintextPacket early = peer.packet(PacketType::zero_rtt, frames::Ping{});
   session.flush();
   session.send(early);
   session.reach(PacketType::handshake);
-  if (peer.attempt.retry_id) early.dcid = peer.attempt.other_id;
+  // After a Retry it goes to another ID, and so needs a new number (RFC 9000 section 17.2.5.3).
+  if (peer.attempt.retry_id) early = peer.packet(PacketType::zero_rtt, frames::Ping{});
   for (int copy = 0; copy < 2; ++copy) {
     session.send(early, "that PING again");
     session.answers_ping(PacketType::handshake);
@@ -62,118 +65,140 @@ bool finish_with_early_data(Session& session) {
   return has_extension(session.exchange(), Role::server, PacketType::handshake, tls::kEarlyData);
 }
 
-// Only a client that keeps its state in {dir} brings a ticket to its next run.
-void reject_clients_early_data(Session& session, const Route& route) {
-  constexpr std::size_t kTicketKeySize = 64;
-  constexpr std::uint64_t kMaxBidirectionalStreams = 0x08;
-  if (!session.survey.has_folder) return;
-  session.open(
-      route, {.adjust_tls = [](TlsSetup& tls) { tls.ticket_key = random_bytes(kTicketKeySize); }});
-  session.reach(PacketType::one_rtt);
-  session.goes_on(PacketType::one_rtt);
-  const Version issued = session.state().version;
-  session.restart_client();
-
-  session.begin(route, {.edit = ParameterEdit{.parameter = {kMaxBidirectionalStreams, {0}}}});
+// Has a client that holds a ticket of version `issued` connect again, up to the server's answer.
+void await_resuming_client(Session& session, const Route& route, Opening opening, Version issued) {
+  session.begin(route, std::move(opening));
   const Peer& peer = session.peer();
   const VersionSpec* const first = peer.attempt.original;
   if (first && are_kept_apart(*first, issued)) {
     judge_resumption(session.of_sent, peer.exchange, {.original = first->number}, issued, false);
   }
+  if (End* const endpoint = session.endpoint()) endpoint->send_data();
   session.take_detours();
-  if (!extension_of(peer.hello(), tls::kEarlyData)) return;
   session.answer();
+}
+
+// Only an adapter's client can be made to send early data, also after it has learned of a switch.
+void resume_with_client(Session& session, const Route& route, const Ticket& ticket) {
+  await_resuming_client(session, route, {.ticket = ticket}, ticket.version);
+  session.peer().held_from = PacketType::handshake;
+  session.pause(0.1);
+  session.endpoint()->send_data();
+  expect_finish(session, kHandshakeCompletes);
+}
+
+void resume_with_server(Session& session, const Route& route, const Ticket& ticket) {
+  session.open(route, {.ticket = ticket});
+  const Peer& peer = session.peer();
+  send_early_ping(session);
+  if (!expect_finish(session, kHandshakeCompletes) || !session.state().is_open()) return;
+  judge_resumption(session.trial, peer.exchange,
+                   {.original = route.original, .misuse_ticket = true}, ticket.version,
+                   peer.attempt.retry_id.has_value());
+  judge_rejected_early_data(session.of_sent, peer.exchange);
+}
+
+void reject_clients_early_data(Session& session, const Route& route) {
+  constexpr std::uint64_t kMaxBidirectionalStreams = 0x08;
+  if (!session.survey.keeps_tickets()) return;
+  const Ticket ticket = session.earn_ticket(route);
+  await_resuming_client(session, route,
+                        {.edit = ParameterEdit{.parameter = {kMaxBidirectionalStreams, {0}}},
+                         .adjust_tls = [](TlsSetup& tls) { tls.accepts_early_data = false; },
+                         .ticket = ticket},
+                        ticket.version);
+  if (!extension_of(session.peer().hello(), tls::kEarlyData)) return;
   try {
     if (session.finish()) session.goes_on(PacketType::one_rtt);
   } catch (const Inconclusive&) {
     // Its application may leave a server that takes no request.
     if (!session.state().has_completed()) throw;
   }
-  if (session.state().has_completed()) judge_rejected_streams(session.of_sent, peer.exchange);
+  if (session.state().has_completed()) judge_rejected_streams(session.of_sent, session.exchange());
 }
 
 }  // namespace
 
-TlsAdjustment fetch_ticket(Session& session, const Route& route, const TlsAdjustment& adjust) {
-  session.open(route, {.adjust_tls = adjust});
-  session.reach(PacketType::one_rtt);
-  const Tls& tls = *session.peer().tls;
-  // A second hello must withdraw the early data (RFC 8446 section 4.1.2), which is not seen to
-  // here.
-  if (has_hello_retry_request(session.exchange())) {
-    throw Inconclusive{"quicvet does not resume through a HelloRetryRequest"};
+void play(Session& session, const Resumption& second) {
+  if (!session.survey.keeps_tickets()) return;
+  const Ticket ticket = session.earn_ticket(session.route);
+  Route route = session.survey.fit(second.route);
+  if (session.survey.adapters) route.suite = session.route.suite;
+  // With a ticket of another version, the case tests the server if the ticket is misused, and else
+  // the client.
+  const bool is_server = session.subject == Role::server;
+  if (route.chosen->number != ticket.version &&
+      (!are_kept_apart(*route.chosen, ticket.version) || second.misuses_ticket != is_server)) {
+    return;
   }
-  if (!session.pause(0.5, [&] { return !tls.ticket.empty(); })) {
-    throw Inconclusive{"the server issued no ticket"};
-  }
-  return [ticket = tls.ticket, suite = tls.suite](TlsSetup& setup) {
-    setup.ticket = ticket;
-    setup.suite = suite;
-  };
+  session.trial.set_context(text(route.describe(), ", resuming a connection in ", ticket.version));
+  (is_server ? resume_with_server : resume_with_client)(session, route, ticket);
 }
 
-void play(Session& session, const Route& route, const Resumption& second) {
-  const auto resume = fetch_ticket(session, route);
-  const Version issued = session.state().version;
-  const Route way = session.survey.fit(second.route);
-  if (way.chosen->number != issued && !are_kept_apart(*way.chosen, issued)) return;
-  session.trial.set_context(text(way.describe(), ", resuming a connection in ", issued));
-  open_adjusted(session, way, resume);
-  const Peer& peer = session.peer();
-  send_early_ping(session);
-  if (!expect_finish(session, kHandshakeCompletes) || !session.state().is_open()) return;
-  judge_resumption(session.trial, peer.exchange, {.original = way.original, .misuse_ticket = true},
-                   issued, peer.attempt.retry_id.has_value());
-  judge_rejected_early_data(session.of_sent, peer.exchange);
+void send_early_crypto(Session& session, const Given& given) {
+  session.open(given.route, {.ticket = session.earn_ticket(given.route)});
+  Peer& peer = session.peer();
+  session.reach(PacketType::handshake);
+  if (!peer.can_send(PacketType::zero_rtt)) return;
+  const Buffer message = tls_message(wire::MessageType::end_of_early_data, {});
+  const PlaintextPacket odd = peer.packet(PacketType::zero_rtt, frames::Crypto{0, message});
+  session.send_odd(seal(odd), "a 0-RTT packet with CRYPTO data");
+  session.answers_ping(PacketType::handshake);
+  await_verdict(session, PacketType::one_rtt);
+  if (!has_extension(peer.exchange, Role::server, PacketType::handshake, tls::kEarlyData)) return;
+  if (session.state().is_open() && !session.is_acknowledged(odd)) return;
+  judge_refusal(session.trial, peer.exchange, Role::server, kInvalidTlsCloses,
+                "CRYPTO data in a 0-RTT packet", ErrorCode::protocol_violation);
 }
 
 // A server that checks a ticket's age (RFC 8446 section 8.3) resumes, and so could read the packet.
-void reject_early_data(Session& session, const Route& route) {
+void reject_early_data(Session& session, const Given& given) {
   constexpr std::uint32_t kTwoMinutes = 120'000;
-  if (session.subject == Role::client) return reject_clients_early_data(session, route);
-  session.open(route, {.adjust_tls = fetch_ticket(session, route, [](TlsSetup& tls) {
-                         tls.ticket_age_error = kTwoMinutes;
-                       })});
+  if (!given.is_server()) return reject_clients_early_data(session, given.route);
+  // The age is in the hello of an adapter's own client, which its binder keeps from being changed.
+  if (given.survey.adapters) return;
+  const auto misdate = [](TlsSetup& tls) { tls.ticket_age_error = kTwoMinutes; };
+  session.open(given.route, {.ticket = session.earn_ticket(given.route, misdate)});
   finish_with_early_data(session);
 }
 
 // TLS can read only one answer to a hello, so it reads the second.
-void replay_early_data(Session& session, const Route& route) {
-  if (session.subject == Role::client) return;
-  const auto resume = [&] { session.open(route, {.adjust_tls = fetch_ticket(session, route)}); };
-  resume();
-  if (!session.is_control) {
-    Peer& first = session.peer();
-    first.feeds_tls = false;
-    if (!session.until(
-            [&] { return has_whole_hello(first.exchange, Role::server, PacketType::initial); })) {
-      session.give_up("answer the hello");
-    }
-    if (!has_extension(first.exchange, Role::server, PacketType::initial, tls::kPreSharedKey))
-      return;
-    session.send(first.packet(PacketType::initial, close_frame()));
-    session.trial.say("quicvet sends the same ClientHello to another connection ID");
-    session.open(route, {.start = {.own_id = first.attempt.own_id}, .hello_of = &first});
-    if (finish_with_early_data(session)) return judge_replayed_early_data(session.trial, true);
-    resume();
+void replay_early_data(Session& session, const Given& given) {
+  const Route& route = given.route;
+  session.open(route, {.ticket = session.earn_ticket(route)});
+  Peer& first = session.peer();
+  first.feeds_tls = false;
+  if (!session.until(
+          [&] { return has_whole_hello(first.exchange, Role::server, PacketType::initial); })) {
+    session.give_up("answer the hello");
   }
+  if (!has_extension(first.exchange, Role::server, PacketType::initial, tls::kPreSharedKey)) return;
+  session.send(first.packet(PacketType::initial, frames::ConnectionClose{}));
+  session.trial.say("quicvet sends the same ClientHello to another connection ID");
+  session.open(route, {.start = {.own_id = first.attempt.own_id}, .hello_of = &first});
+  if (finish_with_early_data(session)) return judge_replayed_early_data(session.trial, true);
+  // The rule has held only if the server takes early data at all.
+  session.open(route, {.ticket = session.earn_ticket(route)});
   if (finish_with_early_data(session)) judge_replayed_early_data(session.trial, false);
 }
 
-void play(Session& session, const Route& route, const TokenReuse& reuse) {
-  if (!route.has(Route::retry)) return;
-  session.open(route);
-  session.reach(PacketType::one_rtt);
+void play(Session& session, const TokenReuse& reuse) {
+  const Route route = session.route;
+  const Route retried = session.survey.fit({.chosen = route.chosen, .flags = Route::retry});
+  if (!retried.has(Route::retry)) return;
+  play(session, {Reach{PacketType::one_rtt}});
   const Exchange& first = session.exchange();
   const auto with_token = [&] {
     return first.last_where([](const SentPacket& one) { return !one.frames.new_token.empty(); });
   };
-  if (session.is_control || !session.peer().attempt.retry_id) return;
+  if (route.has(Route::retry) && !session.peer().attempt.retry_id) return;
   if (session.pause(0.25, [&] { return with_token() != nullptr; })) {
     bring_elsewhere(session, {with_token()->spec, with_token()->frames.new_token},
                     reuse.other_version);
   }
-  session.open(session.survey.fit({.chosen = route.chosen}));
+  if (!route.has(Route::retry)) return;
+
+  session.open(retried);
   Peer& peer = session.peer();
   peer.follows_retry = false;
   if (!session.until([&] { return !peer.first_retry.empty(); })) session.give_up("send a Retry");

@@ -1,5 +1,4 @@
 // The cases of the tls target: where a level's data ends, lost data, ALPN, and who the server is.
-#include "lib/wire/tls.h"
 #include "fuzz/check/plays/play.h"
 
 namespace quicvet::check {
@@ -9,79 +8,73 @@ bool is_finished(const Buffer& message) {
   return wire::MessageType{message[0]} == wire::MessageType::finished;
 }
 
-// It travels in the frame that ends the message, so it is there before the keys change. TLS may be
-// the first to refuse it (RFC 8446 section 5.1), so any code will do.
-void send_data_behind(Session& session, const TlsCase& one, bool is_behind_finished) {
-  const Buffer whole = tls_message(wire::MessageType::finished, counting(32, 1));
-  const Buffer more = to_buffer(Bytes(whole).first(whole.size() - one.variation % whole.size()));
+// The data travels in the frame that ends the message, so it is there before the keys change. TLS
+// may be the first to refuse it (RFC 8446 section 5.1), so any code will do.
+void send_data_behind(Session& session, const Given& given, bool is_behind_finished) {
   // Draft-29 demands nothing until TLS is given data of the next level, which may never come.
-  if (is_behind_finished && one.route.chosen->number == kDraft29) return;
-  open_adjusted(session, one.route, [&](TlsSetup& tls) {
-    tls.edit = [more, is_behind_finished](Buffer& message) {
-      const bool is_hello = wire::MessageType{message[0]} <= wire::MessageType::server_hello;
-      if (is_behind_finished ? is_finished(message) : is_hello) message = joined(message, more);
-    };
-  });
-  // One that takes it for the start of the next message gets all of that level, and waits for more.
+  if (is_behind_finished && given.route.chosen->number == kDraft29) return;
+  Buffer more = stray_finished();
+  const std::size_t missing = given.variation % more.size();
+  more.resize(more.size() - missing);
+  const auto append = [more, is_behind_finished](Buffer& message) {
+    const bool is_hello = wire::MessageType{message[0]} <= wire::MessageType::server_hello;
+    if (is_behind_finished ? is_finished(message) : is_hello) message = joined(message, more);
+  };
+  session.open(given.route, {.adjust_tls = [&](TlsSetup& tls) { tls.edit = append; }});
+  // An end that takes it for the start of the next message gets all of that level, and waits.
   Peer& peer = session.peer();
-  const bool is_stuck =
-      !session.pause(
-          0.5, [&] { return peer.is_confirmed(); }, [&] { session.flush(true); }) &&
-      peer.can_send(PacketType::handshake);
+  const auto is_confirmed = [&] { return peer.is_confirmed(); };
+  const bool is_stuck = !session.pause(0.5, is_confirmed, [&] { session.flush(true); }) &&
+                        peer.can_send(PacketType::handshake);
   if (is_stuck && session.is_control) session.give_up("complete a handshake in time");
   await_verdict(session, is_stuck ? PacketType::handshake : PacketType::one_rtt);
   judge_refusal(session.trial, peer.exchange, session.subject, kUnreadCryptoCloses,
-                text(more.size() < whole.size() ? "part of " : "", "a message behind the ",
+                text(missing > 0 ? "part of " : "", "a message behind the ",
                      is_behind_finished ? "Finished" : "hello"),
                 std::nullopt);
 }
 
-void lose_crypto(Session& session, const Route& route, PacketType level) {
+void lose_hello(Session& session, const Given& given) {
   // Once part of its hello is acknowledged, a client takes no VN packet and no Retry.
-  const bool has_detour = route.has(Route::negotiates) || route.has(Route::retry);
-  if (session.subject == Role::client && level == PacketType::initial && has_detour) return;
-  judge_handshake(session, route,
-                  {.loses_crypto_of = session.is_control ? PacketType::unknown : level},
-                  kLostCryptoRepeated);
+  const bool has_detour = given.route.has(Route::negotiates) || given.route.has(Route::retry);
+  if (given.is_server() || !has_detour)
+    judge_handshake(session, {.loses_crypto_of = PacketType::initial}, kLostCryptoRepeated);
 }
 
-void select_foreign_protocol(Session& session, const Route& route) {
-  const std::string foreign = foreign_http3(route.chosen->number);
-  bool is_offered = false;
-  open_adjusted(session, route, [&](TlsSetup& tls) {
-    is_offered = std::ranges::count(protocols_in(session.peer().hello()), foreign) > 0;
-    if (is_offered) tls.protocols = {foreign};
-  });
-  if (!is_offered && !session.is_control) return;
-  expect_refusal(session, kProtocolSuitsVersion, "the protocol " + foreign,
-                 ErrorCode::no_application_protocol);
+void select_foreign_protocol(Session& session, const Given& given) {
+  const std::string foreign = foreign_http3(given.route.chosen->number);
+  session.begin(given.route, {.adjust_tls = [&](TlsSetup& tls) { tls.protocols = {foreign}; }});
+  session.take_detours();
+  if (std::ranges::count(protocols_in(session.peer().hello()), foreign) == 0) return;
+  session.answer();
+  await_verdict(session, PacketType::one_rtt);
+  judge_refusal(session.trial, session.exchange(), session.subject, kProtocolSuitsVersion,
+                "the protocol " + foreign, ErrorCode::no_application_protocol);
 }
 
-void offer_foreign_protocol(Session& session, const Route& route, bool offers_own_too) {
-  const Version version = route.chosen->number;
-  const std::string foreign = foreign_http3(version);
+void offer_foreign_protocol(Session& session, const Given& given) {
+  const Version version = given.route.chosen->number;
+  std::vector<std::string> offer{foreign_http3(version)};
+  if (given.is_odd()) offer.push_back(http3_of(version));
   if (!session.survey.protocol.starts_with("h3")) return;
-  open_adjusted(session, route, [&](TlsSetup& tls) {
-    tls.protocols = {foreign};
-    if (offers_own_too) tls.protocols.push_back(http3_of(version));
-  });
+  session.open(given.route, {.adjust_tls = [&](TlsSetup& tls) { tls.protocols = offer; }});
   const Exchange& exchange = session.exchange();
   session.until([&] { return has_whole_hello(exchange, Role::server, PacketType::handshake); });
   const auto selected = protocols_in(exchange.crypto_stream(Role::server, PacketType::handshake));
   if (!selected.empty()) {
-    session.trial.expect(kProtocolSuitsVersion, selected[0] != foreign, "the server selected ",
-                         foreign);
-  } else if (!offers_own_too) {
-    expect_refusal(session, kProtocolSuitsVersion, "the offer of only " + foreign,
-                   ErrorCode::no_application_protocol);
+    session.trial.expect(kProtocolSuitsVersion, selected[0] != offer[0], "the server selected ",
+                         offer[0]);
+  } else if (offer.size() == 1) {
+    await_verdict(session, PacketType::one_rtt);
+    judge_refusal(session.trial, exchange, Role::server, kProtocolSuitsVersion,
+                  "the offer of only " + offer[0], ErrorCode::no_application_protocol);
   }
 }
 
 // A client that has sent its own Finished has taken the server's. Its keys may then be others than
 // quicvet's, so the connection stays at the Handshake level.
-void send_false_proof(Session& session, const Route& route, std::string_view what,
-                      const TlsAdjustment& adjust) {
-  open_adjusted(session, route, adjust);
+void send_false_proof(Session& session, std::string_view what, const TlsAdjustment& adjust) {
+  session.open(session.route, {.adjust_tls = adjust});
   Peer& peer = session.peer();
   if (!session.until([&] { return peer.can_send(PacketType::handshake); }))
     session.give_up("send a second hello");
@@ -92,61 +85,72 @@ void send_false_proof(Session& session, const Route& route, std::string_view wha
                 std::nullopt);
 }
 
-// RFC 9001 section 8.2: to a server of this version it is an unknown extension.
-void send_unread_extension(Session& session, const TlsCase& one) {
-  if (holds(session.survey.with_other_extension, one.route.chosen->number)) return;
-  open_adjusted(session, one.route, [&](TlsSetup& tls) {
-    const TlsExtension other{other_parameters_extension(tls.extensions.back().type),
-                             Buffer(3, 0xff)};
-    tls.extensions.insert(one.variation % 2 ? tls.extensions.end() : tls.extensions.begin(), other);
-  });
-  expect_finish(session, kLegalHelloAccepted,
-                "with junk in the transport parameters extension of other versions");
-}
-
 }  // namespace
 
-void play(Session& session, const TlsCase& one) {
-  const Route& route = one.route;
-  const bool is_client = session.subject == Role::client;
-  switch (one.kind) {
-    using enum TlsKind;
-    case data_behind_hello: return send_data_behind(session, one, false);
-    case data_behind_finished: return send_data_behind(session, one, true);
-    case lost_hello: return lose_crypto(session, route, PacketType::initial);
-    case lost_handshake_data: return lose_crypto(session, route, PacketType::handshake);
-    case foreign_protocol:
-      if (is_client) return select_foreign_protocol(session, route);
-      return offer_foreign_protocol(session, route, one.variation % 2 == 1);
-    case unknown_certificate:
-      if (!is_client || !session.survey.is_given_certificate) return;
-      open_adjusted(session, route, [](TlsSetup& tls) { tls.identity = Identity::unknown; });
-      return expect_refusal(session, kCertificateChecked,
-                            "a certificate other than {cert}, which it may be set not to check,",
-                            std::nullopt);
-    case wrong_signature:
-      // Switching off the check of certificates can switch this one off too.
-      if (!session.survey.checks_certificate) return;
-      return send_false_proof(session, route, "a CertificateVerify made with another key",
-                              [](TlsSetup& tls) { tls.identity = Identity::stolen; });
-    case wrong_finished:
-      if (!is_client) return;
-      return send_false_proof(session, route, "a Finished with one bit changed", [](TlsSetup& tls) {
-        tls.edit = [](Buffer& message) {
-          if (is_finished(message)) message.back() ^= 1;
-        };
-      });
-    case rejected_early_data: return reject_early_data(session, route);
-    case replayed_early_data: return replay_early_data(session, route);
-    case offered_late_authentication:
-      // Only then does TLS let a server send the CertificateRequest that QUIC forbids.
-      if (is_client) return;
-      open_adjusted(session, route, [](TlsSetup& tls) { tls.offers_late_authentication = true; });
-      session.reach(PacketType::one_rtt);
-      session.goes_on(PacketType::one_rtt);
-      return;
-    case unread_extension: return is_client ? void() : send_unread_extension(session, one);
-  }
+const Rows& tls_rows() {
+  // clang-format off
+  static const Rows kRows{
+    // The data is a message of 36 bytes, of which the variation cuts that many from the end.
+    {.name = "data-behind-hello", .variations = {0, 35},
+     .play = [](Session& session, const Given& given) { send_data_behind(session, given, false); }},
+
+    {.name = "data-behind-finished", .variations = {0, 35},
+     .play = [](Session& session, const Given& given) { send_data_behind(session, given, true); }},
+
+    {.name = "lost-hello", .play = lose_hello},
+
+    {.name = "lost-handshake-data",
+     .play = [](Session& session, const Given&) {
+       judge_handshake(session, {.loses_crypto_of = PacketType::handshake}, kLostCryptoRepeated); }},
+
+    // With an odd variation, a server is offered the right protocol behind the foreign one.
+    {.name = "foreign-alpn", .needs_program = true, .variations = {0, 1},
+     .play = [](Session& session, const Given& given) {
+       (given.is_server() ? offer_foreign_protocol : select_foreign_protocol)(session, given); }},
+
+    {.name = "unknown-certificate", .only = Role::client, .needs_program = true,
+     .steps = [](const Given& given) -> Steps {
+       if (!given.survey.is_given_certificate) return {};
+       return {Open{"a certificate other than {cert}, which it may be set not to check,", {.adjust_tls = [](TlsSetup& tls) {
+                 tls.identity = Identity::unknown; }}},
+               Closes{kCertificateChecked}}; }},
+
+    // Switching off the check of certificates can switch this one off too.
+    {.name = "wrong-signature", .only = Role::client, .needs_program = true,
+     .play = [](Session& session, const Given& given) {
+       if (!given.survey.checks_certificate) return;
+       send_false_proof(session, "a CertificateVerify made with another key", [](TlsSetup& tls) {
+         tls.identity = Identity::stolen; }); }},
+
+    {.name = "wrong-finished", .only = Role::client,
+     .play = [](Session& session, const Given&) {
+       send_false_proof(session, "a Finished with one bit changed", [](TlsSetup& tls) {
+         tls.edit = [](Buffer& message) { if (is_finished(message)) message.back() ^= 1; }; }); }},
+
+    {.name = "rejected-early-data", .play = reject_early_data},
+
+    {.name = "replayed-early-data", .only = Role::server, .needs_program = true, .play = replay_early_data},
+
+    // RFC 9001 section 8.2: to a server of this version it is an unknown extension. With an odd
+    // variation it stands last.
+    {.name = "unread-parameters-extension", .only = Role::server, .variations = {0, 1},
+     .steps = [](const Given& given) -> Steps {
+       if (holds(given.survey.with_other_extension, given.route.chosen->number)) return {};
+       return {Open{"junk in the transport parameters extension of other versions", {.adjust_tls = [is_last = given.is_odd()](TlsSetup& tls) {
+                 const TlsExtension other{other_parameters_extension(tls.extensions.back().type), Buffer(3, 0xff)};
+                 tls.extensions.insert(is_last ? tls.extensions.end() : tls.extensions.begin(), other); }}},
+               Completes{kLegalHelloAccepted}}; }},
+
+    // Only then does TLS let a server send the CertificateRequest that QUIC forbids. Like all that
+    // the subject sends, that is judged when the session ends.
+    {.name = "post-handshake-auth", .only = Role::server,
+     .play = [](Session& session, const Given& given) {
+       session.open(given.route, {.adjust_tls = [](TlsSetup& tls) { tls.offers_late_authentication = true; }});
+       session.reach(PacketType::one_rtt);
+       session.goes_on(PacketType::one_rtt); }},
+  };
+  // clang-format on
+  return kRows;
 }
 
 }  // namespace quicvet::check

@@ -5,23 +5,24 @@
 namespace quicvet::check {
 namespace {
 
-// Before the ServerHello, another version is how a client learns of a switch.
-void send_other_version(Session& session, const Route& route, PacketType level) {
-  if (session.subject == Role::client && level == PacketType::initial) return;
-  session.open(route);
-  session.reach(level);
+PacketType level_of(const Given& given) { return kLevels.at(given.variation % kLevels.size()); }
+
+void send_other_version(Session& session, const Given& given) {
+  const PacketType level = level_of(given);
+  // Before the ServerHello, another version is how a client learns of a switch.
+  if (!given.is_server() && level == PacketType::initial) return;
+  play(session, {Reach{level}});
   Peer& peer = session.peer();
   const VersionSpec* const in_use = peer.attempt.in_use;
-  const VersionSpec& other =
-      in_use == route.chosen ? session.survey.stack.other_version(*in_use, 0) : *route.chosen;
-  for (int copy = 0; copy < 2 && !session.is_control; ++copy) {
-    for (const PacketType type : {PacketType::initial, PacketType::handshake}) {
-      // A server that took it would have no more use for its Initial keys.
-      if (type > level) continue;
-      PlaintextPacket packet = peer.packet(type, ping_frame());
-      packet.spec = &other;
-      session.send(seal_to_size(packet), text(a_packet(type), " in ", other.number));
-    }
+  const VersionSpec& other = in_use == given.route.chosen
+                                 ? session.survey.stack.other_version(*in_use, 0)
+                                 : *given.route.chosen;
+  for (const PacketType type : {PacketType::initial, PacketType::handshake}) {
+    // A server that took it would have no more use for its Initial keys.
+    if (type > level) continue;
+    PlaintextPacket packet = peer.packet(type, frames::Ping{});
+    packet.spec = &other;
+    session.send_odd(seal_to_size(packet), text(a_packet(type), " in ", other.number));
   }
   bool goes_on = session.finish() && session.answers_ping(PacketType::one_rtt);
   // By now the version shows only in the next keys. Those of v2 have a rule of their own.
@@ -39,20 +40,8 @@ void send_other_version(Session& session, const Route& route, PacketType level) 
                                : to_text(session.state()));
 }
 
-// A client may move once the handshake is confirmed, and RFC 9000 has no server check before that.
-void send_from_other_port(Session& session, const Route& route, PacketType level) {
-  const bool is_server = session.subject == Role::server;
-  if (is_server && (!route.has(Route::switches) || level == PacketType::one_rtt)) return;
-  session.open(route);
-  session.reach(level);
-  const std::string what = a_packet(level) + " from another port";
-  const PlaintextPacket odd = session.provoke(level, what, seal_to_size, true);
-  judge_dropped(session.trial, session.exchange(),
-                is_server ? kSwitchAddressChecked : kOtherAddressDropped, odd, what);
-}
-
-// One byte on a one-way stream, so far out that a limit cannot have been raised to it unseen.
-void exceed_limit(Session& session, const Route& route, bool is_of_streams) {
+// Sends one byte on a one-way stream, so far out that a limit cannot have been raised to it unseen.
+void exceed_limit(Session& session, bool is_of_streams) {
   constexpr std::uint64_t kMaxData = 0x04;
   constexpr std::uint64_t kMaxOneWayStreams = 0x09;
   constexpr ErrorCode kFlowControlError{0x03};
@@ -60,8 +49,8 @@ void exceed_limit(Session& session, const Route& route, bool is_of_streams) {
   // Some stacks have only 32 bits for a stream's ID.
   const std::uint64_t far_out = std::uint64_t{1} << (is_of_streams ? 28 : 48);
   const auto is_near = [&](std::uint64_t limit) { return limit >= far_out / 256; };
-  session.open(route);
-  session.reach(PacketType::one_rtt);
+
+  play(session, {Reach{PacketType::one_rtt}});
   const Buffer list = parameters_of(session.exchange(), session.subject);
   const auto sent = wire::parse_transport_parameters(list, session.subject);
   if (list.empty() || !sent) return;
@@ -71,39 +60,37 @@ void exceed_limit(Session& session, const Route& route, bool is_of_streams) {
   if (is_near(limit(is_of_streams ? kMaxOneWayStreams : kMaxData)) ||
       (!is_of_streams && limit(kMaxOneWayStreams) == 0) ||
       has_sent_frame(session.exchange(), session.subject,
-                     is_of_streams ? "MAX_STREAMS" : "MAX_DATA",
+                     is_of_streams ? FrameType::max_streams : FrameType::max_data,
                      [&](const FrameField& raised) { return is_near(raised.number); })) {
     return;
   }
-  const std::uint64_t stream =
-      (is_of_streams ? 4 * far_out : 0) + (session.subject == Role::server ? 2 : 3);
-  expect_close(session, PacketType::one_rtt,
-               integers({{0x0e}, {stream}, {is_of_streams ? 0 : far_out}, {1}, {0x21}}),
-               kLimitsEnforced,
-               is_of_streams ? "a stream beyond its limit" : "data beyond its limit",
-               is_of_streams ? kStreamLimitError : kFlowControlError);
+  const std::uint64_t first = session.subject == Role::server ? 2 : 3;
+  const frames::Stream beyond{.stream = first + (is_of_streams ? 4 * far_out : 0),
+                              .offset = is_of_streams ? 0 : far_out};
+  play(session,
+       {Send{PacketType::one_rtt,
+             is_of_streams ? "a stream beyond its limit" : "data beyond its limit", beyond},
+        Closes{kLimitsEnforced, is_of_streams ? kStreamLimitError : kFlowControlError}});
 }
 
-void challenge_path(Session& session, const Route& route) {
-  session.open(route);
-  session.reach(PacketType::one_rtt);
+// A PATH_RESPONSE that is lost is not repeated, so each challenge has new data (RFC 9000 section
+// 13.3).
+void challenge_path(Session& session, const Given& /*given*/) {
+  play(session, {Reach{PacketType::one_rtt}});
   if (session.is_control) return await_verdict(session, PacketType::one_rtt);
   std::set<Buffer> sent;
   const auto send = [&] {
-    constexpr std::size_t kDataSize = 8;
-    const Buffer frame = joined({0x1a}, *sent.insert(random_bytes(kDataSize)).first);
-    // RFC 9000 section 8.2.1.
-    session.send(session.peer().packet(
-        PacketType::one_rtt, joined(frame, Buffer(wire::kMinInitialDatagramSize - frame.size()))));
+    Buffer payload = frames::PathChallenge{*sent.insert(session.fresh_bytes(8)).first};
+    payload.resize(wire::kMinInitialDatagramSize);  // RFC 9000 section 8.2.1.
+    session.send(session.peer().packet(PacketType::one_rtt, payload));
+  };
+  const auto has_answered = [&] {
+    return has_sent_frame(
+        session.exchange(), session.subject, FrameType::path_response,
+        [&](const FrameField& data) { return sent.contains(to_buffer(data.encoding)); });
   };
   send();
-  const bool is_answered = session.until(
-      [&] {
-        return has_sent_frame(
-            session.exchange(), session.subject, "PATH_RESPONSE",
-            [&](const FrameField& data) { return sent.contains(to_buffer(data.encoding)); });
-      },
-      send);
+  const bool is_answered = session.until(has_answered, send);
   if (!is_answered && session.state().kind == EndState::gave_up) session.give_up("stay connected");
   session.trial.expect(kPathChallengeAnswered, is_answered, "the ", session.subject,
                        " sent no PATH_RESPONSE with the data of a PATH_CHALLENGE");
@@ -111,16 +98,32 @@ void challenge_path(Session& session, const Route& route) {
 
 }  // namespace
 
-void play(Session& session, const TransportCase& one) {
-  const PacketType level = kLevels.at(one.variation % kLevels.size());
-  switch (one.kind) {
-    using enum TransportKind;
-    case late_other_version: return send_other_version(session, one.route, level);
-    case other_address: return send_from_other_port(session, one.route, level);
-    case too_many_streams: return exceed_limit(session, one.route, true);
-    case too_much_data: return exceed_limit(session, one.route, false);
-    case path_challenge: return challenge_path(session, one.route);
-  }
+const Rows& transport_rows() {
+  // clang-format off
+  static const Rows kRows{
+    // In these two, the variation is the level that is reached first: Initial, Handshake, 1-RTT.
+    {.name = "late-other-version", .variations = {0, 1, 2}, .play = send_other_version},
+
+    // A client may move once the handshake is confirmed, and only RFC 9368 has a server check
+    // the address before that.
+    {.name = "other-address", .needs_program = true, .variations = {0, 1, 2},
+     .steps = [](const Given& given) -> Steps {
+       const PacketType level = level_of(given);
+       if (given.is_server() && (!given.route.has(Route::switches) || level == PacketType::one_rtt)) return {};
+       return {Reach{level},
+               Send{level, a_packet(level) + " from another port", frames::Ping{}, {.is_from_other_port = true}},
+               Drops{given.is_server() ? kSwitchAddressChecked : kOtherAddressDropped}}; }},
+
+    {.name = "too-many-streams",
+     .play = [](Session& session, const Given&) { exceed_limit(session, true); }},
+
+    {.name = "too-much-data",
+     .play = [](Session& session, const Given&) { exceed_limit(session, false); }},
+
+    {.name = "path-challenge", .play = challenge_path},
+  };
+  // clang-format on
+  return kRows;
 }
 
 }  // namespace quicvet::check

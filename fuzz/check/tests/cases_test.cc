@@ -58,7 +58,7 @@ TEST(CaseEncoding, OtherDisturbances) {
   EXPECT_TRUE(second.misuses_ticket);
   EXPECT_EQ(disturbance_of<TokenReuse>({8, 0, 0, 0, 3}).other_version, 3);
   EXPECT_THAT(disturbance_of<ConnectionFault>({9, 0, 0, 0, 32 + 15, 1, 7}),
-              testing::FieldsAre(ConnectionKind::damaged_token, Role::server, 7));
+              testing::FieldsAre(15, Role::server, 7));
   EXPECT_THAT(disturbance_of<PacketWithTrailer>({10, 0, 0, 0, 6, 1, 2}),
               testing::FieldsAre(Role::client, true, true, Buffer{1, 2}));
 }

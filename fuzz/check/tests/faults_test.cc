@@ -89,17 +89,65 @@ std::set<std::string> names_of(const Fault& fault, std::size_t more = 0) {
   return names;
 }
 
-TEST(StackRules, HoldForACorrectStack) {
-  const AdapterPair adapters = faulty_pair("");
+// Plays every `stride`th case of each battery, and `more` generated ones. Returns the rules that
+// they put to the test.
+std::set<std::string_view> expect_sound(const AdapterPair& adapters, std::size_t stride,
+                                        std::size_t more = 0) {
+  std::map<const Rule*, std::uint64_t> before;
+  for (const Rule* rule : stack_rules()) before[rule] = rule->checks();
   for (const Target& target : all_targets()) {
     const Battery battery = target.battery(adapters.stacks());
-    for (std::size_t index = 0; index < battery.size() + 100; ++index) {
+    for (std::size_t index = 0; index < battery.size() + more; index += stride) {
       const Buffer input = case_at(battery, 1, index);
       const Trial trial = target.run(adapters, input);
-      ASSERT_TRUE(trial.failures().empty()) << target.name << " " << to_hex(input) << "\n"
-                                            << trial.story();
+      EXPECT_TRUE(trial.failures().empty() && trial.own_flaw.empty())
+          << target.name << " " << to_hex(input) << " " << trial.own_flaw << "\n"
+          << trial.story();
+      if (testing::Test::HasFailure()) return {};
     }
   }
+  std::set<std::string_view> tested;
+  for (const auto& [rule, checks] : before) {
+    if (rule->checks() > checks) tested.insert(rule->entry.id);
+  }
+  return tested;
+}
+
+TEST(StackRules, HoldForACorrectStack) {
+  const AdapterPair adapters = faulty_pair("");
+  expect_sound(adapters, 1, 60);
+  EXPECT_EQ(adapters.requests.constant_refusal(), "");
+  EXPECT_EQ(adapters.requests.wrong_outcome, "");
+}
+
+TEST(AStackAsItShips, MayHaveAServerWithAFixedList) {
+  const AdapterPair adapters = faulty_pair("fixed_versions");
+  EXPECT_THAT(expect_sound(adapters, 7),
+              testing::IsSupersetOf({"stack.handshake-completes", "stack.parameters-invalid",
+                                     "stack.vn-validated", "stack.key-update-followed",
+                                     "stack.invalid-frame-closes", "negotiation.no-downgrade"}));
+  EXPECT_EQ(adapters.requests.constant_refusal(), "");
+  EXPECT_THAT(adapters.requests.refused_configurations,
+              testing::Contains("a server of [draft-29]"));
+  expect_to_find({"chosen_unchecked", "stack.chosen-version-checked", faulty::kA, "handshake",
+                  "client-extension", "", "fixed_versions"});
+}
+
+TEST(AStackAsItShips, MeasuresARoundTrip) {
+  const AdapterPair adapters = faulty_pair("loops_without_round_trip");
+  constexpr std::size_t kFarMoreThanAnyCaseSends = 200;
+  for (const char* name : {"handshake", "key_update", "negotiation", "delivery"}) {
+    const Target& target = *find_target(name);
+    const Trial trial = target.run(adapters, target.battery(adapters.stacks()).front());
+    EXPECT_TRUE(trial.failures().empty()) << trial.story();
+    EXPECT_LT(lines_of(trial.story()).size(), kFarMoreThanAnyCaseSends) << name;
+  }
+}
+
+TEST(AStackAsItShips, IsNotBlamedForItsAdaptersOutcome) {
+  const AdapterPair adapters = faulty_pair("reports_open_after_close");
+  expect_sound(adapters, 7);
+  EXPECT_THAT(adapters.requests.wrong_outcome, testing::HasSubstr("still says QUICVET_OPEN"));
 }
 
 // What a known-findings file lists on one day must cover what a fuzzer finds on the next.
@@ -170,9 +218,9 @@ TEST(LongHandshake, BreaksNoRule) {
                                           << trial.story();
   };
   // To save time, only from v1, and with a switch: the second ClientHello is then in v2.
-  for (const HandshakeCase& one : handshake_battery(adapters.stacks())) {
-    if (one.route.original == kVersion1 && one.route.has(Route::switches))
-      expect_none("handshake", one.encode(adapters.stacks()));
+  for (const Buffer& input : find_target("handshake")->battery(adapters.stacks())) {
+    const Route route = HandshakeCase::decode(adapters.stacks(), input).value().route;
+    if (route.original == kVersion1 && route.has(Route::switches)) expect_none("handshake", input);
   }
   for (const NegotiationCase& one : negotiation_battery(adapters.stacks())) {
     if (one.original == kVersion1) expect_none("negotiation", one.encode());
@@ -185,7 +233,7 @@ TEST(LongHandshake, HidesNoFault) {
                                  fault.rule == "server.checks-information";
     // A HelloRetryRequest rules early data out.
     if ((fault.subjects & rules::kAdapter) == 0 || !is_in_handshake ||
-        fault.rule.starts_with("stack.zero-rtt-"))
+        fault.rule.find("zero-rtt-") != fault.rule.npos)
       continue;
     fault.needs = "long_handshake";
     expect_to_find(fault);

@@ -4,7 +4,8 @@
 
 #include "fuzz/check/cases/connection_cases.h"
 #include "fuzz/check/cases/sequence.h"
-#include "fuzz/check/subjects/running/targets.h"
+#include "fuzz/check/plays/rows.h"
+#include "fuzz/check/plays/targets.h"
 
 namespace quicvet::check {
 namespace {

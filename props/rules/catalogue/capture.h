@@ -1,4 +1,4 @@
-// The rules on reading captures, and those on frames and TLS that no adapter is judged by.
+// The rules on reading captures, and those on the frames and TLS messages that a capture shows.
 #pragma once
 
 #include "props/rules/catalogue.h"
@@ -26,10 +26,10 @@ inline constexpr auto kCaptureEntries = std::to_array<Entry>({
    "With its key log, every packet of a connection opens to what was sealed.", kInterop},
   {"capture.unproven", kShould, kCapture, "docs/captures.md",
    "No rule seems to be broken where the capture cannot prove who broke it.", kStrictness},
-  {"stack.frames-sent", kMust, kServer | kClient | kCapture,
+  {"stack.frames-sent", kMust, kAdapter | kServer | kClient | kCapture,
    "RFC 9000 sections 12.4 and 19, RFC 9001 section 8.3",
    "A sent frame is well-formed, and allowed in its packet and from its sender.", kInterop},
-  {"stack.invalid-frame-closes", kMust, kServer | kClient | kCapture,
+  {"stack.invalid-frame-closes", kMust, kAdapter | kServer | kClient | kCapture,
    "RFC 9000 sections 12.4 and 19",
    "A frame that is malformed or not allowed ends the connection.", kStrictness},
   {"stack.session-id-refused", kShould, kServer | kCapture, "RFC 9001 section 8.4",

@@ -53,6 +53,19 @@ void add_features(std::vector<Feature>& features, const std::string& end, const 
   if (stack.profile) features.back().spoken = {profile};
 }
 
+void warn_of_refusals(const std::set<std::string>& refused) {
+  constexpr std::size_t kMostShown = 8;
+  if (refused.empty()) return;
+  std::string words =
+      "`create` refused these, so their cases were played with all of the stack's versions or left "
+      "out:";
+  for (std::size_t shown = 0; const std::string& one : refused) {
+    if (shown++ < kMostShown) words += "\n  " + one;
+  }
+  if (refused.size() > kMostShown) words += text("\n  and ", refused.size() - kMostShown, " more");
+  warn(words);
+}
+
 void attend_until_done(std::list<WorkerProcess>& workers) {
   for (;;) {
     std::vector<Process*> running;
@@ -117,6 +130,7 @@ class AdapterSubject : public Subject {
       const std::uint64_t cases = seen.targets.emplace_back(worker.result()).cases;
       seen.checks[std::string(kNoCrashRule)] = seen.checks[std::string(kNoHangRule)] += cases;
     }
+    warn_of_refusals(seen.refused);
     return seen;
   }
 

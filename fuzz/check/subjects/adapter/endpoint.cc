@@ -7,6 +7,31 @@
 namespace quicvet::check {
 namespace {
 
+// Whatever an end receives after it has sent comes this much later. A stack that measures a round
+// trip of 0 may retransmit for ever.
+constexpr std::chrono::milliseconds kRoundTrip{10};
+
+void count_creation(Requests& requests, const EndConfig& config, bool granted) {
+  constexpr std::size_t kMostRemembered = 100;
+  const std::string every = text("create returned null for every ", config.role);
+  requests.count(granted, every);
+  for (const Version version : config.versions) {
+    if (find_version(version)) requests.count(granted, text(every, " that speaks ", version));
+  }
+  if (is_reserved(config.original))
+    requests.count(granted, every + " with a reserved version, despite QUICVET_STARTS_RESERVED");
+  if (config.resume) requests.count(granted, every + " that resumes, despite QUICVET_RESUMES");
+  requests.has_resumed |= config.resume != nullptr;
+  if (granted || requests.refused_configurations.size() == kMostRemembered) return;
+  const bool has_other_sets =
+      config.role == Role::server &&
+      (config.offered != config.versions || config.fully_deployed != config.versions);
+  requests.refused_configurations.insert(
+      has_other_sets ? "a server whose sets of versions differ"
+                     : text("a ", config.role, " of ", config.versions,
+                            config.send_retry ? " that sends a Retry" : ""));
+}
+
 class CVersions {
  public:
   explicit CVersions(const std::vector<Version>& versions) {
@@ -20,7 +45,8 @@ class CVersions {
 
 class AdapterEnd : public End {
  public:
-  AdapterEnd(const Adapter& adapter, const EndConfig& config) : adapter_(adapter) {
+  AdapterEnd(const Adapter& adapter, const EndConfig& setup, Requests& requests)
+      : End(setup), adapter_(adapter), requests_(requests) {
     const auto* const earlier = static_cast<const AdapterEnd*>(config.resume);
     const CVersions versions(config.versions);
     const CVersions offered(config.offered);
@@ -51,6 +77,7 @@ class AdapterEnd : public End {
 
   void receive(Bytes datagram) override {
     if (datagram.empty()) return;
+    if (std::exchange(awaits_answer_, false)) advance(kRoundTrip);
     // A block of just that size lets ASan see a read past its end.
     const Buffer exact = to_buffer(datagram);
     adapter_->receive(endpoint_, to_c(exact));
@@ -66,6 +93,7 @@ class AdapterEnd : public End {
       if (size == 0) break;
       flight.push_back(to_buffer(Bytes(room).first(std::min(size, room.size()))));
     }
+    awaits_answer_ |= !flight.empty();
     return flight;
   }
 
@@ -83,10 +111,15 @@ class AdapterEnd : public End {
   }
 
   std::span<const TrafficSecret> secrets() const override { return secrets_; }
-  bool send_data() override { return adapter_->send_data && adapter_->send_data(endpoint_); }
-  bool update_keys() override { return adapter_->update_keys && adapter_->update_keys(endpoint_); }
+  bool send_data() override { return ask(adapter_->send_data, "send_data"); }
+  bool update_keys() override { return ask(adapter_->update_keys, "update_keys"); }
 
  private:
+  bool ask(int (*function)(quicvet_endpoint*), const char* name) {
+    return function &&
+           requests_.count(function(endpoint_) != 0, text(name, " returned 0 every time"));
+  }
+
   static void log_secret(void* self, const char* label, quicvet_bytes secret) {
     if (const KeyLogLabel* const known = find_key_log_label(label)) {
       static_cast<AdapterEnd*>(self)->secrets_.push_back(
@@ -95,6 +128,8 @@ class AdapterEnd : public End {
   }
 
   Adapter adapter_;
+  Requests& requests_;
+  bool awaits_answer_ = false;
   quicvet_endpoint* endpoint_ = nullptr;
   std::vector<TrafficSecret> secrets_;
 };
@@ -102,14 +137,19 @@ class AdapterEnd : public End {
 }  // namespace
 
 std::unique_ptr<End> AdapterPair::create(const EndConfig& config) const {
-  auto end = std::make_unique<AdapterEnd>(config.role == Role::client ? client : server, config);
+  auto end =
+      std::make_unique<AdapterEnd>(config.role == Role::client ? client : server, config, requests);
+  count_creation(requests, config, end->exists());
   if (!end->exists()) return nullptr;
   return end;
 }
 
 // A stack that cannot offer a suite is taken not to accept it either.
 bool AdapterPair::server_takes_suite(const EndConfig& offer) const {
-  return AdapterEnd(server, offer).exists();
+  EndConfig with_all = offer;
+  with_all.versions = stacks_.server.versions;
+  return AdapterEnd(server, offer, requests).exists() ||
+         AdapterEnd(server, with_all, requests).exists();
 }
 
 }  // namespace quicvet::check

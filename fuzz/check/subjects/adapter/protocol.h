@@ -11,6 +11,7 @@
 //   target  NAME BATTERY_SIZE MAKES_HANDSHAKES
 //   rule    ID RELEASED_ID
 //   broken  CASE_NUMBER ID CASE_NAME MESSAGE INPUT STORY FOLLOWS RELEASED_ID
+//   refused CONFIGURATION
 //   idle    CAUSE                                      something declared has judged nothing
 #pragma once
 

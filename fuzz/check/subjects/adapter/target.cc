@@ -1,6 +1,8 @@
 #include "fuzz/check/subjects/adapter/target.h"
 
 #include "fuzz/check/cases/negotiation.h"
+#include "fuzz/check/plays/rows.h"
+#include "fuzz/check/plays/targets.h"
 #include "fuzz/check/subjects/adapter/functions.h"
 #include "fuzz/check/subjects/ends/play.h"
 
@@ -20,8 +22,56 @@ std::string datagram_name(const Pairing& /*stacks*/, Bytes input) {
   return name_of_datagram(input);
 }
 
+const RunningTarget& peer_target(std::string_view name) {
+  return *std::ranges::find(running_targets(), name, &RunningTarget::name);
+}
+
+// The input names no end, or the target passes over the one that it is not for.
+void play_against_each(const AdapterPair& adapters, std::string_view target, Bytes input,
+                       Trial& trial) {
+  for (const Role role : {Role::client, Role::server}) {
+    play_against(adapters, role, trial,
+                 [&](Session& session) { peer_target(target).play(session, input); });
+  }
+}
+
+Battery handshakes_for(const Pairing& stacks) {
+  std::vector<HandshakeCase> cases = handshake_battery(stacks);
+  for (const Role role : {Role::client, Role::server}) {
+    std::ranges::copy(connection_faults(survey_of(stacks, role)), std::back_inserter(cases));
+  }
+  return encoded(cases, stacks);
+}
+
+constexpr std::string_view kFrames = "frames";
+constexpr std::string_view kDelivery = "delivery";
+constexpr std::string_view kTls = "tls";
+constexpr std::string_view kTransport = "transport";
+
+// A target of running servers and clients, with the same inputs.
+template <typename Case, const std::string_view& Name>
+constexpr Target with_peer() {
+  const auto battery = [](const Pairing& stacks) {
+    Battery cases = peer_target(Name).battery(survey_of(stacks, Role::client));
+    for (Buffer& input : peer_target(Name).battery(survey_of(stacks, Role::server))) {
+      if (std::ranges::count(cases, input) == 0) cases.push_back(std::move(input));
+    }
+    return cases;
+  };
+  return {Name,
+          can_connect,
+          battery,
+          [](const Pairing& stacks, Bytes input) {
+            return as_case_name(decode_case<Case>(stacks, input).name());
+          },
+          [](const AdapterPair& adapters, Bytes input, Trial& trial) {
+            play_against_each(adapters, Name, input, trial);
+          },
+          true};
+}
+
 // clang-format off
-constexpr std::array<Target, 8> kTargets{{
+constexpr std::array<Target, 12> kTargets{{
   {"header",
    [](const AdapterPair& adapters) { return adapters.client->parse_header != nullptr; },
    datagram_battery,
@@ -69,18 +119,21 @@ constexpr std::array<Target, 8> kTargets{{
    [](const Pairing& stacks) { return encoded(key_update_battery(stacks), stacks); },
    [](const Pairing& stacks, Bytes input) { return KeyUpdateCase::decode(stacks, input).name(); },
    [](const AdapterPair& adapters, Bytes input, Trial& trial) {
-     play(adapters, KeyUpdateCase::decode(adapters.stacks(), input), trial);
+     const auto one = KeyUpdateCase::decode(adapters.stacks(), input);
+     one.tested ? play_against_each(adapters, "key_update", input, trial) : play_turns(adapters, one, trial);
    },
    true},
   {"handshake",
    can_connect,
-   [](const Pairing& stacks) { return encoded(handshake_battery(stacks), stacks); },
+   handshakes_for,
    [](const Pairing& stacks, Bytes input) {
      const auto one = HandshakeCase::decode(stacks, input);
-     return one ? one->name() : "none";
+     return one ? name_of(*one) : "none";
    },
    [](const AdapterPair& adapters, Bytes input, Trial& trial) {
-     if (const auto one = HandshakeCase::decode(adapters.stacks(), input)) play(adapters, *one, trial);
+     const auto one = HandshakeCase::decode(adapters.stacks(), input);
+     if (one && std::holds_alternative<Undisturbed>(one->disturbance)) return play_undisturbed(adapters, one->route, trial);
+     play_against_each(adapters, "handshake", input, trial);
    },
    true},
   {"negotiation",
@@ -91,6 +144,10 @@ constexpr std::array<Target, 8> kTargets{{
      play(adapters, decode_scenario(adapters.stacks(), input), trial);
    },
    true},
+  with_peer<FramesCase, kFrames>(),
+  with_peer<DeliveryCase, kDelivery>(),
+  with_peer<TlsCase, kTls>(),
+  with_peer<TransportCase, kTransport>(),
 }};
 // clang-format on
 
@@ -99,7 +156,12 @@ constexpr std::array<Target, 8> kTargets{{
 Trial Target::run(const AdapterPair& adapters, Bytes input) const {
   Trial trial;
   trial.set_case_name(name_of_case(adapters.stacks(), input));
-  play(adapters, input, trial);
+  try {
+    play(adapters, input, trial);
+  } catch (const WrongOutcome& wrong) {
+    trial.withdraw("the adapter is wrong: " + wrong.words);
+    if (adapters.requests.wrong_outcome.empty()) adapters.requests.wrong_outcome = wrong.words;
+  }
   return trial;
 }
 

@@ -7,7 +7,7 @@
 
 #include "fuzz/check/subjects/adapter/environment.h"
 #include "fuzz/check/subjects/adapter/protocol.h"
-#include "fuzz/check/subjects/adapter/refusals.h"
+
 #include "fuzz/harness/read_input.h"
 #include "fuzz/os/clock.h"
 
@@ -47,12 +47,29 @@ void describe(const AdapterPair& adapters, Records& records) {
     records.print("rule", rule->entry.id, released_id_of(*rule));
 }
 
+// Says which trait the adapter declares that the target could not put to the test, if any.
+std::string unused_trait(const AdapterPair& adapters, std::string_view target) {
+  const Capabilities& client = adapters.stacks().client;
+  if (target == "key_update" && client.guards_key_update && !adapters.client->update_keys) {
+    return "it declares QUICVET_GUARDS_KEY_UPDATE, and has no update_keys";
+  }
+  // Another stack's server owes it no ticket.
+  const bool has_own_server = std::string_view(adapters.client->name) == adapters.server->name;
+  if (target == "handshake" && client.resumes && has_own_server && !adapters.requests.has_resumed) {
+    return "it declares QUICVET_RESUMES, and its server sent no ticket, or logged no secret to "
+           "read one with";
+  }
+  return {};
+}
+
 // Why the cases so far have left something that the adapter declares unjudged; or nothing.
 std::string idleness(const AdapterPair& adapters, const Target& target) {
+  if (const std::string& words = adapters.requests.wrong_outcome; !words.empty())
+    return "the adapter is wrong, so some cases say nothing of its stack: " + words;
   const bool has_judged =
       std::ranges::any_of(stack_rules(), [](const Rule* rule) { return rule->checks() > 0; });
   if (has_judged && !target.makes_handshakes) return {};
-  std::string refusal = constant_refusal();
+  std::string refusal = adapters.requests.constant_refusal();
   if (refusal.empty()) refusal = unused_trait(adapters, target.name);
   if (has_judged) return refusal.empty() ? "" : "part of it judged nothing: " + refusal;
   return "it judged nothing: " + (refusal.empty() ? "no case reached a rule" : refusal);
@@ -135,6 +152,8 @@ void run_cases(const AdapterPair& adapters, const Target& target,
     breakages.print(progress.next, input, trial, is_stored);
   }
   if (first > stored.size()) return;
+  for (const std::string& words : adapters.requests.refused_configurations)
+    records.print("refused", words);
   if (const std::string cause = idleness(adapters, target); !cause.empty())
     records.print("idle", cause);
 }
@@ -147,7 +166,7 @@ int main(int argc, char** argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   if (arguments.size() > 1 && arguments.size() < 5) give_up("`quicvet check` runs this program");
   Records records;
-  const AdapterPair adapters = with_refusals_counted(load_adapters());
+  const AdapterPair adapters = load_adapters();
   if (arguments.empty()) {
     describe(adapters, records);
   } else if (arguments.size() == 1) {

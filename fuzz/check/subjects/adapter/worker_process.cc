@@ -107,6 +107,10 @@ TargetRun WorkerProcess::result() const {
 
 void WorkerProcess::collect_records(ProcessResult& outcome) {
   for (const std::vector<std::string>& fields : take_records(outcome.out)) {
+    if (fields.at(0) == "refused") {
+      seen_.refused.insert(fields.at(1));
+      continue;
+    }
     if (fields.at(0) == "idle") {
       run_.error = fields.at(1);
       continue;

@@ -6,44 +6,38 @@
 
 namespace quicvet::check {
 
-void play(const EndFactory& factory, const HandshakeCase& one, Trial& trial) {
-  const Route route = playable(factory, one.route);
+void play_undisturbed(const EndFactory& factory, const Route& wanted, Trial& trial) {
+  const Route route = playable(factory, wanted);
   trial.set_context(route.describe());
   Network network(factory, route, trial);
-  if (network) std::visit([&](const auto& what) { play(network, what); }, one.disturbance);
-}
-
-void judge_all_sent_tls(Network& network) {
-  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
-    judge_sent_tls(network.trial, network.exchange, Role::client, level);
-    judge_sent_tls(network.trial, network.exchange, Role::server, level);
-  }
-}
-
-void play(Network& network, const Undisturbed& /*nothing*/) {
+  if (!network) return;
   const Exchange& exchange = network.exchange;
   const Datagrams flight = network.hold_first_flight();
   const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
-  if (extensions_of(hello) && !network.route.has(Route::retry)) {
+  if (extensions_of(hello) && !route.has(Route::retry)) {
     const SentPacket& first = *exchange.first_crypto(Role::client, PacketType::initial);
-    judge_first_id(network.trial, first);
-    judge_client_hello(network.trial, first.spec->number, hello);
+    judge_first_id(trial, first);
+    judge_client_hello(trial, first.spec->number, hello);
   }
   network.give(Role::server, flight);
   const bool finished = network.expect_finish(kHandshakeCompletes);
   if (exchange.is_blind() || !exchange.last_crypto(Role::client, PacketType::initial)) return;
+  // A server with a fixed list of versions may accept the client's first.
+  const bool has_negotiated = !holds(network.end(Role::server).config.versions, route.original);
   for (const Role sender : {Role::client, Role::server}) {
-    judge_sent_parameters(network.trial, exchange, network.stacks, network.config(sender),
-                          network.route.has(Route::negotiates));
+    judge_sent_parameters(trial, exchange, network.stacks, network.end(sender).config,
+                          has_negotiated);
     if (finished) network.end(sender).send_data();
   }
   if (finished) network.expect_finish(kHandshakeCompletes, "after data both ways");
-  judge_all_sent_tls(network);
+  for (const PacketType level : {PacketType::initial, PacketType::handshake, PacketType::one_rtt}) {
+    judge_sent_tls(trial, exchange, Role::client, level);
+    judge_sent_tls(trial, exchange, Role::server, level);
+  }
   const SentPacket* const answer = exchange.last_crypto(Role::server, PacketType::initial);
   if (!answer) return;
-  judge_sent_handshake(network.trial, exchange, Role::client, {answer->spec->number});
-  judge_sent_handshake(network.trial, exchange, Role::server,
-                       network.config(Role::client).versions);
+  judge_sent_handshake(trial, exchange, Role::client, {answer->spec->number});
+  judge_sent_handshake(trial, exchange, Role::server, network.end(Role::client).config.versions);
 }
 
 void play_first_datagram(const EndFactory& factory, Bytes datagram, Trial& trial) {

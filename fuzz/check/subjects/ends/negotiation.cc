@@ -15,7 +15,7 @@ struct Unplayable {};
 class RealEndpoint : public simulation::Endpoint {
  public:
   RealEndpoint(const EndFactory& factory, const EndConfig& config, Exchange& exchange, Trial& trial)
-      : observed_(factory, config, exchange, trial) {
+      : observed_(factory.create(config), exchange, trial) {
     if (!observed_.end) throw Unplayable();
   }
 
@@ -102,9 +102,7 @@ void drop_consequence(std::vector<Verdict>& failed) {
   }
 }
 
-}  // namespace
-
-void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try {
+void play_exactly(const EndFactory& factory, const Scenario& scenario, Trial& trial) {
   trial.set_context(
       text("from ", scenario.client.original, " to a server of ", scenario.server.acceptable));
   const simulation::Transcript transcript = transcript_of(factory, scenario, trial);
@@ -117,8 +115,23 @@ void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) try
   blame_discard(failed, scenario, transcript);
   drop_consequence(failed);
   trial.check(failed);
-} catch (const Unplayable&) {
-  trial.say("The stack cannot be set up in this way.");
+}
+
+}  // namespace
+
+void play(const EndFactory& factory, const Scenario& scenario, Trial& trial) {
+  // Some servers have a fixed list of versions, which then stands for each of their sets.
+  Scenario with_fixed_list = scenario;
+  simulation::ServerSetup& server = with_fixed_list.server;
+  server.acceptable = server.offered = server.fully_deployed = factory.stacks().server.versions;
+  with_fixed_list.roll_out.reset();
+  const bool has_fixed_list = !factory.create(server_of({server.acceptable.front()})) ||
+                              !factory.create(server_of({server.acceptable.back()}));
+  try {
+    play_exactly(factory, has_fixed_list ? with_fixed_list : scenario, trial);
+  } catch (const Unplayable&) {
+    trial.say("The stack cannot be set up in this way.");
+  }
 }
 
 }  // namespace quicvet::check

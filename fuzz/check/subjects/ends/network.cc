@@ -7,60 +7,51 @@
 #include "lib/wire/tls.h"
 
 namespace quicvet::check {
+namespace {
+
+// This is longer than any delay of an acknowledgment, and shorter than a first probe timeout.
+constexpr std::chrono::milliseconds kAckTime{100};
+// Two closing endpoints can answer each other for ever.
+constexpr int kMaxRounds = 12;
+
+}  // namespace
 
 void ObservedEnd::receive(Bytes datagram) {
-  exchange_.add_delivered(config.role, datagram);
+  exchange_.add_delivered(end->config.role, datagram);
   end->receive(datagram);
-  exchange_.set_state(config.role, end->state());
+  exchange_.set_state(end->config.role, end->state());
 }
 
 Datagrams ObservedEnd::take() {
   Datagrams flight = end->take();
-  exchange_.set_state(config.role, end->state());
+  exchange_.set_state(end->config.role, end->state());
   for (const Buffer& datagram : flight) {
-    exchange_.add_sent(config.role, datagram, end->secrets());
-    judge_sent_datagram(trial_, exchange_, config.resume != nullptr);
+    exchange_.add_sent(end->config.role, datagram, end->secrets());
+    judge_sent_datagram(trial_, exchange_, end->config.resume != nullptr);
   }
+  if (!flight.empty()) end->compare_with_wire(exchange_);
   return flight;
 }
 
 void ObservedEnd::advance(std::chrono::nanoseconds time) {
   end->advance(time);
-  exchange_.set_state(config.role, end->state());
+  exchange_.set_state(end->config.role, end->state());
 }
 
-Network::Network(const EndFactory& ends, const Route& way, Trial& record, const EndConfig& client)
-    : factory(ends),
-      stacks(ends.stacks()),
+Network::Network(const EndFactory& ends, const Route& way, Trial& record)
+    : stacks(ends.stacks()),
       route(way),
       trial(record),
-      ends_{ObservedEnd(ends, client, exchange, record),
-            ObservedEnd(ends, way.server(), exchange, record)} {}
-
-void Network::give(Role receiver, Bytes datagram, std::string_view what) {
-  if (!what.empty()) trial.say("quicvet sends the ", receiver, " ", what);
-  observed(receiver).receive(datagram);
-}
+      ends_{ObservedEnd(ends.create_nearest(way.client()), exchange, record),
+            ObservedEnd(ends.create_nearest(way.server()), exchange, record)} {}
 
 void Network::give(Role receiver, const Datagrams& flight) {
-  for (const Buffer& datagram : flight) give(receiver, datagram);
+  for (const Buffer& datagram : flight) observed(receiver).receive(datagram);
 }
 
 void Network::wait(std::chrono::milliseconds time) {
   if (time > kAckTime) trial.say(time.count(), " ms pass");
   for (ObservedEnd& one : ends_) one.advance(time);
-}
-
-Datagrams Network::wait_for(Role role, std::chrono::milliseconds time) {
-  observed(role).advance(time);
-  return take(role);
-}
-
-Datagrams Network::provoke(Role receiver, Bytes datagram, std::string_view what) {
-  give(receiver, datagram, what);
-  Datagrams answer = take(receiver);
-  for (Buffer& late : wait_for(receiver, kAckTime)) answer.push_back(std::move(late));
-  return answer;
 }
 
 void Network::pass_until_quiet() {
@@ -110,48 +101,6 @@ Datagrams Network::hold_first_flight() {
     give(Role::client, answer);
   }
   return {};
-}
-
-bool Network::awaits_second_hello() const {
-  const Buffer stream = exchange.crypto_stream(Role::server, PacketType::initial);
-  const Bytes last = last_message_of(stream);
-  const auto hello = wire::parse_server_hello(last.empty() ? last : last.subspan(4));
-  return hello && hello->is_hello_retry_request();
-}
-
-Datagrams Network::draw_server_hello(const Datagrams& first) {
-  give(Role::server, first);
-  Datagrams answer = take(Role::server);
-  if (!awaits_second_hello()) return answer;
-  give(Role::client, answer);
-  give(Role::server, take(Role::client));
-  return take(Role::server);
-}
-
-bool Network::give_server_initial() {
-  const SentPacket* const last = exchange.last_crypto(Role::server, PacketType::initial);
-  for (const SentPacket& one : exchange.packets()) {
-    if (last && one.sender == Role::server && one.secret == last->secret &&
-        !one.frames.crypto.empty())
-      give(Role::client, seal(one, wire::kMinInitialDatagramSize), "the server's Initial alone");
-  }
-  return last != nullptr;
-}
-
-std::optional<PlaintextPacket> Network::reply_to(const SentPacket& received) {
-  PlaintextPacket reply{.sender = peer_of(received.sender),
-                        .type = received.type,
-                        .spec = received.spec,
-                        .suite = received.suite,
-                        .dcid = received.scid,
-                        .scid = received.dcid};
-  if (received.type == PacketType::initial) reply.secret = received.secret;
-  for (const TrafficSecret& secret : end(received.sender).secrets()) {
-    if (secret.sender == reply.sender && secret.level == reply.type) reply.secret = secret.value;
-  }
-  const bool fits =
-      reply.type == PacketType::initial || reply.secret.size() == secret_size(reply.suite);
-  return fits ? std::optional(reply) : std::nullopt;
 }
 
 Route playable(const EndFactory& factory, Route route) {

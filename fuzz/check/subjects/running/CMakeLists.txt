@@ -3,13 +3,12 @@ pkg_check_modules(peer_gnutls REQUIRED IMPORTED_TARGET GLOBAL gnutls>=3.7.2)
 find_package(Threads REQUIRED)
 
 quicvet_library(tls UNGUIDED USES identity rule LINK PkgConfig::peer_gnutls SOURCES gnutls.cc)
-quicvet_library(running UNGUIDED USES peer tls capture_writer os known_findings
+quicvet_library(running UNGUIDED USES plays tls capture_writer os known_findings
   LINK Threads::Threads SOURCES
-  ../../plays/connection.cc ../../plays/datagram.cc ../../plays/forgeries.cc ../../plays/handshake.cc ../../plays/key_update.cc
-  ../../plays/packets.cc ../../plays/resumption.cc ../../plays/tls.cc ../../plays/transport.cc referee.cc ../../player/survey.cc run.cc
-  running_subject.cc ../../player/session.cc skips.cc ../../player/session_handshake.cc surveyor.cc targets.cc turns.cc udp.cc)
+  features.cc referee.cc run.cc
+  running_subject.cc skips.cc surveyor.cc turns.cc udp.cc)
 # The command spends its time in the ciphers and in waiting: optimising these costs more than it saves.
-foreach(part running tls peer judges check_cases identity packet_judges packet_rules)
+foreach(part running tls plays player peer judges check_cases identity packet_judges packet_rules)
   target_compile_options(quicvet_${part} PRIVATE -O0)
 endforeach()
 

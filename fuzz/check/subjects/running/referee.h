@@ -2,8 +2,8 @@
 // with more patience than the one before, and controls between them go well with the least.
 #pragma once
 
+#include "fuzz/check/plays/targets.h"
 #include "fuzz/check/subject.h"
-#include "fuzz/check/subjects/running/targets.h"
 #include "fuzz/check/subjects/running/turns.h"
 
 namespace quicvet::check {

@@ -1,7 +1,7 @@
 #include "fuzz/check/subjects/running/running_subject.h"
 
+#include "fuzz/check/plays/targets.h"
 #include "fuzz/check/subjects/running/run.h"
-#include "fuzz/check/subjects/running/targets.h"
 #include "fuzz/check/subjects/running/udp.h"
 #include "fuzz/os/command_line.h"
 #include "fuzz/os/error.h"

@@ -1,4 +1,4 @@
-// The groups of cases for a running server or client.
+// The groups of cases in which quicvet is the peer of one end.
 #pragma once
 
 #include "fuzz/check/player/session.h"
@@ -16,5 +16,9 @@ struct RunningTarget {
 
 // An input of the target `sequence` names one by its place. Append only.
 std::span<const RunningTarget> running_targets();
+
+std::string name_of(const HandshakeCase& one);
+// The part of an adapter's `handshake` battery that comes from the rows of `connection`.
+std::vector<HandshakeCase> connection_faults(const Survey& survey);
 
 }  // namespace quicvet::check

@@ -1,4 +1,4 @@
-#include "fuzz/check/subjects/running/targets.h"
+#include "fuzz/check/plays/targets.h"
 
 #include "fuzz/check/cases/datagrams.h"
 #include "fuzz/check/plays/play.h"
@@ -18,6 +18,12 @@ class DistinctCases {
   std::set<Buffer> seen_;
 };
 
+void set_case(Session& session, const std::string& name, const Route& route) {
+  session.route = route;
+  session.name_case(name);
+  session.trial.set_context(route.describe());
+}
+
 // Whether the case is meant for an end of that role.
 struct IsFor {
   bool operator()(const Undisturbed& /*nothing*/) const { return true; }
@@ -27,11 +33,17 @@ struct IsFor {
   bool operator()(const ForgedRetry& /*packet*/) const { return role == Role::client; }
   bool operator()(const EditedServerParameters& /*edit*/) const { return role == Role::client; }
   bool operator()(const EditedClientParameters& /*edit*/) const { return role == Role::server; }
-  bool operator()(const Resumption& /*second*/) const { return role == Role::server; }
+  bool operator()(const Resumption& /*second*/) const { return role == Role::server || is_adapter; }
   bool operator()(const TokenReuse& /*reuse*/) const { return role == Role::server; }
-  bool operator()(const auto& /*for_adapters*/) const { return false; }
+  bool operator()(const ConnectionFault& fault) const {
+    return is_adapter && fault.receiver == role;
+  }
+  bool operator()(const PacketWithTrailer& packet) const {
+    return is_adapter && (packet.is_first ? Role::server : packet.receiver) == role;
+  }
 
   Role role;
+  bool is_adapter;
 };
 
 // Fits the case to the subject, and returns whether it can be played. On a route where nothing
@@ -39,10 +51,10 @@ struct IsFor {
 bool fit_case(const Survey& survey, HandshakeCase& one) {
   one.route = survey.fit(one.route);
   if (auto* const second = std::get_if<Resumption>(&one.disturbance)) {
-    *second = {survey.fit(second->route), true};
+    *second = {survey.fit(second->route), second->misuses_ticket || !survey.adapters};
     if (survey.fails(second->route)) return false;
   }
-  return std::visit(IsFor{survey.role}, one.disturbance) &&
+  return std::visit(IsFor{survey.role, survey.adapters.has_value()}, one.disturbance) &&
          (!survey.fails(one.route) || std::holds_alternative<Undisturbed>(one.disturbance));
 }
 
@@ -67,12 +79,8 @@ Battery handshakes_for(const Survey& survey) {
 void play_handshake(Session& session, Bytes input) {
   auto one = HandshakeCase::decode(session.survey.pairing(), input);
   if (!one || !fit_case(session.survey, *one)) return;
-  session.name_case(one->name());
-  session.trial.set_context(one->route.describe());
-  const auto play_it = [&](const auto& what) {
-    if constexpr (requires { play(session, one->route, what); }) play(session, one->route, what);
-  };
-  std::visit(play_it, one->disturbance);
+  set_case(session, name_of(*one), one->route);
+  std::visit([&](const auto& what) { play(session, what); }, one->disturbance);
 }
 
 Battery key_updates_for(const Survey& survey) {
@@ -90,22 +98,21 @@ Battery key_updates_for(const Survey& survey) {
 void play_key_update(Session& session, Bytes input) {
   KeyUpdateCase one = KeyUpdateCase::decode(session.survey.pairing(), input);
   one.route = session.survey.fit(one.route);
-  one.tested = session.subject;
-  if (one.steps.empty() || session.survey.fails(one.route)) return;
-  session.name_case(one.name());
-  session.trial.set_context(one.route.describe());
+  if (!session.survey.adapters) one.tested = session.subject;
+  if (one.steps.empty() || one.tested != session.subject || session.survey.fails(one.route)) return;
+  set_case(session, one.name(), one.route);
   play(session, one);
 }
 
 // In every version, and with `Flags` too where the subject can.
-template <typename Case, std::vector<Case> (*CasesOn)(const Route&), std::uint8_t Flags = 0>
+template <auto CasesOn, std::uint8_t Flags = 0>
 Battery battery_for(const Survey& survey) {
   DistinctCases cases;
   for (const std::uint8_t flags : {std::uint8_t{0}, Flags}) {
     for (const Version version : survey.usable) {
       const Route route = survey.fit({.chosen = find_version(version), .flags = flags});
       if (survey.fails(route)) continue;
-      for (const Case& one : CasesOn(route)) cases.add(encode_case(one, survey.pairing()));
+      for (const auto& one : CasesOn(survey, route)) cases.add(encode_case(one, survey.pairing()));
     }
   }
   return cases.battery;
@@ -116,12 +123,12 @@ void play_case(Session& session, Bytes input) {
   Case one = decode_case<Case>(session.survey.pairing(), input);
   one.route = session.survey.fit(one.route);
   if (session.survey.fails(one.route)) return;
-  if constexpr (requires { one.name(); }) {
-    session.name_case(text(one.name(), "-to-", session.subject));
-  }
-  session.trial.set_context(one.route.describe());
+  set_case(session, text(one.name(), "-to-", session.subject), one.route);
   play(session, one);
 }
+
+auto frames_for(const Survey& /*any*/, const Route& route) { return frames_battery(route); }
+auto deliveries_for(const Survey& /*any*/, const Route& route) { return delivery_battery(route); }
 
 Battery datagrams_for(const Survey& survey) {
   return survey.role == Role::server ? sample_datagrams() : Battery();
@@ -130,18 +137,33 @@ Battery datagrams_for(const Survey& survey) {
 constexpr std::array<RunningTarget, 8> kRunningTargets{{
     {"handshake", handshakes_for, play_handshake},
     {"key_update", key_updates_for, play_key_update},
-    {"frames", battery_for<FramesCase, frames_battery>, play_case<FramesCase>},
-    {"delivery", battery_for<DeliveryCase, delivery_battery>, play_case<DeliveryCase>},
+    {"frames", battery_for<frames_for>, play_case<FramesCase>},
+    {"delivery", battery_for<deliveries_for>, play_case<DeliveryCase>},
     {"datagram", datagrams_for, play_datagram, true},
-    {"connection", battery_for<ConnectionCase, connection_battery, Route::switches>,
-     play_case<ConnectionCase>, true},
-    {"tls", battery_for<TlsCase, tls_battery, Route::switches>, play_case<TlsCase>},
-    {"transport", battery_for<TransportCase, transport_battery, Route::switches>,
-     play_case<TransportCase>},
+    {"connection", battery_for<ConnectionCase::battery, Route::switches>, play_case<ConnectionCase>,
+     true},
+    {"tls", battery_for<TlsCase::battery, Route::switches>, play_case<TlsCase>},
+    {"transport", battery_for<TransportCase::battery, Route::switches>, play_case<TransportCase>},
 }};
 
 }  // namespace
 
 std::span<const RunningTarget> running_targets() { return kRunningTargets; }
+
+std::string name_of(const HandshakeCase& one) {
+  const auto* const fault = std::get_if<ConnectionFault>(&one.disturbance);
+  return fault ? text(ConnectionCase{.kind = fault->kind}.name(), "-to-", fault->receiver)
+               : one.name();
+}
+
+std::vector<HandshakeCase> connection_faults(const Survey& survey) {
+  std::vector<HandshakeCase> battery;
+  for (const Route& route : routes_without(survey.pairing(), Route::negotiates | Route::retry)) {
+    for (const ConnectionCase& one : ConnectionCase::battery(survey, route)) {
+      battery.push_back({one.route, ConnectionFault{one.kind, survey.role, one.variation}});
+    }
+  }
+  return battery;
+}
 
 }  // namespace quicvet::check
