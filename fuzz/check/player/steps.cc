@@ -55,8 +55,7 @@ class StepPlayer {
   }
 
   void operator()(const Completes& step) {
-    if (session_.state().is_open())
-      expect_finish(session_, step.rule, (sent ? "after " : "with ") + what_);
+    if (session_.state().is_open() && !has_stalled_) expect_finish(session_, step.rule, (sent ? "after " : "with ") + what_);
   }
 
   void operator()(const RefusesPacket& /*step*/) {
@@ -77,7 +76,8 @@ class StepPlayer {
         packet.number_size = number_size;
         return seal_to_size(packet);
       });
-      if (!judge_taken(session_.trial, session_.exchange(), step.rule, next, what)) return;
+      has_stalled_ = !judge_taken(session_.trial, session_.exchange(), step.rule, next, what);
+ if (has_stalled_) return;
     }
   }
 
@@ -118,6 +118,7 @@ class StepPlayer {
 
   Session& session_;
   std::string what_;
+  bool has_stalled_ = false;  // That it then completes no handshake is the same fault.
 };
 
 }  // namespace

@@ -215,7 +215,9 @@ const Rows& connection_rows() {
        const PacketType forged = std::array{handshake, one_rtt, one_rtt, initial}.at(given.variation % 4);
        // Only then has a client its 1-RTT keys, but some programs acknowledge nothing after it.
        const bool waits = given.survey.adapters && !given.is_server() && level == handshake;
-       return {waits ? Step(AwaitFinished{}) : Reach{level},
+       // A server would drop its Initial keys on the first Handshake packet.
+       const PacketType reached = given.is_server() && forged == initial ? initial : level;
+       return {waits ? Step(AwaitFinished{}) : Reach{reached},
                Send{level, text("a forged ", forged, " packet before ", a_packet(level)), frames::Ping{}, {.forged_as = forged}},
                Drops{kForgeryIgnored},
                TakesNext{kForgeryIgnored, text("after a forged ", forged, " packet")},

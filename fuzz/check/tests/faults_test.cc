@@ -122,7 +122,7 @@ TEST(StackRules, HoldForACorrectStack) {
 
 TEST(AStackAsItShips, MayHaveAServerWithAFixedList) {
   const AdapterPair adapters = faulty_pair("fixed_versions");
-  EXPECT_THAT(expect_sound(adapters, 7),
+  EXPECT_THAT(expect_sound(adapters, 5),
               testing::IsSupersetOf({"stack.handshake-completes", "stack.parameters-invalid",
                                      "stack.vn-validated", "stack.key-update-followed",
                                      "stack.invalid-frame-closes", "negotiation.no-downgrade"}));
@@ -146,7 +146,7 @@ TEST(AStackAsItShips, MeasuresARoundTrip) {
 
 TEST(AStackAsItShips, IsNotBlamedForItsAdaptersOutcome) {
   const AdapterPair adapters = faulty_pair("reports_open_after_close");
-  expect_sound(adapters, 7);
+  expect_sound(adapters, 5);
   EXPECT_THAT(adapters.requests.wrong_outcome, testing::HasSubstr("still says QUICVET_OPEN"));
 }
 
