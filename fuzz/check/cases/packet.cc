@@ -2,14 +2,8 @@
 
 #include "fuzz/check/cases/encoding.h"
 #include "fuzz/support/loss_bits.h"
-#include "lib/wire/frames.h"
 
 namespace quicvet::check {
-namespace {
-
-Buffer frame_bytes(const wire::Frame& frame) { return wire::encode(frame).value(); }
-
-}  // namespace
 
 crypto::KeyMaterial keys_of(const PlaintextPacket& packet) {
   const VersionSpec& spec = *packet.spec;
@@ -51,18 +45,6 @@ Buffer seal(const PlaintextPacket& packet, std::size_t least_size) {
   if (packet.has_loss_bits && packet.type == PacketType::one_rtt)
     sealed[0] = static_cast<std::uint8_t>((sealed[0] & ~kLossBits) | packet.reserved_bits << 3);
   return sealed;
-}
-
-Buffer ping_frame() { return frame_bytes(wire::PingFrame{}); }
-
-Buffer close_frame() { return frame_bytes(wire::ConnectionCloseFrame{}); }
-
-Buffer ack_frame(std::uint64_t lowest, std::uint64_t highest) {
-  return frame_bytes(wire::AckFrame{.largest = {highest}, .first_range = {highest - lowest}});
-}
-
-Buffer crypto_frame(std::uint64_t offset, Bytes data) {
-  return frame_bytes(wire::CryptoFrame{{offset}, data});
 }
 
 }  // namespace quicvet::check

@@ -34,12 +34,6 @@ crypto::KeyMaterial keys_of(const PlaintextPacket& packet);
 // Adds PADDING frames until the packet has about `least_size` bytes, and no fewer.
 Buffer seal(const PlaintextPacket& packet, std::size_t least_size = 0);
 
-// Payloads.
-Buffer ping_frame();
-Buffer close_frame();
-Buffer ack_frame(std::uint64_t lowest, std::uint64_t highest);
-Buffer crypto_frame(std::uint64_t offset, Bytes data);
-
 inline Buffer with_wrong_tag(Buffer packet) {
   packet.back() ^= 1;
   return packet;
