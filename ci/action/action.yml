@@ -1,7 +1,7 @@
 name: quicvet gate
 description: Installs quicvet, gates your QUIC stack with it, and uploads the reports.
 
-# Each of the first eight is the option of `quicvet gate` with that name. Empty leaves its default.
+# Each of the first nine is the option of `quicvet gate` with that name. Empty leaves its default.
 inputs:
   adapter:
     description: A shipped adapter's name, or the path of your own.
@@ -9,6 +9,8 @@ inputs:
     description: Another adapter, to take the server's side.
   known:
     description: Your file of known findings.
+  fail-on:
+    description: The mildest impact that fails the job, one of crash, attack, interop and strictness.
   corpus:
     description: The folder of the inputs that you have kept.
   time:
@@ -57,6 +59,7 @@ runs:
         QUICVET_GATE_ADAPTER: ${{ inputs.adapter }}
         QUICVET_GATE_SERVER: ${{ inputs.server }}
         QUICVET_GATE_KNOWN: ${{ inputs.known }}
+        QUICVET_GATE_FAIL_ON: ${{ inputs.fail-on }}
         QUICVET_GATE_CORPUS: ${{ inputs.corpus }}
         QUICVET_GATE_TIME: ${{ inputs.time }}
         QUICVET_GATE_SEED: ${{ inputs.seed }}

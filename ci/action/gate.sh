@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs `quicvet gate` for a CI job, and exits as it does. The options come from the environment:
-#   QUICVET_GATE_ADAPTER, _SERVER, _KNOWN, _CORPUS, _TIME, _SEED, _JOBS and _OUT   each that option
+#   QUICVET_GATE_ADAPTER, _SERVER, _KNOWN, _FAIL_ON, _CORPUS, _TIME, _SEED, _JOBS and _OUT
+#                            each that option
 #   QUICVET_GATE_ARGUMENTS   more arguments, one a line
 set -euo pipefail
 # shellcheck source=ci/common.sh
@@ -10,9 +11,9 @@ command -v quicvet >/dev/null || die "quicvet is not on the path: run ci/action/
 
 out=${QUICVET_GATE_OUT:-quicvet-out}
 arguments=("--out=$out")
-for name in adapter server known corpus time seed jobs; do
+for name in adapter server known fail_on corpus time seed jobs; do
   variable=QUICVET_GATE_${name^^}
-  [[ -z ${!variable-} ]] || arguments+=("--$name=${!variable}")
+  [[ -z ${!variable-} ]] || arguments+=("--${name/_/-}=${!variable}")
 done
 # Without the spaces around a line, which YAML makes hard to see.
 while IFS=$' \t\r' read -r line; do

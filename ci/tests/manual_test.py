@@ -46,7 +46,7 @@ def pattern_of(line, command):
         return line
     # Not a digit in a name or a section: v2, ngtcp2, RFC 9000 section 17.2.
     tokens = re.split(r"(\.\.\.|\s+|(?:RFC|sections?) [\d.]+|\b[0-9a-f]{12,}\b"
-                      r"|(?<![\w.-])\d[\d,.]*\b)", line.strip())
+                      r"|(?<=-)[0-9a-f]{6}\b|(?<![\w.-])\d[\d,.]*\b)", line.strip())
     return r"\s*" + "".join(
         re.escape(token) if index % 2 == 0 or token[0] in "Rs"
         else ".*" if token == "..." else r"\s+" if token.isspace() else r"[\da-f,.]+"

@@ -33,7 +33,7 @@ std::optional<std::size_t> KnownFindings::find(std::string_view rule, std::strin
     const bool names_rule = entry.rule == rule ? released_id.empty() || !entry.case_name.empty()
                                                : entry.rule == released_id;
     if (!entry.rule.empty() && names_rule &&
-        (entry.case_name.empty() || entry.case_name == case_name) &&
+        (entry.case_name.empty() || entry.case_name == kAnyCase || entry.case_name == case_name) &&
         message.find(entry.match) != message.npos) {
       return index;
     }

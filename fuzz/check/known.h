@@ -11,6 +11,9 @@ namespace quicvet::check {
 // In a fuzzer's report of a broken rule, before the name of the case.
 inline constexpr std::string_view kCaseLabel = "\ncase: ";
 
+// As an entry's case name, it stands for every case, also one that a released id reported.
+inline constexpr std::string_view kAnyCase = "*";
+
 struct KnownFinding {
   std::string rule;
   std::string match = {};      // Must occur in the message.

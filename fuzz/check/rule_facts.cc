@@ -1,7 +1,5 @@
 #include "fuzz/check/rule_facts.h"
 
-#include <algorithm>
-
 #include "fuzz/os/terminal.h"
 
 namespace quicvet::check {
@@ -11,7 +9,6 @@ RuleFacts facts_of(std::string_view id) {
   const rules::Entry* const own = rules::find_entry(id);
   for (const rules::Entry* entry : own ? std::vector{own} : rules::entries_answering_to(id)) {
     facts.is_note = facts.is_note && entry->severity == rules::Severity::note;
-    facts.impact = std::min(facts.impact, entry->impact);
     facts.subjects |= entry->subjects;
     if (facts.section.empty()) facts.section = entry->section;
     if (!own) facts.stands_for.emplace_back(entry->id);

@@ -11,7 +11,6 @@ namespace quicvet::check {
 struct RuleFacts {
   std::string id;
   bool is_note = true;
-  rules::Impact impact = rules::Impact::strictness;
   rules::Subjects subjects = 0;
   std::string section = {};
   std::string statement = {};

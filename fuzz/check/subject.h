@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "fuzz/check/cases/capabilities.h"
+#include "fuzz/check/event.h"
 #include "fuzz/check/known.h"
 #include "fuzz/os/clock.h"
 #include "lib/wire/bytes.h"
@@ -81,7 +82,7 @@ struct Finding {
   std::string exchange = {};  // In words.
   std::string log = {};
   std::string kind = "rule";  // As Symptom::kind.
-  // Tells apart two faults that break one rule, such as two crashes.
+  // If not empty, it is equal for the findings of one cause, and tells two crashes apart.
   std::string signature = {};
   // The rule that broke first in this case, if it is another.
   std::string follows = {};
@@ -89,7 +90,12 @@ struct Finding {
   std::string stored_as = {};    // The path of a stored input.
   bool in_battery = true;
   std::vector<Attachment> attachments = {};
+  std::vector<Event> events = {};  // The exchange, step by step.
 };
+
+inline rules::Impact impact_of(const Finding& finding) {
+  return finding.kind == "rule" ? rules::impact_of(finding.rule, finding.case_name) : rules::kCrash;
+}
 
 struct TargetRun {
   std::string name;

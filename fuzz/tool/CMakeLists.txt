@@ -7,11 +7,12 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
 
-quicvet_library(tool_support UNGUIDED USES os subjects self_check
+quicvet_library(tool_support UNGUIDED USES os subjects check_cases self_check
   LINK fmt::fmt nlohmann_json::nlohmann_json SOURCES
-  reports/gate_steps.cc reports/html.cc reports/json.cc reports/junit.cc reports/markdown.cc
-  reports/page.cc reports/record.cc reports/report.cc reports/words.cc
-  support/corpus.cc support/json_file.cc support/layout.cc support/options.cc)
+  reports/gate_steps.cc reports/html.cc reports/json.cc reports/junit.cc reports/ladder.cc
+  reports/markdown.cc reports/page.cc reports/record.cc reports/report.cc reports/words.cc
+  support/corpus.cc support/finding_name.cc support/json_file.cc support/layout.cc
+  support/named_versions.cc support/options.cc)
 quicvet_library(campaign UNGUIDED USES tool_support LINK Threads::Threads SOURCES
   campaign/afl.cc campaign/campaign.cc campaign/engine.cc campaign/libfuzzer.cc campaign/minimise.cc
   campaign/replayer.cc campaign/schedule.cc campaign/target.cc campaign/triage.cc
@@ -52,7 +53,8 @@ endfunction()
 
 quicvet_verbs(running USES campaign reader running SOURCES
   check.cc fuzz.cc gate.cc keep.cc list.cc merge.cc replay.cc report.cc rules.cc
-  check/known_file.cc check/results.cc fuzzing.cc replaying.cc subjects.cc targets.cc)
+  check/known_file.cc check/known_review.cc check/results.cc
+  fuzzing.cc replaying.cc subjects.cc targets.cc)
 quicvet_do_not_optimise(quicvet quicvet_tool_support quicvet_campaign quicvet_subjects verbs_running
   afl_cases quicvet_steps quicvet_step_mutator quicvet_rules quicvet_target_inputs quicvet_self_check
   quicvet_os quicvet_model quicvet_catalogue)

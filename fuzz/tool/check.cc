@@ -3,7 +3,7 @@
 
 #include "fuzz/os/process.h"
 #include "fuzz/os/terminal.h"
-#include "fuzz/tool/check/known_file.h"
+#include "fuzz/tool/check/known_review.h"
 #include "fuzz/tool/check/results.h"
 #include "fuzz/tool/reports/words.h"
 #include "fuzz/tool/run_verb.h"
@@ -37,35 +37,24 @@ class CheckVerb : public RunVerb {
   void work(Report& report) override {
     const auto deadline = time_after(time());
     ChosenSubject chosen = subject_.require();
-    // What the file has already keeps its reasons; a file of another kind is not written over.
-    check::KnownFindings written;
+    // A file of another kind is not written over.
+    KnownFile earlier;
     if (!write_known_.empty() && fs::exists(write_known_) && !fs::is_empty(write_known_)) {
-      written = read_known_findings(write_known_);
+      earlier = read_known_file(write_known_);
     }
     if (const std::string flaw = chosen.corpus.flaw(); !flaw.empty()) warn(flaw);
     introduce(chosen, report);
-    const auto found = check_subject(chosen, *report.seed, deadline, out(), report);
-    if (!chosen.is_partial) find_stale_entries(chosen.known, report);
-    if (write_known_.empty()) return;
+    const check::Observations seen = check_subject(chosen, *report.seed, deadline, out(), report);
+    const KnownReview review(chosen, seen, report);
+    report.stale = review.stale();
+    if (write_known_.empty()) return report_losses(review.losses(chosen.known_file), report.errors);
     if (interrupted() || !errors_in(report).empty()) {
       throw CannotRun(text(write_known_, " was not written, as the run is incomplete"));
     }
-    write_todays_findings(chosen.known, written, found, report);
-  }
-
-  void write_todays_findings(check::KnownFindings today, const check::KnownFindings& written,
-                             const check::KnownFindings& found, const Report& report) const {
-    std::erase_if(today.entries, [&](const check::KnownFinding& entry) {
-      return std::ranges::count(report.stale, entry) > 0;
-    });
-    for (const check::KnownFinding& entry : found.entries) {
-      const auto earlier = written.find(entry.rule, entry.case_name, entry.reason);
-      const check::KnownFinding& kept = earlier ? written.entries[*earlier] : entry;
-      if (std::ranges::count(today.entries, kept) == 0) today.entries.push_back(kept);
-    }
-    write_known_findings(write_known_, today);
-    tell(text("wrote ", counted(today.entries.size(), "known finding"), " to ", write_known_,
-              ", one for each rule and case"));
+    const KnownFile file = review.brought_up_to_date(earlier);
+    write_known_file(write_known_, file);
+    tell(text("wrote ", counted(file.entries.size(), "known finding"), " to ", write_known_));
+    std::ranges::for_each(review.caveats(earlier), warn);
   }
 
   SubjectOptions subject_;

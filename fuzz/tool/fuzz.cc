@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "fuzz/os/terminal.h"
+#include "fuzz/tool/check/known_review.h"
 #include "fuzz/tool/check/results.h"
 #include "fuzz/tool/fuzzing.h"
 #include "fuzz/tool/run_verb.h"
@@ -22,6 +23,7 @@ void add_battery(const Report& battery, Report& report) {
     target.executions += fixed.executions;
     if (target.sanitized > 0U) target.sanitized = target.executions;
     target.seconds += fixed.seconds;
+    target.tolerated = fixed.tolerated;
     const std::vector<SavedFinding> fuzzed = target.findings;
     for (const SavedFinding& finding : fixed.findings) {
       const auto is_same = [&](const SavedFinding& other) {
@@ -55,7 +57,10 @@ class FuzzVerb : public RunVerb {
     CampaignPlan plan =
         fuzzers_.plan(targets_.choose(chosen, names_), time(), out(), time() >= kLongRun);
     if (const std::string flaw = targets_.subject.corpus().flaw(); !flaw.empty()) warn(flaw);
-    if (chosen) introduce(*chosen, report);
+    if (chosen) {
+      introduce(*chosen, report);
+      report_losses(lost_features(chosen->known_file, *chosen), report.errors);
+    }
     std::erase_if(plan.targets, [&](const Target& target) {
       const std::string obstacle = chosen ? chosen->subject->obstacle_to(target.name) : "";
       if (obstacle.empty()) return false;

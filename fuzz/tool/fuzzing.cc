@@ -42,8 +42,9 @@ bool is_stale(const CampaignPlan& plan) {
 
 CampaignPlan FuzzerOptions::plan(std::vector<Target> targets, Seconds time, const fs::path& out,
                                  bool may_use_both) const {
-  for (const Target& target : targets) {
+  for (Target& target : targets) {
     target.require_fuzzer();
+    std::ranges::copy(target.known_if_generated.entries, std::back_inserter(target.known.entries));
     if (fast_ && target.adapter) {
       throw CannotRun(
           "--fast is for quicvet's own targets. An adapter has the sanitizers that it was built "

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "fuzz/os/terminal.h"
+#include "fuzz/tool/check/known_review.h"
 #include "fuzz/tool/check/results.h"
 #include "fuzz/tool/fuzzing.h"
 #include "fuzz/tool/replaying.h"
@@ -68,13 +69,14 @@ class GateVerb : public RunVerb {
     }
     if (chosen) introduce(*chosen, report);
 
+    check::Observations seen;
     if (chosen && !chosen->subject->fuzzer_environment()) {
       // No fuzzer can run it, so its own generated cases take the time left.
-      check_subject(*chosen, *report.seed, deadline, out(), report);
+      seen = check_subject(*chosen, *report.seed, deadline, out(), report);
     } else {
       CampaignPlan plan = fuzzers_.plan(targets_.choose(chosen, {}), time(), out(), true);
       if (chosen) {
-        run_battery(*chosen, plan, report);
+        seen = run_battery(*chosen, plan, report);
       } else {
         report.steps.insert(report.steps.begin(), replay_step(plan.targets));
       }
@@ -86,36 +88,41 @@ class GateVerb : public RunVerb {
                       [](const SavedFinding& one) { return one.reason == kFoundAlready; });
       }
     }
-    if (chosen && !chosen->is_partial) find_stale_entries(chosen->known, report);
+    if (chosen) {
+      const KnownReview review(*chosen, seen, report);
+      report.stale = review.stale();
+      report_losses(review.losses(chosen->known_file), report.errors);
+    }
     if (interrupted()) report.errors.emplace_back("the gate was interrupted");
   }
 
   // Takes from `plan` the targets that judge nothing, and has the others pass over what is found.
-  void run_battery(const ChosenSubject& chosen, CampaignPlan& plan, Report& report) {
-    check::KnownFindings found;
+  check::Observations run_battery(const ChosenSubject& chosen, CampaignPlan& plan, Report& report) {
+    check::Observations seen;
     run_step("adapter", report,
-             [&] { found = check_subject(chosen, *report.seed, {}, out(), report); });
+             [&] { seen = check_subject(chosen, *report.seed, {}, out(), report); });
     std::erase_if(plan.targets, [&](const Target& target) {
       return !std::ranges::find(report.targets, target.name, &TargetReport::name)->error.empty();
     });
-    check::KnownFindings same_faults;
+    check::KnownFindings passed_over;
+    const auto pass_over = [&](const std::string& rule, const std::string& case_name) {
+      const check::KnownFinding entry{rule, "", case_name, std::string(kFoundAlready)};
+      if (std::ranges::count(passed_over.entries, entry) == 0) passed_over.entries.push_back(entry);
+    };
     for (const TargetReport& target : report.targets) {
       for (const auto* list : {&target.findings, &target.known}) {
         for (const SavedFinding& one : *list) {
-          same_faults.add_released_ids_of(one.rule, one.case_name, std::string(kFoundAlready));
+          passed_over.add_released_ids_of(one.rule, one.case_name, std::string(kFoundAlready));
         }
+      }
+      for (const SavedFinding& one : target.findings) {
+        pass_over(one.rule, one.rule == check::kNoCrashRule ? one.case_name : "");
       }
     }
     for (Target& target : plan.targets) {
-      std::ranges::copy(same_faults.entries, std::back_inserter(target.known.entries));
-      for (const check::KnownFinding& entry : found.entries) {
-        const bool is_crash = entry.rule == check::kNoCrashRule;
-        const check::KnownFinding wide{entry.rule, "", is_crash ? entry.case_name : "",
-                                       std::string(kFoundAlready)};
-        if (std::ranges::count(target.known.entries, wide) == 0)
-          target.known.entries.push_back(wide);
-      }
+      std::ranges::copy(passed_over.entries, std::back_inserter(target.known.entries));
     }
+    return seen;
   }
 
   TargetOptions targets_;

@@ -5,6 +5,8 @@
 #include "fuzz/os/terminal.h"
 #include "fuzz/tool/campaign/replayer.h"
 #include "fuzz/tool/replaying.h"
+#include "fuzz/tool/support/finding_name.h"
+#include "fuzz/tool/support/named_versions.h"
 #include "fuzz/tool/targets.h"
 #include "props/rules/text.h"
 
@@ -42,14 +44,19 @@ class KeepVerb : public Verb {
     return targets_.added_to(
         {"keep",
          "File an input as a regression test",
-         {{"TARGET", "", "The target that it is an input of", &target_, true},
-          {"FILE", "", "A finding's input, from here or from OSS-Fuzz", &file_, true},
-          {"--name", "NAME", "What the bug was, such as empty-token", &name_, true}},
-         {"quicvet keep header crash-5f2c --name empty-token"}});
+         {{"TARGET", "", "The target that it is an input of; or the name of a finding, and no FILE",
+           &target_, true},
+          {"FILE", "", "A finding's input, from here or from OSS-Fuzz", &file_},
+          {"--name", "NAME", "What the bug was, such as empty-token; a finding's name by default",
+           &name_},
+          {"--out", "DIR", "Where a finding that is named was saved", &out_}},
+         {"quicvet keep vn-empty-ignored-3fa9c1 --adapter ngtcp2",
+          "quicvet keep header crash-5f2c --name empty-token"}});
   }
 
   Exit run() override {
-    const Target target = targets_.choose({target_}).front();
+    const Target target = file_.empty() ? take_as_finding() : targets_.choose({target_}).front();
+    if (name_.empty()) throw CannotRun("--name is required with a FILE");
     check_regression_name(name_);
     const Buffer input = read_file(file_);
     target.warn_if_foreign(file_);
@@ -63,6 +70,8 @@ class KeepVerb : public Verb {
       throw CannotRun(text(shown(path), " holds another input. Choose another --name"));
     }
     try {
+      const std::string flaw = fit_versions(target.stacks, target.name, input).flaw;
+      if (!flaw.empty()) throw CannotRun(flaw);
       const std::string rule = rule_broken_by(target, path, input);
       print(rule.empty() ? "It passes at present\n" : text("It fails at present: ", rule, "\n"));
     } catch (const CannotRun& failure) {
@@ -73,10 +82,22 @@ class KeepVerb : public Verb {
   }
 
  private:
+  Target take_as_finding() {
+    const std::vector<Target> all = targets_.choose({});
+    if (std::ranges::count(all, target_, &Target::name) > 0) {
+      throw CannotRun("FILE is required after a target");
+    }
+    const NamedFinding finding = find_finding(target_, all, out_);
+    file_ = finding.input;
+    if (name_.empty()) name_ = short_name(finding.input.lexically_relative(out_));
+    return finding.target;
+  }
+
   TargetOptions targets_;
   std::string target_;
   std::string file_;
   std::string name_;
+  std::string out_{kDefaultOut};
 };
 
 const RegisterVerb<KeepVerb> kKeepVerb;

@@ -9,12 +9,6 @@
 #include "fuzz/tool/verb.h"
 
 namespace quicvet::tool {
-
-std::vector<std::unique_ptr<Verb>>& verbs() {
-  static std::vector<std::unique_ptr<Verb>> all;
-  return all;
-}
-
 namespace {
 
 std::string examples_footer(const std::vector<std::string>& examples) {

@@ -38,7 +38,7 @@ std::vector<SavedFinding> replay_target(const Target& target, bool offer_to_keep
     const fs::path& file = files[index];
     SavedFinding& finding = findings.emplace_back(finding_of(symptom->second));
     finding.fault = symptom->second.signature;
-    finding.input = file;
+    finding.input_file = file;
     finding.reproduce = target.replay_command(file);
     if (offer_to_keep && inputs[index] == file) finding.keep = target.keep_command(file);
     finding.reproduced = failed.fails_alone;
@@ -54,9 +54,9 @@ std::vector<SavedFinding> replay_cases(const Target& target, bool offer_to_keep)
   }
   std::vector<SavedFinding> findings = replay_on_subject(target, std::move(inputs));
   for (SavedFinding& finding : findings) {
-    finding.reproduce = target.replay_command(finding.input);
-    if (offer_to_keep) finding.keep = target.keep_command(finding.input);
-    if (target.stored_inputs.size() == 1) std::fputs(printable(finding.decoded).c_str(), stderr);
+    finding.reproduce = target.replay_command(finding.input_file);
+    if (offer_to_keep) finding.keep = target.keep_command(finding.input_file);
+    if (target.stored_inputs.size() == 1) std::fputs(printable(finding.exchange).c_str(), stderr);
   }
   return findings;
 }
@@ -77,7 +77,7 @@ Exit replay(const std::vector<Target>& targets, bool offer_to_keep, std::string&
     for (const Fault& fault : faults_in(report)) words += describe(fault, {}) + "\n";
     std::set<std::string> failing;
     for (const SavedFinding& finding : report.targets.front().findings)
-      failing.insert(finding.input);
+      failing.insert(finding.input_file);
     const std::size_t failures =
         target.subject ? failing.size() : report.targets.front().findings.size();
     rows.push_back({target.name, text(target.stored_inputs.size()), text(failures)});
@@ -101,18 +101,14 @@ std::vector<SavedFinding> replay_on_subject(const Target& target,
   std::vector<SavedFinding> findings;
   for (const check::Finding& found : seen.findings) {
     const check::RuleFacts rule = check::facts_of(found.rule);
-    if (rule.is_note || found.stored_as.empty() ||
+    if (rule.is_note || found.stored_as.empty() || impact_of(found) > target.fail_on ||
         target.known.find(rule.id, found.case_name, found.message, found.released_id)) {
       continue;
     }
-    findings.push_back({.rule = rule.id,
-                        .message = found.message,
-                        .input = found.stored_as,
-                        .section = rule.section,
-                        .kind = found.kind,
-                        .decoded = found.exchange,
-                        .case_name = found.case_name,
-                        .fault = found.signature.empty() ? rule.id : found.signature});
+    SavedFinding& finding = findings.emplace_back(SavedFinding{found});
+    finding.input_file = found.stored_as;
+    finding.section = rule.section;
+    finding.fault = found.signature.empty() ? rule.id : found.signature;
   }
   // An input that could not be carried out has not passed.
   for (const check::TargetRun& run : seen.targets) {

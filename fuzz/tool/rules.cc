@@ -41,7 +41,7 @@ std::string rules_as_json(const std::vector<RuleFacts>& chosen) {
   for (const RuleFacts& rule : chosen) {
     list.push_back({{"id", rule.id},
                     {"level", level_of(rule)},
-                    {"impact", name_of(rule.impact)},
+                    {"impact", name_of(rules::impact_of(rule.id))},
                     {"section", rule.section},
                     {"statement", rule.statement},
                     {"subjects", subjects_of(rule)},
@@ -56,7 +56,8 @@ std::string rules_as_text(const std::vector<RuleFacts>& chosen) {
   for (const RuleFacts& rule : chosen) {
     const Names released = released_ids_of(rule);
     words += text(words.empty() ? "" : "\n", rule.id, mark_of(rule), "\n  ", rule.statement, "\n  ",
-                  rule.section, rule.section.empty() ? "" : "; ", "impact: ", name_of(rule.impact),
+                  rule.section, rule.section.empty() ? "" : "; ",
+                  "impact: ", name_of(rules::impact_of(rule.id)),
                   "; shown by: ", comma_separated(subjects_of(rule)),
                   released.empty() ? "" : "; also answers to: ", comma_separated(released), "\n");
   }
@@ -82,7 +83,7 @@ These stay valid for the rules beside them, as far as a negotiation scenario sho
   for (const RuleFacts& rule : chosen) {
     if (rule.stands_for.empty()) {
       page += text("| `", rule.id, "`", mark_of(rule), " | ", rule.statement, " | ",
-                   name_of(rule.impact), " | ", rule.section, " | ",
+                   name_of(rules::impact_of(rule.id)), " | ", rule.section, " | ",
                    comma_separated(subjects_of(rule)), " |\n");
     }
     Names others;

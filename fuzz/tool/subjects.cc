@@ -6,9 +6,9 @@
 #include "fuzz/check/subjects/reader/reader_subject.h"
 #include "fuzz/check/subjects/running/running_subject.h"
 #include "fuzz/os/terminal.h"
-#include "fuzz/tool/check/known_file.h"
 #include "fuzz/tool/inspect/capture_kind.h"
 #include "fuzz/tool/support/layout.h"
+#include "fuzz/tool/support/named_versions.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -127,14 +127,22 @@ std::vector<fs::path> ChosenSubject::stored_inputs(const std::string& target) co
   return inputs;
 }
 
-std::vector<std::string> ChosenSubject::review_stored_inputs() const {
+std::vector<std::string> ChosenSubject::review_stored_inputs(const std::string& only) const {
   std::vector<std::string> errors;
   for (const std::string& name : corpus.folders(description().kind)) {
     const fs::path place = fs::path(description().kind) / name;
     for (const std::string& target : corpus.folders(place)) {
-      const std::size_t count = corpus.files(place / target, "regressions").size();
+      if (!only.empty() && target != only) continue;
+      const std::vector<fs::path> kept = corpus.files(place / target, "regressions");
+      const std::size_t count = kept.size();
       const bool is_own = name == description().name;
       const bool can_run = std::ranges::count(description().targets, target) > 0;
+      for (const fs::path& file : can_run&& description().stacks ? kept : std::vector<fs::path>()) {
+        const std::string flaw = fit_versions(description().stacks, target, read_file(file)).flaw;
+        if (flaw.empty()) continue;
+        const std::string cause = text(shown(file), " cannot run: ", flaw);
+        is_own ? errors.push_back(cause) : warn(cause);
+      }
       if (count == 0 || (is_own && can_run)) continue;
       const std::string inputs =
           text(counted(count, "input"), " kept in ", (place / target).string());
@@ -166,6 +174,10 @@ Usage SubjectOptions::added_to(Usage usage) {
       {"--only", "TARGET,...", "Run only these groups of cases, of --connect or --client", &only_});
   usage.parameters.push_back(
       {"--known", "FILE", "Known findings, which do not fail the run", &known_});
+  usage.parameters.push_back(
+      {"--fail-on", "IMPACT",
+       "The mildest finding that fails the run: crash, attack, interop or, by default, strictness",
+       &fail_on_});
   usage.parameters.push_back(corpus_.parameter());
   return usage;
 }
@@ -186,18 +198,25 @@ std::optional<ChosenSubject> SubjectOptions::open() const {
     }
   }
   if (!chosen && !known_.empty()) throw CannotRun("--known needs " + choosing_options(kinds_));
+  if (!chosen && !fail_on_.empty()) throw CannotRun("--fail-on needs " + choosing_options(kinds_));
+  const auto fail_on = fail_on_.empty() ? rules::kStrictness : rules::find_impact(fail_on_);
+  if (!fail_on) {
+    throw CannotRun(
+        text("--fail-on takes crash, attack, interop or strictness, not '", fail_on_, "'"));
+  }
   if (!only_.empty() && !(chosen && chosen->takes_only()))
     throw CannotRun("--only needs --connect or --client");
   if (!chosen) return std::nullopt;
   chosen->only = only_;
 
-  check::KnownFindings known;
+  KnownFile known;
   if (!known_.empty()) {
-    known = read_known_findings(known_);
+    known = read_known_file(known_);
     arguments += " --known " + shell_word(known_);
   }
-  ChosenSubject result{chosen->open(), std::move(known), arguments, corpus_, !only_.empty()};
-  warn_of_unknown_rules(known_, result.known, ~rules::kLibrary);  // One file may serve all.
+  ChosenSubject result{chosen->open(), std::move(known), arguments,
+                       corpus_,        !only_.empty(),   *fail_on};
+  warn_of_unknown_rules(result.known_file);
   return result;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fuzz/check/subject.h"
+#include "fuzz/tool/check/known_file.h"
 #include "fuzz/tool/support/corpus.h"
 #include "fuzz/tool/verb.h"
 
@@ -21,10 +22,12 @@ class SubjectKind {
 
 struct ChosenSubject {
   std::shared_ptr<check::Subject> subject;
-  check::KnownFindings known;
+  KnownFile known_file;
   std::string arguments;  // That choose it again, each after a blank.
   Corpus corpus;
-  bool is_partial = false;  // Some of its targets are left out.
+  bool is_partial = false;                     // Some of its targets are left out.
+  rules::Impact fail_on = rules::kStrictness;  // A milder finding fails nothing.
+  check::KnownFindings known = known_file.findings();
 
   const check::Description& description() const { return subject->description(); }
   // Where the inputs of `target` go, below a corpus or an output folder.
@@ -32,8 +35,8 @@ struct ChosenSubject {
   // Seeds and kept inputs, under whatever name they were kept: a stack may have been renamed.
   std::vector<fs::path> stored_inputs(const std::string& target) const;
   // Warns of kept inputs that run under another name or not at all. Returns, as errors, the
-  // subject's own that cannot run.
-  std::vector<std::string> review_stored_inputs() const;
+  // subject's own that cannot run as they were kept. With `only`, it looks at that target alone.
+  std::vector<std::string> review_stored_inputs(const std::string& only = {}) const;
 };
 
 class SubjectOptions {
@@ -52,6 +55,7 @@ class SubjectOptions {
   std::vector<std::unique_ptr<SubjectKind>> kinds_;
   std::string only_;
   std::string known_;
+  std::string fail_on_;
   Corpus corpus_;
 };
 

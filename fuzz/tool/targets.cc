@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "fuzz/os/terminal.h"
 #include "fuzz/selftest/self_check.h"
+#include "fuzz/tool/support/finding_name.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -38,7 +40,32 @@ Target target_of(const ChosenSubject& chosen, const std::string& name) {
                 chosen.arguments,
                 chosen.corpus.argument()};
   if (!target.adapter) target.subject = chosen.subject;
+  target.fail_on = chosen.fail_on;
+  target.known_if_generated = chosen.known_file.in_generated_cases();
+  target.stacks = chosen.description().stacks;
   return target;
+}
+
+NamedFinding find_finding(const std::string& word, const std::vector<Target>& targets,
+                          const fs::path& out) {
+  std::vector<NamedFinding> found;
+  std::vector<std::string> names;
+  std::vector<std::string> target_names;
+  for (const Target& target : targets) {
+    target_names.push_back(target.name);
+    for (const fs::path& input : findings_named(word, out, target.folder)) {
+      found.push_back({target, input});
+      names.push_back(short_name(input.lexically_relative(out)));
+    }
+  }
+  if (found.size() == 1) return found.front();
+  if (!found.empty()) throw CannotRun(text("'", word, "' may be any of ", comma_separated(names)));
+  if (const auto others = findings_named(word, out, ""); !others.empty()) {
+    throw CannotRun(text("'", word, "' is a finding of something else: ", shown(others.front()),
+                         ". Name what is tested as in the run that found it"));
+  }
+  throw CannotRun(text("unknown target '", word, "', and no finding in ", shown(out),
+                       " has that name. The targets are: ", comma_separated(target_names)));
 }
 
 Usage TargetOptions::added_to(Usage usage) {

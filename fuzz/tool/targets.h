@@ -9,6 +9,15 @@ namespace quicvet::tool {
 // One of a subject's targets, with the time-out of a Target.
 Target target_of(const ChosenSubject& chosen, const std::string& name);
 
+struct NamedFinding {
+  Target target;
+  fs::path input;
+};
+// The saved finding of one of `targets` whose short name is `word`, or begins with it. Throws
+// CannotRun if there is none, or several.
+NamedFinding find_finding(const std::string& word, const std::vector<Target>& targets,
+                          const fs::path& out);
+
 class TargetOptions {
  public:
   // `usage` with these options after its own.

@@ -38,7 +38,10 @@ class Verb {
   virtual void on_refusal(const std::string& /*cause*/) {}
 };
 
-std::vector<std::unique_ptr<Verb>>& verbs();
+inline std::vector<std::unique_ptr<Verb>>& verbs() {
+  static std::vector<std::unique_ptr<Verb>> all;
+  return all;
+}
 
 // At namespace scope: const RegisterVerb<ListVerb> kListVerb;
 template <typename SomeVerb>

@@ -26,6 +26,16 @@ auto sorted_by_id(const std::array<Entry, Sizes>&... areas) {
   return all;
 }
 
+struct MilderCase {
+  std::string_view id;
+  std::string_view case_name;
+  Impact impact;
+};
+constexpr auto kMilderCases = std::to_array<MilderCase>({
+    // A server that takes a small datagram can amplify it. A client that takes a token cannot.
+    {"stack.invalid-initial-dropped", "initial-to-client-invalid-initial", kStrictness},
+});
+
 }  // namespace
 
 std::span<const Entry* const> catalogue() {
@@ -48,6 +58,15 @@ std::vector<const Entry*> entries_answering_to(std::string_view id) {
     if (entry->id == id || is_released) found.push_back(entry);
   }
   return found;
+}
+
+Impact impact_of(std::string_view id, std::string_view case_name) {
+  for (const MilderCase& one : kMilderCases) {
+    if (one.id == id && one.case_name == case_name) return one.impact;
+  }
+  if (const Entry* const own = find_entry(id)) return own->impact;
+  const std::vector<const Entry*> entries = entries_answering_to(id);
+  return entries.empty() ? kInterop : std::ranges::min(entries, {}, &Entry::impact)->impact;
 }
 
 std::vector<std::string_view> valid_ids(Subjects subjects) {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -31,6 +32,12 @@ inline constexpr Impact kStrictness = Impact::strictness;
 constexpr std::string_view name_of(Impact impact) {
   constexpr std::array<std::string_view, 4> kNames{"crash", "attack", "interop", "strictness"};
   return kNames.at(static_cast<std::size_t>(impact));
+}
+constexpr std::optional<Impact> find_impact(std::string_view name) {
+  for (const Impact impact : {kCrash, kAttack, kInterop, kStrictness}) {
+    if (name_of(impact) == name) return impact;
+  }
+  return std::nullopt;
 }
 
 // The kinds of thing that can be seen to break a rule, as bits.
@@ -67,6 +74,9 @@ std::span<const Entry* const> catalogue();
 const Entry* find_entry(std::string_view id);
 // The entries that answer to an id, as their own or as a released one.
 std::vector<const Entry*> entries_answering_to(std::string_view id);
+// Of a breach of `id` in that case: some cases are milder than their rule. An id that stands for
+// several rules has the worst of theirs, and one that the catalogue lacks counts as `interop`.
+Impact impact_of(std::string_view id, std::string_view case_name = {});
 // Every id that an entry for one of `subjects` answers to, in order.
 std::vector<std::string_view> valid_ids(Subjects subjects = ~Subjects{0});
 

@@ -98,13 +98,14 @@ class Job(unittest.TestCase):
             self.assertNotIn("${{", step.get("run", ""))
 
     def test_every_input_arrives_as_one_argument(self):
-        names = ["out", "adapter", "server", "known", "corpus", "time", "seed", "jobs"]
+        names = ["out", "adapter", "server", "known", "fail-on", "corpus", "time", "seed", "jobs"]
         more = f" --more\r\n\n{AWKWARD}\n"
         expected = ["gate", *(f"--{name}={AWKWARD}{name}" for name in names), "--more", AWKWARD]
         self.assertEqual(self.github(arguments=more, **{n: AWKWARD + n for n in names}), 0)
         self.assertEqual(self.lines("arguments"), expected)
         (self.top / "arguments").unlink()
-        variables = {f"QUICVET_GATE_{name.upper()}": AWKWARD + name for name in names}
+        variables = {f"QUICVET_GATE_{name.upper().replace('-', '_')}": AWKWARD + name
+                     for name in names}
         self.assertEqual(self.gitlab(QUICVET_GATE_ARGUMENTS=more, **variables), 0, self.output)
         self.assertEqual(self.lines("arguments"), expected)
         self.assertFalse((self.project / "ran").exists())

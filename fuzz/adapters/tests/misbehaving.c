@@ -39,7 +39,9 @@ static int parse_badly(quicvet_bytes datagram, size_t short_id_size, quicvet_hea
   if (does("v2") && header->version == 0x6b3343cf) header->version = 2;
   if (does("late") && datagram.size == 1200 && datagram.data[0] == 0x01)
     header->destination.size = 3;
-  return parsed;
+  /* Only a generated case has this size. */
+  if (does("oddsize") && datagram.size == 1202 && header->source.size > 0) header->source.size = 0;
+  return parsed || does("lenient");
 }
 
 static quicvet_endpoint* create_nothing(const quicvet_config* config) {
@@ -95,6 +97,7 @@ const quicvet_adapter* quicvet_get_adapter(void) {
   adapter.name = does("renamed") ? "renamed" : "../\033[2Jodd";
   if (does("hollow")) add_hollow_endpoints(&adapter);
   adapter.parse_header = does("nothing") ? NULL : parse_badly;
+  if (does("onlyv1")) adapter.versions.size = 1;
   if (does("future")) adapter.interface_version = 99;
   if (does("load")) abort();
   return does("null") ? NULL : &adapter;

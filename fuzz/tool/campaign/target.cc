@@ -1,11 +1,15 @@
 #include "fuzz/tool/campaign/target.h"
 
 #include <cctype>
+#include <utility>
 
 #include "fuzz/check/subjects/adapter/protocol.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/scan.h"
 #include "fuzz/os/terminal.h"
+#include "fuzz/tool/support/finding_name.h"
+#include "fuzz/tool/support/named_versions.h"
+#include "fuzz/tool/support/options.h"
 #include "props/rules/text.h"
 
 namespace quicvet::tool {
@@ -45,6 +49,7 @@ Command Target::command(std::string_view kind, std::string_view sanitizer_option
   static const bool detect_leaks = can_detect_leaks(program("replay"));
   Command command{{program(kind)}, adapter.value_or(Environment())};
   command.environment[check::kKnownVariable] = known.to_lines();
+  command.environment[check::kFailOnVariable] = name_of(fail_on);
   return with_sanitizer_options(command,
                                 text(detect_leaks ? "" : "detect_leaks=0:", sanitizer_options));
 }
@@ -71,22 +76,25 @@ fs::path Target::finding_name(std::string_view label, Bytes input) const {
          text(plain_name(label, 80), "-", content_name(input).substr(0, 12));
 }
 
-void Target::save(SavedFinding& finding, Bytes input, const std::string& log, const fs::path& out,
-                  std::span<const check::Attachment> attachments) const {
-  const fs::path path = finding_name(before(finding.rule, " "), input);
+void Target::save(SavedFinding& finding, const fs::path& out) const {
+  finding.input = fit_versions(stacks, name, finding.input).bytes;
+  const std::string path = finding_name(before(finding.rule, " "), finding.input);
   try {
-    write_file(out / path, input);
-    finding.input = path;
-    finding.reproduce = replay_command(out / path);
-    finding.keep = keep_command(out / path);
-    write_file(out / (finding.input + ".log"), as_bytes(log));
-    finding.log = finding.input + ".log";
-    for (const check::Attachment& attachment : attachments) {
-      write_file(out / (finding.input + attachment.extension), attachment.bytes);
-      finding.captures.push_back(finding.input + attachment.extension);
+    write_file(out / path, finding.input);
+    finding.input_file = path;
+    finding.name = short_name(path);
+    const std::string arguments =
+        text(finding.name, options, out == kDefaultOut ? "" : " --out " + shell_word(shown(out)));
+    finding.reproduce = text(own_command(), " replay ", arguments);
+    finding.keep = text(own_command(), " keep ", arguments, corpus_option);
+    write_file(out / (path + ".log"), as_bytes(std::exchange(finding.log, {})));
+    finding.log_file = path + ".log";
+    for (const check::Attachment& attachment : std::exchange(finding.attachments, {})) {
+      write_file(out / (path + attachment.extension), attachment.bytes);
+      finding.captures.push_back(path + attachment.extension);
     }
   } catch (const CannotRun& failure) {
-    finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(input));
+    finding.message += text("\n", failure.what(), "\nThe input in hex: ", to_hex(finding.input));
   }
 }
 

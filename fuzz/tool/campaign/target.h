@@ -23,6 +23,10 @@ struct Target : DeclaredTarget {
   Seconds timeout = Seconds(5);
   // Only if no fuzzer can run it: what does instead.
   std::shared_ptr<check::Subject> subject = {};
+  // An input passes if its findings are all milder than this.
+  rules::Impact fail_on = rules::kStrictness;
+  check::KnownFindings known_if_generated = {};  // A fuzzer passes over these too.
+  std::optional<check::Pairing> stacks = {};     // As check::Description::stacks.
 
   // Throws CannotRun if `subject` is set.
   void require_fuzzer() const;
@@ -40,10 +44,9 @@ struct Target : DeclaredTarget {
 
   // Where a finding is saved, relative to the output folder.
   fs::path finding_name(std::string_view label, Bytes input) const;
-  // Saves its input, log and attachments below `out`, and says so in `finding`. On a full disk the
-  // input goes into the message.
-  void save(SavedFinding& finding, Bytes input, const std::string& log, const fs::path& out,
-            std::span<const check::Attachment> attachments = {}) const;
+  // Saves its input, log and attachments below `out`, and names it. On a full disk the input goes
+  // into the message.
+  void save(SavedFinding& finding, const fs::path& out) const;
 };
 
 }  // namespace quicvet::tool

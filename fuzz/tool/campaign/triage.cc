@@ -17,12 +17,14 @@ constexpr Seconds kShortTimeout(0.2);
 }  // namespace
 
 SavedFinding finding_of(const Symptom& symptom) {
-  return {.rule = symptom.rule,
-          .message = symptom.message,
-          .section = symptom.section,
-          .kind = symptom.kind,
-          // A time-out, say, has no place that would show it to be the same in two targets.
-          .fault = symptom.signature == symptom.kind ? "" : symptom.signature};
+  SavedFinding finding{{.rule = symptom.rule,
+                        .message = symptom.message,
+                        .kind = symptom.kind,
+                        .in_battery = false}};
+  finding.section = symptom.section;
+  // A time-out, say, has no place that would show it to be the same in two targets.
+  if (symptom.signature != symptom.kind) finding.fault = symptom.signature;
+  return finding;
 }
 
 std::optional<SavedFinding> Triage::examine(const Suspect& suspect, Seconds budget) {
@@ -39,7 +41,7 @@ std::optional<SavedFinding> Triage::examine(const Suspect& suspect, Seconds budg
   }
   auto finding = reproduce(suspect, budget);
   std::error_code ignored;
-  if (!finding || !finding->input.empty()) fs::remove(untriaged, ignored);
+  if (!finding || !finding->input_file.empty()) fs::remove(untriaged, ignored);
   return finding;
 }
 
@@ -81,8 +83,10 @@ std::optional<SavedFinding> Triage::reproduce(const Suspect& suspect, Seconds bu
 SavedFinding Triage::file(Bytes input, const Symptom& symptom, const std::string& log,
                           bool reproduced) const {
   SavedFinding finding = finding_of(symptom);
+  finding.input = to_buffer(input);
+  finding.log = log;
   finding.reproduced = reproduced;
-  if (symptom.kind != "timeout") finding.decoded = explain(target_, input);
+  if (symptom.kind != "timeout") finding.exchange = explain(target_, input);
   if (target_.adapter) finding.case_name = before(after(symptom.message, check::kCaseLabel), "\n");
   if (target_.adapter && symptom.kind != "rule") {
     const check::Finding crash = check::finding_of(symptom, log);
@@ -93,7 +97,7 @@ SavedFinding Triage::file(Bytes input, const Symptom& symptom, const std::string
       finding.reason = target_.known.entries[*entry].reason;
     }
   }
-  target_.save(finding, input, log, out_);
+  target_.save(finding, out_);
   return finding;
 }
 

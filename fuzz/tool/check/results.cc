@@ -81,6 +81,9 @@ class Results {
                                    std::string(known_.entries[*entry].reason));
       }
     }
+    const check::KnownFindings wide = chosen.known_file.in_generated_cases();
+    std::ranges::copy(wide.entries, std::back_inserter(known_.entries));
+    for_generated_ = wide.entries.size();
     for (const std::string_view id : ids_to_report(chosen.description(), seen)) {
       const check::RuleFacts rule = check::facts_of(id);
       const auto checks = seen.checks.find(rule.id);
@@ -108,40 +111,40 @@ class Results {
     const auto list = entry          ? &TargetReport::known
                       : rule.is_note ? &TargetReport::notes
                                      : &TargetReport::findings;
-    if (list == &TargetReport::findings && !new_entries.find(rule.id, found.case_name, "")) {
-      new_entries.entries.push_back({.rule = rule.id,
-                                     .case_name = found.case_name,
-                                     .reason = std::string(before(found.message, "\n"))});
-      explain_if_near_miss(found);
-    }
-    for (RuleReport& row : report_.rules) {
-      if (row.id != found.rule && row.id != found.released_id) continue;
-      if (row.status != "finding" && !(row.status == "known" && rule.is_note)) {
-        row.status = entry ? "known" : rule.is_note ? "note" : "finding";
-      }
-    }
-
+    if (list == &TargetReport::findings) explain_if_near_miss(found);
     auto& own_list = (*std::ranges::find(report_.targets, found.target, &TargetReport::name)).*list;
     const auto [place, is_new] =
         places_.try_emplace(text(rule.id, " ", found.released_id, " ", entry, " ", found.case_name,
                                  " ", found.signature),
                             &own_list, own_list.size());
     if (is_new) own_list.push_back(finding_from(found, rule, entry));
-    std::vector<std::string>& stored = place->second.first->at(place->second.second).stored_as;
+    std::vector<std::string>& stored = place->second.first->at(place->second.second).kept_as;
     if (!found.stored_as.empty() && std::ranges::count(stored, found.stored_as) == 0) {
       stored.push_back(found.stored_as);
     }
   }
 
-  check::KnownFindings new_entries;
-
  private:
   std::optional<std::size_t> entry_for(const Finding& found) const {
-    return known_.find(found.rule, found.case_name, found.message, found.released_id);
+    const auto entry = known_.find(found.rule, found.case_name, found.message, found.released_id);
+    const bool is_for_generated = entry && *entry >= known_.entries.size() - for_generated_;
+    return is_for_generated && found.in_battery ? std::nullopt : entry;
+  }
+
+  // The findings that one entry of the file covers are one cause.
+  std::string known_fault_of(const SavedFinding& finding) const {
+    for (const KnownEntry& entry : chosen_.known_file.entries) {
+      for (const KnownCase& one : entry.cases) {
+        if (one.what.rule == finding.rule && one.what.reason == finding.reason) {
+          return text(entry.cases.front().what.rule, " ", finding.reason);
+        }
+      }
+    }
+    return text(finding.rule, " ", finding.reason);
   }
 
   void explain_if_near_miss(const Finding& found) const {
-    if (!known_.find(found.rule, found.case_name, found.message)) return;
+    if (!chosen_.known.find(found.rule, found.case_name, found.message)) return;
     warn(text("the known finding ", found.rule, " needs \"case\": \"", found.case_name,
               "\" to cover what was released as ", found.released_id));
   }
@@ -177,25 +180,19 @@ class Results {
 
   SavedFinding finding_from(const Finding& found, const check::RuleFacts& rule,
                             std::optional<std::size_t> entry) const {
-    SavedFinding finding{.rule = rule.id,
-                         .message = found.message,
-                         .section = rule.section,
-                         .kind = found.kind,
-                         .decoded = found.exchange,
-                         .case_name = found.case_name,
-                         .reason = entry ? known_.entries[*entry].reason : "",
-                         .in_battery = found.in_battery,
-                         .released_id = found.released_id};
+    SavedFinding finding{found};
+    finding.section = rule.section;
+    if (entry) finding.reason = known_.entries[*entry].reason;
     const Target target = target_of(chosen_, found.target);
     if (target.subject && found.input.empty()) {
       finding.reproduce = text(own_command(), " check", chosen_.arguments);
     } else {
-      target.save(finding, found.input, found.log, out_, found.attachments);
+      target.save(finding, out_);
     }
     if (!found.stored_as.empty()) finding.keep.clear();
     if (entry || rule.is_note) {
       finding.reproduce.clear();  // A replay passes over what fails no run.
-      finding.fault = text(rule.id, " ", finding.reason);
+      finding.fault = known_fault_of(finding);
     } else {
       finding.fault = found.signature.empty() ? fault_of(found) : found.signature;
     }
@@ -206,10 +203,40 @@ class Results {
   const check::Observations& seen_;
   const fs::path& out_;
   Report& report_;
-  check::KnownFindings known_;  // With what scenarios show of the same faults.
+  check::KnownFindings known_;     // With what scenarios show of the same faults.
+  std::size_t for_generated_ = 0;  // So many of its last entries cover only generated cases.
   // Where the finding of each rule, known entry, case and signature is.
   std::map<std::string, std::pair<std::vector<SavedFinding>*, std::size_t>> places_;
 };
+
+// A cause is tolerated as a whole, and only if its worst finding is.
+void tolerate(rules::Impact fail_on, Report& report) {
+  std::set<std::string> mild;
+  for (const Fault& fault : faults_in(report)) {
+    if (impact_of(fault.lead()) > fail_on) mild.insert(fault.lead().fault);
+  }
+  const auto is_mild = [&](const SavedFinding& finding) { return mild.contains(finding.fault); };
+  for (TargetReport& target : report.targets) {
+    std::ranges::copy_if(target.findings, std::back_inserter(target.tolerated), is_mild);
+    std::erase_if(target.findings, is_mild);
+  }
+}
+
+// A rule has the status of the first list that holds a finding of it.
+void mark_broken_rules(Report& report) {
+  std::map<std::string, std::string_view> statuses;
+  for (const auto& [status, list] : kFindingLists) {
+    for (const TargetReport& target : report.targets) {
+      for (const SavedFinding& finding : target.*list) {
+        statuses.try_emplace(finding.rule, status);
+        statuses.try_emplace(finding.released_id, status);
+      }
+    }
+  }
+  for (RuleReport& row : report.rules) {
+    if (statuses.contains(row.id)) row.status = statuses[row.id];
+  }
+}
 
 }  // namespace
 
@@ -217,12 +244,13 @@ void introduce(const ChosenSubject& chosen, Report& report) {
   report.tested = chosen.description().introduction;
   report.client = chosen.description().client;
   report.server = chosen.description().server;
+  report.speaks = chosen.description().speaks;
   std::ranges::copy(chosen.review_stored_inputs(), std::back_inserter(report.errors));
 }
 
-check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
-                                   Clock::time_point deadline, const fs::path& out, Report& report,
-                                   const std::vector<std::string>& only) {
+check::Observations check_subject(const ChosenSubject& chosen, std::uint64_t seed,
+                                  Clock::time_point deadline, const fs::path& out, Report& report,
+                                  const std::vector<std::string>& only) {
   std::string opening = text("checking ", chosen.description().introduction, ", --seed ", seed);
   // An adapter's introduction says what it speaks.
   for (const check::Feature& feature : chosen.description().speaks) {
@@ -252,27 +280,9 @@ check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t se
   });
   Results results(chosen, seen, out, report);
   for (const Finding& found : seen.findings) results.add(found);
-  return results.new_entries;
-}
-
-void find_stale_entries(const check::KnownFindings& known, Report& report) {
-  std::vector<bool> occurred(known.entries.size());
-  for (const TargetReport& target : report.targets) {
-    if (interrupted() || !target.error.empty()) return;
-    for (const SavedFinding& finding : target.known) {
-      const auto entry =
-          known.find(finding.rule, finding.case_name, finding.message, finding.released_id);
-      if (entry) occurred[*entry] = true;
-    }
-  }
-  for (std::size_t index = 0; index < occurred.size(); ++index) {
-    // One file may serve several subjects, and this one may be unable to show the rule.
-    const std::string& id = known.entries[index].rule;
-    const auto row = std::ranges::find(report.rules, id, &RuleReport::id);
-    const bool is_beyond =
-        row == report.rules.end() ? !rules::entries_answering_to(id).empty() : !row->reason.empty();
-    if (!occurred[index] && !is_beyond) report.stale.push_back(known.entries[index]);
-  }
+  tolerate(chosen.fail_on, report);
+  mark_broken_rules(report);
+  return seen;
 }
 
 }  // namespace quicvet::tool

@@ -10,13 +10,10 @@ namespace quicvet::tool {
 // Says in `report` what is tested, and which of its kept inputs cannot run.
 void introduce(const ChosenSubject& chosen, Report& report);
 
-// Runs the stored inputs, the battery and, until `deadline`, generated cases. Returns entries that
-// cover the new findings. Of an adapter, it runs `only` those targets, if any are named.
-check::KnownFindings check_subject(const ChosenSubject& chosen, std::uint64_t seed,
-                                   Clock::time_point deadline, const fs::path& out, Report& report,
-                                   const std::vector<std::string>& only = {});
-
-// Calls stale the known entries that nothing in `report` needed, if it can tell.
-void find_stale_entries(const check::KnownFindings& known, Report& report);
+// Runs the stored inputs, the battery and, until `deadline`, generated cases. Of an adapter, it
+// runs `only` those targets, if any are named.
+check::Observations check_subject(const ChosenSubject& chosen, std::uint64_t seed,
+                                  Clock::time_point deadline, const fs::path& out, Report& report,
+                                  const std::vector<std::string>& only = {});
 
 }  // namespace quicvet::tool

@@ -37,7 +37,9 @@ figure { margin: 0 }
 svg text { fill: currentColor; font-size: 11px }
 svg .axis { fill: none; stroke: #888 }
 svg .edges { fill: none; stroke: var(--line); stroke-width: 2; stroke-linecap: round }
-</style>
+.impact { font-weight: 600; text-align: left }
+.crash, .attack { color: var(--bad) }
+.name { text-align: left }
 )";
 
 // Always a relative address, whatever `path` holds.
@@ -54,11 +56,28 @@ std::string html_link(std::string_view path, std::string_view label) {
 
 std::string html_cell_class(std::string_view heading, std::string_view cell) {
   if (heading == "Result") return cell == "ok" ? R"( class="good")" : R"( class="bad")";
-  const bool is_words = heading == "Statement" || heading == "Reason" || heading == "Source";
-  return is_words ? R"( class="words")" : "";
+  if (heading == "Impact") return text(R"( class="impact )", markup_text(cell), "\"");
+  if (heading == "Name") return R"( class="name")";
+  constexpr auto kOfWords = std::to_array<std::string_view>(
+      {"Statement", "Reason", "Source", "Why", "What is wrong", "Spoken"});
+  return std::ranges::count(kOfWords, heading) > 0 ? R"( class="words")" : "";
 }
 
-std::string html_table(const Section& section) {
+// An address in the page. Two causes may have one name, so it is not made of that.
+std::string anchor_of(const SavedFinding& finding, const Report& report) {
+  std::size_t number = 0;
+  for (const TargetReport& target : report.targets) {
+    for (const auto& [status, list] : kFindingLists) {
+      for (const SavedFinding& other : target.*list) {
+        ++number;
+        if (&other == &finding) return text("finding-", number);
+      }
+    }
+  }
+  return "";
+}
+
+std::string html_table(const Section& section, const Report& report) {
   if (section.rows.empty()) return "";
   const std::vector<std::string>& headings = section.rows.front();
   std::string html = "<table>\n<tr>";
@@ -70,25 +89,40 @@ std::string html_table(const Section& section) {
     html += "</tr>\n<tr>";
     for (std::size_t column = 0; column < headings.size(); ++column) {
       const std::string& cell = section.rows[row][column];
-      const bool links = column == 0 && !section.row_links.empty();
-      html +=
-          text("<td", html_cell_class(headings[column], cell), ">",
-               links ? html_link(section.row_links[row - 1], cell) : markup_text(cell), "</td>");
+      std::string content = markup_text(cell);
+      if (column == 0 && !section.row_links.empty()) {
+        content = html_link(section.row_links[row - 1], cell);
+      } else if (column == 1 && !section.row_findings.empty()) {
+        content = fmt::format(R"(<a href="#{}">{}</a>)",
+                              anchor_of(*section.row_findings[row - 1], report), content);
+      }
+      html += text("<td", html_cell_class(headings[column], cell), ">", content, "</td>");
     }
   }
   return html + "</tr>\n</table>\n";
 }
 
-std::string html_block(const Block& block) {
-  std::string html = block.title.empty() ? "" : text("<h3>", markup_text(block.title), "</h3>\n");
+std::string html_block(const Block& block, const Report& report) {
+  const SavedFinding* const finding = block.finding;
+  std::string html;
+  if (!block.title.empty()) {
+    html = text("<h3", finding ? text(" id=\"", anchor_of(*finding, report), "\"") : "", ">",
+                markup_text(block.title), "</h3>\n");
+  }
   html += text("<pre>", markup_text(block.words), "</pre>\n");
-  if (!block.exchange.empty()) {
+  if (!finding) return html;
+  if (!finding->events.empty()) {
+    // A replay passes over what is known or a note, so only the new findings have that command.
+    html += text("<details", finding->reproduce.empty() ? "" : " open",
+                 "><summary>The exchange</summary>", html_ladder(finding->events, report),
+                 "</details>\n");
+  } else if (!block.exchange.empty()) {
     html += text("<details><summary>The input and the exchange</summary><pre>",
                  markup_text(block.exchange), "</pre></details>\n");
   }
-  if (!block.input.empty()) html += text("<p>", html_link(block.input, "Input"));
-  if (!block.log.empty()) html += text(" &middot; ", html_link(block.log, "Log"));
-  for (const std::string& file : block.captures)
+  if (!finding->input_file.empty()) html += text("<p>", html_link(finding->input_file, "Input"));
+  if (!finding->log_file.empty()) html += text(" &middot; ", html_link(finding->log_file, "Log"));
+  for (const std::string& file : finding->captures)
     html += text(" &middot; ", html_link(file, "Capture"));
   return html + "\n";
 }
@@ -137,15 +171,15 @@ std::string coverage_plots(const Report& report) {
 }  // namespace
 
 std::string as_html(const Report& report) {
-  std::string html = text(kHtmlHead, R"(<h1>quicvet: <span class=")",
+  std::string html = text(kHtmlHead, kLadderStyle, "</style>\n", R"(<h1>quicvet: <span class=")",
                           report.verdict == RunVerdict::passed ? "good" : "bad", "\">",
                           report.verdict, "</span></h1>\n");
   for (const std::string& line : introduction_of(report))
     html += text("<p>", markup_text(line), "</p>\n");
   for (const Section& section : sections_of(report)) {
     html += text("<h2>", section.title, "</h2>\n");
-    for (const Block& block : section.blocks) html += html_block(block);
-    html += html_table(section);
+    for (const Block& block : section.blocks) html += html_block(block, report);
+    html += html_table(section, report);
   }
   return html + coverage_plots(report) + "</html>\n";
 }

@@ -14,25 +14,35 @@ constexpr std::size_t kMaxReportSize = std::size_t{64} << 20;
 constexpr std::array<std::string_view, 4> kVerdictNames{"passed", "stopped", "failed", "error"};
 
 // Each type lists its fields once, for the writer and the reader below. `field` is one that may be
-// missing, and `sparse` one that is also left out when it is empty.
+// missing, `sparse` one that is also left out when it is empty, and `derived` one that is not read.
+void fields(auto& json, check::Event& event) {
+  json.field("sender", event.sender);
+  json.required("words", event.words);
+  json.sparse("offending", event.is_offending);
+}
+
 void fields(auto& json, SavedFinding& finding) {
   json.required("rule", finding.rule);
   json.required("message", finding.message);
-  json.required("input", finding.input);
+  json.required("input", finding.input_file);
+  json.derived("impact", name_of(impact_of(finding)));
+  json.sparse("name", finding.name);
   json.field("section", finding.section);
   json.field("kind", finding.kind);
   json.field("reproduced", finding.reproduced);
   json.field("reproduce", finding.reproduce);
   json.field("keep", finding.keep);
-  json.field("decoded", finding.decoded);
-  json.field("log", finding.log);
+  json.field("decoded", finding.exchange);
+  json.field("log", finding.log_file);
   json.field("battery", finding.in_battery);
   json.sparse("case", finding.case_name);
   json.sparse("released_id", finding.released_id);
   json.sparse("captures", finding.captures);
-  json.sparse("stored_as", finding.stored_as);
+  json.sparse("stored_as", finding.kept_as);
+  json.sparse("follows", finding.follows);
   json.sparse("fault", finding.fault);
   json.sparse("reason", finding.reason);
+  json.sparse("events", finding.events);
 }
 
 void fields(auto& json, CoveragePoint& point) {
@@ -49,6 +59,7 @@ void fields(auto& json, TargetReport& target) {
   json.required("edges", target.edges);
   json.field("new_inputs", target.new_inputs);
   json.required("findings", target.findings);
+  json.sparse("tolerated", target.tolerated);
   json.sparse("known", target.known);
   json.sparse("notes", target.notes);
   json.field("coverage", target.coverage);
@@ -61,6 +72,11 @@ void fields(auto& json, check::Stack& stack) {
   json.required("name", stack.name);
   json.field("version", stack.version);
   json.field("profile", stack.profile);
+}
+
+void fields(auto& json, check::Feature& feature) {
+  json.required("name", feature.name);
+  json.required("words", feature.words);
 }
 
 void fields(auto& json, RuleReport& rule) {
@@ -104,6 +120,7 @@ void fields(auto& json, Report& report) {
   json.sparse("tested", report.tested);
   json.field("adapter", report.client);
   json.field("server", report.server);
+  json.sparse("speaks", report.speaks);
   json.sparse("rules", report.rules);
   if (!report.rules.empty()) json.field("stale", report.stale);
   json.sparse("steps", report.steps);
@@ -120,6 +137,8 @@ struct FieldWriter {
   static Json value_of(T& value) {
     if constexpr (std::is_floating_point_v<T>) {
       return std::round(value * 100) / 100;
+    } else if constexpr (std::is_same_v<T, Role>) {
+      return text(value);
     } else if constexpr (kIsScalar<T>) {
       return value;
     } else if constexpr (std::ranges::range<T>) {
@@ -143,6 +162,10 @@ struct FieldWriter {
   void sparse(const char* name, auto& value) {
     if (!value.empty()) required(name, value);
   }
+  void sparse(const char* name, bool& value) {
+    if (value) required(name, value);
+  }
+  void derived(const char* name, std::string_view value) { object[name] = value; }
 };
 
 struct FieldReader {
@@ -150,7 +173,9 @@ struct FieldReader {
 
   template <typename T>
   static void read(const Json& json, T& value) {
-    if constexpr (kIsScalar<T>) {
+    if constexpr (std::is_same_v<T, Role>) {
+      value = json == text(Role::server) ? Role::server : Role::client;
+    } else if constexpr (kIsScalar<T>) {
       json.get_to(value);
     } else if constexpr (std::ranges::range<T>) {
       for (const Json& element : json.get_ref<const Json::array_t&>()) {
@@ -171,26 +196,41 @@ struct FieldReader {
     if (object.contains(name)) required(name, value.emplace());
   }
   void sparse(const char* name, auto& value) { field(name, value); }
+  void derived(const char* /*name*/, std::string_view /*value*/) {}
 };
 
 Json broken_by(const Report& report, const std::string& rule) {
   Json broken = Json::array();
   for (const TargetReport& target : report.targets) {
-    for (const auto& [status, list] :
-         {std::pair("finding", &target.findings), std::pair("known", &target.known),
-          std::pair("note", &target.notes)}) {
-      for (const SavedFinding& finding : *list) {
+    for (const auto& [status, list] : kFindingLists) {
+      for (const SavedFinding& finding : target.*list) {
         if (finding.rule != rule && finding.released_id != rule) continue;
         broken.push_back({{"status", status},
                           {"message", finding.message},
                           {"case", finding.case_name},
                           {"target", target.name},
-                          {"input", finding.input},
+                          {"input", finding.input_file},
                           {"battery", finding.in_battery}});
       }
     }
   }
   return broken;
+}
+
+// The table with which the other reports open.
+Json summary_of(const Report& report) {
+  Json rows = Json::array();
+  for (const auto& [status, list] : kFindingLists) {
+    for (const Fault& fault : faults_in(report, list)) {
+      rows.push_back({{"status", status},
+                      {"impact", name_of(impact_of(fault.lead()))},
+                      {"name", fault.lead().name},
+                      {"rule", fault.lead().rule},
+                      {"case", fault.lead().case_name},
+                      {"fault", fault.lead().fault}});
+    }
+  }
+  return rows;
 }
 
 // One without a verdict has its known findings and notes under the rules alone, and does not say
@@ -201,10 +241,9 @@ void complete_early_report(const Json& json, Report& report) {
       const auto target =
           std::ranges::find(report.targets, broken.value("target", ""), &TargetReport::name);
       if (target == report.targets.end() || broken.at("status") == "finding") continue;
-      const SavedFinding finding{.rule = rule.at("id"),
-                                 .message = broken.at("message"),
-                                 .input = broken.at("input"),
-                                 .section = rule.value("section", "")};
+      SavedFinding finding{{.rule = rule.at("id"), .message = broken.at("message")}};
+      finding.input_file = broken.at("input");
+      finding.section = rule.value("section", "");
       (broken.at("status") == "note" ? target->notes : target->known).push_back(finding);
       if (finding.rule == check::kNoCrashRule || finding.rule == check::kNoHangRule) {
         target->stopped = "it may have been stopped by its crashes or hangs";
@@ -223,7 +262,8 @@ void complete_early_report(const Json& json, Report& report) {
 
 std::string as_json(const Report& report) {
   Json json = {{"format", kReportFormat},
-               {"verdict", kVerdictNames.at(static_cast<std::size_t>(report.verdict))}};
+               {"verdict", kVerdictNames.at(static_cast<std::size_t>(report.verdict))},
+               {"summary", summary_of(report)}};
   Report copy = report;
   json.update(FieldWriter::value_of(copy));
   for (std::size_t index = 0; index < report.rules.size(); ++index) {

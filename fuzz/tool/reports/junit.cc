@@ -49,8 +49,8 @@ void add_rule(JunitSuite& suite, const Report& report, const RuleReport& rule) {
   if (rule.status == "pass") return suite.add(rule.id, 0, "");
   std::string detail = rule.reason;
   for (const TargetReport& target : report.targets) {
-    for (const auto* list : {&target.findings, &target.known, &target.notes}) {
-      for (const SavedFinding& finding : *list) {
+    for (const auto& [status, list] : kFindingLists) {
+      for (const SavedFinding& finding : target.*list) {
         if (finding.rule == rule.id) detail += detail_of(target, finding);
       }
     }
@@ -82,7 +82,11 @@ std::string as_junit(const Report& report) {
              detail + target.error);
   }
   JunitSuite rules("quicvet.rules");
-  for (const RuleReport& rule : report.rules) add_rule(rules, report, rule);
+  std::vector<RuleReport> worst_first = report.rules;
+  std::ranges::stable_sort(worst_first, {}, [](const RuleReport& rule) {
+    return std::pair(rule.status != "finding", quicvet::rules::impact_of(rule.id));
+  });
+  for (const RuleReport& rule : worst_first) add_rule(rules, report, rule);
   return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"quicvet\">\n" + run.xml() +
          steps.xml() + batteries.xml() + targets.xml() + rules.xml() + "</testsuites>\n";
 }

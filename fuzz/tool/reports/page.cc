@@ -22,14 +22,31 @@ std::string share_of(Covered covered) {
       grouped(covered.total));
 }
 
-Section faults_section(std::string title, const Report& report,
-                       std::vector<SavedFinding> TargetReport::*list) {
+Section summary_section(const Report& report) {
+  Section section{.title = "Summary", .rows = {{"Impact", "Name", "What is wrong"}}};
+  for (const FindingList list : {&TargetReport::findings, &TargetReport::tolerated}) {
+    for (const Fault& fault : faults_in(report, list)) {
+      section.rows.push_back(summary_row(fault, list == &TargetReport::tolerated));
+      section.row_findings.push_back(&fault.lead());
+    }
+  }
+  return section;
+}
+
+Section speaks_section(const Report& report) {
+  Section section{.title = "What it speaks", .rows = {{"Feature", "Spoken"}}};
+  for (const check::Feature& one : report.speaks) section.rows.push_back({one.name, one.words});
+  return section;
+}
+
+Section faults_section(std::string title, const Report& report, FindingList list) {
   Section section{std::move(title)};
   for (const Fault& fault : faults_in(report, list)) {
     Block& block = section.blocks.emplace_back(block_of(fault));
-    const SavedFinding& finding = *fault.sightings.front().finding;
-    if (list == &TargetReport::findings) continue;
+    const SavedFinding& finding = fault.lead();
+    if (list == &TargetReport::findings || list == &TargetReport::tolerated) continue;
     block.words = text(finding.message, "\n", finding.section.empty() ? "" : finding.section + "\n",
+                       "Impact: ", name_of(impact_of(finding)), "\n",
                        finding.reason.empty() ? "" : "Known: " + finding.reason + "\n");
   }
   return section;
@@ -106,16 +123,20 @@ Section source_section(const Report& report) {
 }  // namespace
 
 std::vector<Section> sections_of(const Report& report) {
-  std::vector sections{faults_section("Findings", report, &TargetReport::findings),
-                       errors_section(report),
-                       faults_section("Known findings", report, &TargetReport::known),
-                       stale_section(report),
-                       faults_section("Notes", report, &TargetReport::notes),
-                       steps_section(report),
-                       battery_section(report),
-                       fuzzing_section(report),
-                       skipped_section(report),
-                       source_section(report)};
+  std::vector sections{
+      summary_section(report),
+      errors_section(report),
+      speaks_section(report),
+      faults_section("Findings", report, &TargetReport::findings),
+      faults_section("Findings that --fail-on tolerates", report, &TargetReport::tolerated),
+      faults_section("Known findings", report, &TargetReport::known),
+      stale_section(report),
+      faults_section("Notes", report, &TargetReport::notes),
+      steps_section(report),
+      battery_section(report),
+      fuzzing_section(report),
+      skipped_section(report),
+      source_section(report)};
   std::erase_if(sections,
                 [](const Section& some) { return some.blocks.empty() && some.rows.size() < 2; });
   return sections;
@@ -137,13 +158,10 @@ std::vector<std::string> introduction_of(const Report& report) {
 
 Block block_of(const Fault& fault) {
   const auto& [target, finding] = fault.sightings.front();
-  return {text(target->name, ": ", finding->rule),
-          describe(fault, {}),
-          text(finding->decoded.substr(0, kLongestExchange),
-               finding->decoded.size() > kLongestExchange ? "...\n" : ""),
-          finding->input,
-          finding->log,
-          finding->captures};
+  return {text(target->name, ": ", finding->rule), describe(fault, {}),
+          text(finding->exchange.substr(0, kLongestExchange),
+               finding->exchange.size() > kLongestExchange ? "...\n" : ""),
+          finding};
 }
 
 std::string markup_text(std::string_view words) {

@@ -10,9 +10,7 @@ struct Block {
   std::string title;
   std::string words;
   std::string exchange = {};
-  std::string input = {};  // files, relative to the output folder
-  std::string log = {};
-  std::vector<std::string> captures = {};
+  const SavedFinding* finding = nullptr;  // If it is about one.
 };
 
 struct Section {
@@ -20,10 +18,13 @@ struct Section {
   std::vector<Block> blocks = {};
   // A header first.
   std::vector<std::vector<std::string>> rows = {};
+  // For the first cell of each row: a file, relative to the output folder.
   std::vector<std::string> row_links = {};
+  // For the second cell of each row: the finding whose block it leads to.
+  std::vector<const SavedFinding*> row_findings = {};
 };
 
-// Those that have content, what is wrong first.
+// Those that have content: the table of findings, what the stack speaks, then what is wrong.
 std::vector<Section> sections_of(const Report& report);
 // The lines below the verdict.
 std::vector<std::string> introduction_of(const Report& report);
@@ -31,6 +32,10 @@ Block block_of(const Fault& fault);
 
 // `words` as text in XML or HTML, between tags or in an attribute.
 std::string markup_text(std::string_view words);
+
+// An exchange as arrows between the client and the server, and the style that it needs.
+std::string html_ladder(const std::vector<check::Event>& events, const Report& report);
+extern const std::string_view kLadderStyle;
 
 std::string as_junit(const Report& report);
 std::string as_markdown(const Report& report);

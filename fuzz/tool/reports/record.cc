@@ -57,6 +57,7 @@ Exit record_run(const fs::path& out, bool verbose, const std::function<void(Repo
   report.warnings = warnings();
   report.interrupted = interrupted();
   report.verdict = verdict_of(report);
+  sort_by_impact(report);
 
   print(as_terminal_text(report, out, verbose));
   for (const std::string& error : errors_in(report)) tell(error);

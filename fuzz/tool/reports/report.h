@@ -12,25 +12,21 @@
 
 namespace quicvet::tool {
 
-struct SavedFinding {
-  // A rule's id or, for a fuzzer's fault that breaks no rule, its kind and place.
-  std::string rule;
-  std::string message;
-  std::string input;  // relative to the report's folder
+// A finding, and what the command adds to it. From a fuzzer, `rule` may also be a kind of crash and
+// its place, and `exchange` says what the input means.
+struct SavedFinding : check::Finding {
   std::string section = {};
-  std::string kind = "rule";  // or sanitizer, crash, leak, timeout, out-of-memory
+  std::string name = {};  // `replay` and `keep` take it in place of the target and the input.
+  // These files are relative to the report's folder.
+  std::string input_file = {};
+  std::string log_file = {};
+  std::vector<std::string> captures = {};
+  std::vector<std::string> kept_as = {};  // The stored inputs that show it.
   std::string reproduce = {};
   std::string keep = {};
-  std::string decoded = {};  // what the input means, or the exchange
-  std::string log = {};      // the file with the target's output, relative like `input`
   bool reproduced = true;
-  std::string case_name = {};
-  std::vector<std::string> stored_as = {};  // the stored inputs that show it
-  std::string fault = {};                   // if not empty, equal for the findings of one fault
-  std::string reason = {};                  // why it is known
-  bool in_battery = false;
-  std::string released_id = {};            // as check::Finding's
-  std::vector<std::string> captures = {};  // files, relative like `input`
+  std::string fault = {};   // If not empty, it is equal for the findings of one cause.
+  std::string reason = {};  // Why it is known.
 };
 
 struct CoveragePoint {
@@ -47,6 +43,7 @@ struct TargetReport {
   double seconds = 0;
   std::uint64_t edges = 0;
   std::vector<SavedFinding> findings = {};
+  std::vector<SavedFinding> tolerated = {};  // Their cause is milder than --fail-on.
   std::vector<SavedFinding> known = {};
   std::vector<SavedFinding> notes = {};
   std::uint64_t new_inputs = 0;
@@ -57,9 +54,18 @@ struct TargetReport {
   std::optional<std::uint64_t> sanitized = {};  // of a fuzzer's executions
 };
 
+using FindingList = std::vector<SavedFinding> TargetReport::*;
+// Each list of a target, with the status that it gives a rule.
+inline constexpr std::array<std::pair<std::string_view, FindingList>, 4> kFindingLists{{
+    {"finding", &TargetReport::findings},
+    {"tolerated", &TargetReport::tolerated},
+    {"known", &TargetReport::known},
+    {"note", &TargetReport::notes},
+}};
+
 struct RuleReport {
   std::string id;
-  std::string status;  // skipped, pass, note, known or finding
+  std::string status;  // skipped, pass, or one of kFindingLists
   std::uint64_t checks = 0;
   std::string section = {};
   std::string statement = {};
@@ -101,6 +107,7 @@ struct Report {
   std::string tested = {};  // in words
   std::optional<check::Stack> client = {};
   std::optional<check::Stack> server = {};
+  std::vector<check::Feature> speaks = {};
   std::vector<RuleReport> rules = {};
   std::vector<check::KnownFinding> stale = {};
 
@@ -113,16 +120,20 @@ RunVerdict verdict_of(const TargetReport& target);
 RunVerdict verdict_of(const Report& report);
 Exit exit_status(RunVerdict verdict);
 
-// A finding, and the others of the same fault.
+// The findings of one cause. The worst leads.
 struct Fault {
   struct Sighting {
     const TargetReport* target;
     const SavedFinding* finding;
   };
+  const SavedFinding& lead() const { return *sightings.front().finding; }
+
   std::vector<Sighting> sightings;
 };
-std::vector<Fault> faults_in(
-    const Report& report, std::vector<SavedFinding> TargetReport::*list = &TargetReport::findings);
+// In the order of their impact.
+std::vector<Fault> faults_in(const Report& report, FindingList list = &TargetReport::findings);
+// Puts each list of each target in that order.
+void sort_by_impact(Report& report);
 
 // The content of report.json.
 std::string as_json(const Report& report);

@@ -6,7 +6,12 @@ include(${PROJECT_SOURCE_DIR}/ci/cmake/corpus_tests.cmake)
 get_property(targets GLOBAL PROPERTY QUICVET_FUZZ_TARGETS)
 quicvet_corpus_tests(${PROJECT_BINARY_DIR}/bin/quicvet ${PROJECT_SOURCE_DIR}/corpus ${targets})
 
-quicvet_test(tool LINK quicvet_campaign SOURCES schedule_test.cc support_test.cc symptom_test.cc)
+quicvet_test(tool LINK quicvet_campaign verbs_running verbs_inspect SOURCES
+  results_test.cc schedule_test.cc support_test.cc symptom_test.cc)
+foreach(name impact known_file)
+  add_test(NAME tool.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.sh $<TARGET_FILE:quicvet>
+           $<TARGET_FILE:misbehaving_adapter> $<TARGET_FILE:faulty_adapter>)
+endforeach()
 
 if(NOT QUICVET_ENGINE STREQUAL "libfuzzer" OR NOT QUICVET_SANITIZERS STREQUAL "address,undefined")
   return()

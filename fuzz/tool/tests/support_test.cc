@@ -77,7 +77,7 @@ TEST(Report, OneWithOnlyTheRequiredFieldsOpens) {
   write_file(folder.path() / "report.json", as_bytes(R"({"format": 1, "targets": [
       {"name": "header", "engine": "afl", "executions": 5, "seconds": 1.5, "edges": 4,
        "findings": [{"rule": "r", "message": "m", "input": "i"}]}]})"));
-  EXPECT_EQ(read_report(folder.path()).targets.at(0).findings.at(0).input, "i");
+  EXPECT_EQ(read_report(folder.path()).targets.at(0).findings.at(0).input_file, "i");
   write_file(folder.path() / "report.json", as_bytes(R"({"format": 2, "targets": []})"));
   EXPECT_THROW(read_report(folder.path()), CannotRun);
 }

@@ -8,7 +8,6 @@ ln -s "$3/adapter" "$libexec/adapter"
 build_misbehaving mine.so
 
 gate() { quicvet gate --adapter ./mine.so --corpus tests/quic --time 0.5 --jobs 1 "$@"; }
-printed() { sed -n "s/^  $1: *//p" "$scratch/stdout" | head -1; }
 
 # A misspelt folder would run no kept input.
 exits 2 gate
@@ -49,8 +48,8 @@ for page in quicvet-out/{report.html,summary.md}; do
     holds grep -q "$words" "$page"
   done
 done
-keep=$(printed keep)
-exits 0 quicvet replay header "$(printed input)"
+keep=$(jq -r '.targets[0].findings[0].keep' quicvet-out/report.json)
+exits 0 quicvet replay header "$(finding_of header | head -1)"
 warned 'without --adapter it runs on'
 exits 0 bash -c "$keep"
 said 'Kept as tests/quic/adapters/'
@@ -64,6 +63,9 @@ exits 0 gate --known known.json
 reported '.stale == [] and ([.rules[] | select(.status == "known").id] | length) == 2'
 holds grep -q 'Known findings' quicvet-out/report.html
 MISBEHAVE=v2,rare,crash exits 1 gate --known known.json
+# A fuzzer that stopped at what --fail-on tolerates would search no further.
+MISBEHAVE=v2 exits 0 gate --fail-on attack
+reported '.verdict == "passed" and .summary[0].status == "tolerated"'
 # Writing it again keeps the reasons that people gave, and drops what was mended.
 jq '.findings[].reason = "für später"' known.json | iconv -f UTF-8 -t UTF-16 >wide.json
 MISBEHAVE=v2 exits 1 adopt wide.json

@@ -56,6 +56,10 @@ KnownFindings load_known(std::string_view built_in) {
   return KnownFindings::from_lines(text(built_in, variable(kKnownVariable)));
 }
 
+rules::Impact load_fail_on() {
+  return rules::find_impact(variable(kFailOnVariable)).value_or(rules::kStrictness);
+}
+
 const Target& usable_target(const AdapterPair& adapters, std::string_view name) {
   const Target* const target = find_target(name);
   if (!target) give_up(text("there is no target ", name, " for adapters"));

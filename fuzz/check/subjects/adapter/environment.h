@@ -17,6 +17,8 @@ inline std::string_view released_id_of(const Rule& rule) {
 }
 std::optional<std::size_t> find_known(const KnownFindings& known, const Verdict& verdict);
 KnownFindings load_known(std::string_view built_in = {});
+// The mildest impact that fails an input.
+rules::Impact load_fail_on();
 const Target& usable_target(const AdapterPair& adapters, std::string_view name);
 
 }  // namespace quicvet::check

@@ -20,6 +20,8 @@ struct Program {
   AdapterPair adapters = load_adapters(quicvet_linked_adapter);
   const Target& target = usable_target(adapters, quicvet_target_name);
   KnownFindings known = load_known(quicvet_ignored_rules);
+  // A fuzzer that stopped at milder findings would never reach the worse ones.
+  quicvet::rules::Impact fail_on = load_fail_on();
 };
 
 const Program& program() {
@@ -41,6 +43,7 @@ QUICVET_TARGET(adapter)(Bytes input) {
   for (const Verdict& verdict : trial.failures()) {
     const Rule& rule = verdict.rule();
     if (rule.severity == Severity::note || find_known(program().known, verdict)) continue;
+    if (quicvet::rules::impact_of(rule.entry.id, verdict.case_name()) > program().fail_on) continue;
     const std::string_view released = released_id_of(rule);
     const std::vector<const Rule*> linked = stack_rules();
     require(

@@ -23,7 +23,8 @@ namespace quicvet::check {
 
 inline constexpr const char* kAdapterVariable = "QUICVET_ADAPTER";
 inline constexpr const char* kServerVariable = "QUICVET_SERVER_ADAPTER";
-inline constexpr const char* kKnownVariable = "QUICVET_KNOWN";  // KnownFindings::to_lines()
+inline constexpr const char* kKnownVariable = "QUICVET_KNOWN";     // KnownFindings::to_lines()
+inline constexpr const char* kFailOnVariable = "QUICVET_FAIL_ON";  // The name of an impact.
 
 // A "rule" record: what one counter of checks is for.
 struct CountedRule {
