@@ -32,7 +32,8 @@ inline constexpr auto kStacksEntries = std::to_array<Entry>({
   {"stack.vn-cut-ignored", kMust, kLibrary | kAdapter | kClient | kCapture, "RFC 8999 section 6",
    "A VN packet whose list is cut short is ignored.", kAttack,
    {"client.ignores-vn"}},
-  {"stack.vn-wrong-ids-ignored", kMust, kLibrary | kAdapter | kClient | kCapture,
+  // Only the server is bound by a MUST here.
+  {"stack.vn-wrong-ids-ignored", kShould, kLibrary | kAdapter | kClient | kCapture,
    "RFC 8999 section 6, RFC 9368 section 2.1",
    "A VN packet that does not echo the client's IDs is ignored.", kAttack,
    {"client.ignores-vn"}},

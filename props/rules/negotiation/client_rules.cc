@@ -114,17 +114,20 @@ Verdict packet_has_right_version(const PlayedScenario& exchange, const SeenDatag
 }  // namespace
 
 Verdict client_ignores_version_negotiation(const PlayedScenario& exchange) {
-  return for_each_client_event(
-      exchange.transcript, [&](const Event& event, const ClientPast& past) {
-        if (!received_version_negotiation(event)) return Verdict();
-        const Discard* reason = reason_to_ignore_vn(exchange.transcript, event, past);
-        if (reason == nullptr || reason->rule.single.severity == Severity::note) return Verdict();
-        return reason->rule.scenario
-            .expect(!next_attempt(exchange.transcript, event) &&
-                        event.after.state == event.before.state,
-                    "the client reacted to a VN packet that ", reason->scenario_words)
-            .in_case(reason->case_name);
-      });
+  return for_each_client_event(exchange.transcript, [&](const Event& event,
+                                                        const ClientPast& past) {
+    if (!received_version_negotiation(event)) return Verdict();
+    const Discard* reason = reason_to_ignore_vn(exchange.transcript, event, past);
+    // A client may pass over a reserved version in a list, even its own.
+    if (reason == nullptr ||
+        (reason->names_version && is_reserved(exchange.transcript.attempts[event.attempt].version)))
+      return Verdict();
+    return reason->rule.scenario
+        .expect(
+            !next_attempt(exchange.transcript, event) && event.after.state == event.before.state,
+            "the client reacted to a VN packet that ", reason->scenario_words)
+        .in_case(reason->case_name);
+  });
 }
 
 Verdict client_follows_version_negotiation(const PlayedScenario& exchange) {
