@@ -304,7 +304,14 @@ class GnuTls : public Tls {
     if (cipher == kCiphers.end() || secret_size(cipher->suite) != size) return 0;
     self.suite = cipher->suite;
     const auto add = [&](Role sender, const void* secret) {
-      if (secret) self.secrets.push_back({sender, kTlsLevels.at(level), copy_of(secret, size)});
+      // GnuTLS derives new secrets on a TLS KeyUpdate, which QUIC does not use.
+      const auto is_earlier = [&](const TrafficSecret& one) {
+        return one.sender == sender && one.level == PacketType::one_rtt;
+      };
+      const bool is_update = kTlsLevels.at(level) == PacketType::one_rtt &&
+                             std::ranges::any_of(self.secrets, is_earlier);
+      if (secret && !is_update)
+        self.secrets.push_back({sender, kTlsLevels.at(level), copy_of(secret, size)});
     };
     add(peer_of(self.setup_.role), for_reading);
     add(self.setup_.role, for_writing);
