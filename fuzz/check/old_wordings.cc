@@ -75,6 +75,7 @@ const std::vector<Rewording> kOfCaptures{
    {"", "server-choice", "the server negotiated {version}, which"}},
   {{"stack.retry-followed", "", "reset its packet number"}, {"", "", "used a packet number again"}},
   {{"stack.retry-followed", "", "changed its ClientHello"}, {"", "", "sent another ClientHello"}},
+  {{"", "", "the {end}'s {level} packet opens only with {keys}"}, {"", "{end}-{level} with {keys}", ""}},
   {{"", "{end}-updates-{when}", "started a {update}"},
    {"", "{end}-updates-twice", "updated its keys again before the last update was acknowledged"}},
 

@@ -86,6 +86,7 @@ struct DissectedPacket {
   std::vector<TlsMessage> messages;
   std::vector<DissectedHello> hellos;
   bool crypto_differs = false;  // From earlier data at the same offset.
+  bool crypto_follows_finished = false;
   bool replaces_hello = false;  // With another ClientHello than that before a Retry.
 
   std::vector<std::string> notes;

@@ -15,6 +15,7 @@ namespace {
 // Two for the ends, and the rest for Retry packets and forgeries.
 constexpr std::size_t kMaxInitialStreams = 6;
 constexpr std::size_t kMaxHellos = 8;
+constexpr std::size_t kMaxHandshakeFrames = 16;
 
 // As ASCII that cannot pass for a separator or for another line of output.
 std::string name_as_text(Bytes name) {
@@ -93,6 +94,13 @@ void HandshakeReader::add_to(Messages& messages, std::span<const WalkedFrame> fr
   for (const WalkedFrame& frame : frames) {
     const Bytes data = frame.fields[2].content;
     const std::uint64_t offset = frame.fields[1].number;
+    if (messages.level == PacketType::handshake) {
+      const FrameSeen place{messages.sender, offset, data.size()};
+      const std::size_t hash = std::hash<std::string_view>{}(as_text(data));
+      if (handshake_frames_.size() < kMaxHandshakeFrames) handshake_frames_.emplace(place, hash);
+      const auto first = handshake_frames_.find(place);
+      seen.crypto_differs |= first != handshake_frames_.end() && first->second != hash;
+    }
     if (offset + data.size() <= messages.base) continue;
     const std::uint64_t start = std::max(offset, messages.base);
     const auto added = messages.stream.add(start - messages.base, data.subspan(start - offset));
@@ -118,10 +126,16 @@ void HandshakeReader::add_to(Messages& messages, std::span<const WalkedFrame> fr
                                           : !messages.has_ignored_data;
     if (is_shown) read(messages.sender, *message, spec, seen);
     messages.consumed = whole.size() - reader.rest().size();
+    if (message->type == wire::MessageType::finished && !messages.end_of_finished)
+      messages.end_of_finished = messages.base + messages.consumed;
   }
+  seen.crypto_follows_finished =
+      messages.end_of_finished && messages.base + messages.end > messages.end_of_finished;
   if (!initial && messages.consumed == messages.end) {
-    messages = {
-        .sender = messages.sender, .level = messages.level, .base = messages.base + messages.end};
+    messages = {.sender = messages.sender,
+                .level = messages.level,
+                .base = messages.base + messages.end,
+                .end_of_finished = messages.end_of_finished};
   }
 }
 

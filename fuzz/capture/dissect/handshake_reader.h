@@ -33,6 +33,13 @@ class HandshakeReader {
     std::uint64_t base = 0;  // Where `stream` starts: what is read of later levels is let go.
     std::size_t consumed = 0;
     std::size_t end = 0;
+    std::optional<std::uint64_t> end_of_finished = {};
+  };
+  struct FrameSeen {
+    Role sender;
+    std::uint64_t offset;
+    std::size_t size;
+    auto operator<=>(const FrameSeen&) const = default;
   };
 
   void add_to(Messages& messages, std::span<const WalkedFrame> frames, const VersionSpec& spec,
@@ -44,6 +51,9 @@ class HandshakeReader {
   std::vector<Messages> streams_;
   std::vector<ClientRandom> randoms_;
   std::vector<std::size_t> hello_hashes_;
+  // Handshake data is let go once it is read. These hashes show if a frame is repeated with a
+  // change.
+  std::map<FrameSeen, std::size_t> handshake_frames_;
   bool has_accepted_hello_ = false;
   std::optional<crypto::Suite> suite_;
 };

@@ -15,6 +15,10 @@ constexpr std::size_t kMaxDuties = 16;
 
 using judges::Demand;
 
+bool is_same_fault(const rules::Verdict& one, const rules::Verdict& other) {
+  return &one.rule() == &other.rule() && one.case_name() == other.case_name();
+}
+
 // "must drop it" and so on.
 std::string words_of(const Demand& demand) {
   if (demand.kind == Demand::drop) return "must drop it";
@@ -25,7 +29,7 @@ std::string words_of(const Demand& demand) {
 
 }  // namespace
 
-void ConnectionJudge::add(const DissectedDatagram& seen, DissectedPacket& packet) {
+void ConnectionJudge::add(const DissectedDatagram& seen, DissectedPacket& packet, Bytes question) {
   datagram_ = &seen;
   packet_ = &packet;
   sender_ = packet.sender.value_or(Role::client);
@@ -37,7 +41,8 @@ void ConnectionJudge::add(const DissectedDatagram& seen, DissectedPacket& packet
     is_judged_ = false;
   if (sender_ == Role::client && is_long) judge_first_packet();
 
-  if (packet.type == PacketType::version_negotiation) return judge_version_negotiation();
+  if (packet.type == PacketType::version_negotiation)
+    return question.empty() ? judge_version_negotiation() : judge_answer_to(question);
   if (packet.type == PacketType::retry && !packet.unopened) return judge_retry();
   if (packet.type == PacketType::handshake && server_scid_)
     is_server_taken_ |= server_scid_ == (sender_ == Role::server ? packet.scid : packet.dcid);
@@ -67,9 +72,7 @@ void ConnectionJudge::blame(const rules::Verdict& verdict, Needs needs, std::str
   if (std::ranges::count(packet_->notes, note) > 0) return;
   packet_->notes.push_back(note);
   const auto is_repeat = [&](const auto& kept) {
-    const rules::Verdict& other = kept.first.verdict;
-    return &other.rule() == &verdict.rule() && other.case_name() == verdict.case_name() &&
-           (kept.second & ~needs) == 0;
+    return is_same_fault(kept.first.verdict, verdict) && (kept.second & ~needs) == 0;
   };
   // Forgeries must leave room for what is certain.
   const std::size_t room = (needs & kForgeable) != 0 ? kMaxBreaches / 2 : kMaxBreaches;
@@ -175,10 +178,14 @@ std::vector<Blame> ConnectionJudge::finish() {
   // The handshake went on, so the client ignored what it had to, unless it is blamed for that.
   for (const rules::Rule* rule : discards_)
     static_cast<void>(is_server_taken_ && rule->expect(true));
+  for (auto& [breach, needs] : breaches_) breach.doubt = doubt_about(breach, needs);
   std::vector<Blame> all;
-  for (auto& [breach, needs] : breaches_) {
-    breach.doubt = doubt_about(breach, needs);
-    all.push_back(std::move(breach));
+  for (const auto& kept : breaches_) {
+    const auto settles_it = [&](const auto& other) {
+      return other.first.doubt.empty() && is_same_fault(other.first.verdict, kept.first.verdict);
+    };
+    if (kept.first.doubt.empty() || std::ranges::none_of(breaches_, settles_it))
+      all.push_back(kept.first);
   }
   return all;
 }

@@ -34,7 +34,8 @@ class ConnectionJudge {
 
   // `earlier` had the same path, and may be the attempt that a VN packet ended.
   void comes_after(const ConnectionJudge& earlier);
-  void add(const DissectedDatagram& seen, DissectedPacket& packet);
+  // `question` is the datagram that a VN packet answers, if that is of no known client.
+  void add(const DissectedDatagram& seen, DissectedPacket& packet, Bytes question);
   std::vector<Blame> finish();
 
   const std::uint64_t number;
@@ -125,6 +126,7 @@ class ConnectionJudge {
   // first_flight.cc
   void judge_first_packet();
   void judge_version_negotiation();
+  void judge_answer_to(Bytes question);
   void judge_retry();
   bool server_owns_flawed_retry();
   void judge_client_initial(bool acknowledges);

@@ -100,18 +100,26 @@ void ConnectionJudge::judge_version_negotiation() {
     packet_->notes.push_back("a client ignores it: " + words_of(*shown, attempt_->version));
 
   if (flaw != nullptr && earlier_) return;  // It may answer the earlier attempt.
-  for (const rules::Verdict& failed : negotiation_is_right(
-           kSingleCase, attempt_->header(), header->dcid.bytes, header->scid.bytes, listed, listed))
-    blame(failed, kForgeable);
   Buffer question = wire::encode(attempt_->header()).value_or(Buffer());
   question.resize(attempt_->datagram_size);
+  judge_answer_to(question);
+}
+
+void ConnectionJudge::judge_answer_to(Bytes question) {
+  const auto asked = wire::parse_long_header(question);
+  const auto header = wire::parse_long_header(datagram_->bytes_of(*packet_));
+  if (!asked || !header) return;
+  const std::vector<Version>& listed = packet_->supported;
+  for (const rules::Verdict& failed : negotiation_is_right(kSingleCase, *asked, header->dcid.bytes,
+                                                           header->scid.bytes, listed, listed))
+    blame(failed, kForgeable);
   std::vector<Version> accepted = listed;
   std::erase_if(accepted, is_reserved);
   const rules::Verdict allowed = negotiation_is_allowed(kSingleCase, question, accepted, true);
   if (!allowed) {
     blame(rules::Verdict{allowed.rule(),
                          text("the client's first datagram, of ", question.size(), " bytes in ",
-                              attempt_->version, ", is no cause for a VN packet"),
+                              asked->version, ", is no cause for a VN packet"),
                          allowed.case_name()},
           kForgeable);
   }
@@ -147,6 +155,7 @@ void ConnectionJudge::judge_retry() {
     retries_.push_back({to_buffer(bytes), flaw});
 
   blame(retry_keeps_version(kSingleCase, *retry, attempt_->version), kOwnRetry);
+  blame(rules::retry_has_its_fields(*retry, attempt_->header()), kOwnRetry);
   blame(retry_tag_verifies(kSingleCase, *retry, {attempt_->dcid}), kOwnRetry);
 }
 

@@ -23,7 +23,7 @@ void ConnectionJudge::judge_wrong_keys() {
     blame(rule_for_keys(packet.type, mistake->is_in_key_update)
               .expect(false, "the ", sender_, "'s ", packet.type, " packet opens only with ",
                       mistake->words)
-              .in_case(sender_, "-", packet.type, " with ", mistake->words),
+              .in_case(sender_, "-", packet.type, "-in-", as_sent().version),
           packet.type != PacketType::initial ? kCertain
           : is_first                         ? kFirstToOpen
                                              : kForgeable);
@@ -31,7 +31,7 @@ void ConnectionJudge::judge_wrong_keys() {
     blame(rule_for_keys(packet.type, false)
               .expect(false, "three 1-RTT packets of the ", sender_,
                       " in a row do not open, and no known mistake fits")
-              .in_case(sender_, "-1-RTT-unopened"),
+              .in_case(sender_, "-", packet.type, "-in-", as_sent().version),
           kForgeable);
   }
 }
@@ -45,6 +45,15 @@ void ConnectionJudge::judge_right_keys() {
   own().has_gap |= packet_number() != (own().last_number ? *own().last_number + 1 : 0);
   own().last_number = packet_number();
   own().generation_before = generations.empty() ? 0 : generations.rbegin()->first;
+  // The peer must use a generation of keys before the next may start. Its packet may be missing.
+  if (!own().has_gap && peer().last_number && generation > peer().generations.rbegin()->first + 1) {
+    if (generation > own().generation_before + 1) {
+      const rules::KeysTried next{packet_->type, as_sent().version, true};
+      blame(packet_opens(rules::SeenIn::single_case, sender_, next, false), kOtherCause);
+    } else if (generation > own().generation_before && !peer().has_gap) {
+      blame(judges::judge_key_update(sender_, false, false), kOtherCause);
+    }
+  }
   for (const auto& [other, numbers] : generations) {
     if (other == generation) continue;
     // The receiver can tell only if the newer keys reached it first.

@@ -9,8 +9,24 @@ void Observer::add(DissectedDatagram& seen) {
     // An unknown version is a client's, as a server has only a VN packet for it.
     const bool has_sender = packet.sender || packet.unopened == Unopened::unknown_version;
     if (packet.connection != 0 && has_sender && packet.special == Special::none)
-      judge_for(seen, packet).add(seen, packet);
+      judge_for(seen, packet).add(seen, packet, question_for(seen, packet));
+    const bool is_no_attempt = !has_sender || packet.type == PacketType::version_negotiation;
+    if (packet.offset == 0 && packet.version && is_no_attempt && !seen.datagram.cut()) {
+      question_ = to_buffer(seen.datagram.payload);
+      question_path_ = seen.datagram.path;
+    }
   }
+}
+
+Bytes Observer::question_for(const DissectedDatagram& seen, const DissectedPacket& packet) const {
+  if (packet.type != PacketType::version_negotiation ||
+      seen.datagram.path.reversed() != question_path_)
+    return {};
+  const auto asked = wire::parse_long_header(question_);
+  // A faulty server may leave the IDs unswapped.
+  const bool has_its_id = asked && (packet.scid == to_buffer(asked->dcid.bytes) ||
+                                    packet.dcid == to_buffer(asked->dcid.bytes));
+  return has_its_id ? question_ : Bytes();
 }
 
 ConnectionJudge& Observer::judge_for(const DissectedDatagram& seen, const DissectedPacket& packet) {

@@ -23,12 +23,16 @@ class Observer {
  private:
   ConnectionJudge& judge_for(const DissectedDatagram& seen, const DissectedPacket& packet);
   void end_oldest();
+  Bytes question_for(const DissectedDatagram& seen, const DissectedPacket& packet) const;
 
   std::size_t capacity_;
   std::function<void(const Blame&)> report_;
   std::list<ConnectionJudge> judges_;  // Most recently active first.
   std::map<std::uint64_t, std::list<ConnectionJudge>::iterator> by_number_;
   std::map<Path, std::uint64_t> newest_on_path_;  // From client to server.
+  // The newest datagram that starts no attempt, and may still draw a VN packet.
+  Buffer question_;
+  Path question_path_;
 };
 
 }  // namespace quicvet::capture

@@ -44,13 +44,12 @@ void ConnectionJudge::judge_opened() {
   }
   if (!judge_reception(closes)) return;
 
-  // Anyone can forge an Initial with another Source Connection ID.
+  // Two servers may answer one client, each with Handshake packets that open.
+  const Needs is_sole_sender = sender_ == Role::client ? kSoleClient : kTrueServer;
   if (packet.type == PacketType::handshake && packet.scid) {
     if (!own().scid) own().scid = packet.scid;
-    if (const auto& first = own().hello_scid) {
-      blame(judges::judge_source_id(sender_, *first, *packet.scid),
-            sender_ == Role::client ? kSoleClient : kTrueServer, "client");
-    }
+    if (const auto& first = own().hello_scid)
+      blame(judges::judge_source_id(sender_, *first, *packet.scid), is_sole_sender, "client");
   }
   judges::Known known = known_from(sender_, packet.type, own().announced, peer().announced);
   known.has_empty_id = own().scid == Buffer();
@@ -70,8 +69,14 @@ void ConnectionJudge::judge_opened() {
       judge_acknowledgment(*frame.largest_acknowledged);
   }
   if (has_crypto_) {
+    const bool is_handshake = packet.type == PacketType::handshake;
     blame(judges::judge_repeated_crypto(sender_, packet.type, !packet.crypto_differs),
-          initial ? kForgeable : kCertain);
+          initial        ? kForgeable
+          : is_handshake ? is_sole_sender
+                         : kCertain);
+    if (is_handshake)
+      blame(judges::judge_end_of_level(sender_, packet.type, !packet.crypto_follows_finished),
+            is_sole_sender);
   }
   if (initial && sender_ == Role::client) judge_client_initial(acknowledges);
   if (sender_ == Role::client && packet.type == PacketType::handshake && has_crypto_)

@@ -103,7 +103,7 @@ TEST(Judge, Retry) {
   });
   EXPECT_EQ(
       blamed({first, written(*find_version(kVersion1), talk.original_dcid()), to_same_id}, talk),
-      "client stack.retry-same-id-ignored");
+      "client stack.retry-same-id-ignored, server stack.retry-written?");
 
   Traffic twice{first, retry, hello_of(talk)};
   twice += {talk.retry(), hello_of(talk)};

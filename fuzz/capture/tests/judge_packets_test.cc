@@ -218,7 +218,8 @@ TEST(Judge, KeyUpdates) {
       copy.skip_numbers(kServer, kShort, has_gap ? 1 : 0);
       return Traffic{copy.ping(kClient), ack(copy, kServer, 2)};
     };
-    EXPECT_EQ(then(update_again), has_gap ? "" : "client stack.key-update-waits");
+    EXPECT_EQ(then(update_again),
+              has_gap ? "client stack.key-update-waits?" : "client stack.key-update-waits");
   }
 }
 

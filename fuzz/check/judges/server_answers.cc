@@ -71,15 +71,12 @@ void judge_version_negotiation(Trial& trial, Bytes answer, const wire::LongHeade
 
 bool judge_retry(Trial& trial, Bytes answer, const wire::LongHeader& question) {
   const auto packet = wire::parse_packet(answer);
-  const auto expect = [&](bool holds, const char* otherwise) {
-    return trial.check(rules::kRetryWritten.single.expect(holds, otherwise)
-                           .in_case(otherwise, " in ", question.version));
-  };
-  return expect(packet && packet->type == PacketType::retry, "the answer is no Retry") &&
+  constexpr const char* kNoRetry = "the answer is no Retry";
+  return trial.check(rules::kRetryWritten.single
+                         .expect(packet && packet->type == PacketType::retry, kNoRetry)
+                         .in_case(kNoRetry, " in ", question.version)) &&
          trial.check(retry_keeps_version(rules::SeenIn::single_case, *packet, question.version)) &&
-         expect(packet->dcid == question.scid, "the Retry is not addressed to the client's ID") &&
-         expect(packet->scid != question.dcid && !packet->token.empty(),
-                "the Retry has no new ID or no token") &&
+         trial.check(rules::retry_has_its_fields(*packet, question)) &&
          trial.check(retry_tag_verifies(rules::SeenIn::single_case, *packet, question.dcid));
 }
 

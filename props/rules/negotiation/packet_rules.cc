@@ -255,6 +255,17 @@ Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version a
       .in_case("retry-version-in-", asked);
 }
 
+Verdict retry_has_its_fields(const wire::Packet& retry, const wire::LongHeader& question) {
+  const auto expect = [&](bool holds, const char* otherwise) {
+    return kRetryWritten.single.expect(holds, otherwise)
+        .in_case(otherwise, " in ", question.version);
+  };
+  QUICVET_CHECK(
+      expect(retry.dcid == question.scid, "the Retry is not addressed to the client's ID"));
+  return expect(retry.scid != question.dcid && !retry.token.empty(),
+                "the Retry has no new ID or no token");
+}
+
 Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, ConnectionId original_dcid) {
   return kRetryTagRight
       .expect(seen_in, has_right_tag(retry, original_dcid),

@@ -100,6 +100,8 @@ std::vector<Verdict> negotiation_is_right(SeenIn seen_in, const wire::LongHeader
                                           Bytes dcid, Bytes scid, std::vector<Version> listed,
                                           const std::vector<Version>& offered);
 Verdict retry_keeps_version(SeenIn seen_in, const wire::Packet& retry, Version asked);
+// Its IDs and its token, for a client that sent `question`.
+Verdict retry_has_its_fields(const wire::Packet& retry, const wire::LongHeader& question);
 Verdict retry_tag_verifies(SeenIn seen_in, const wire::Packet& retry, ConnectionId original_dcid);
 
 const Rule& rule_for_versions(Role sender);

@@ -15,10 +15,10 @@ endforeach()
 if(QUICVET_BUILD_TESTS)
   # Over the libraries that the command has, as it has them; the target `peer` has the sanitizers.
   add_executable(running_test tests/address_test.cc tests/faults_test.cc tests/memory_link.cc
-    tests/run_test.cc)
+    tests/own_capture_test.cc tests/run_test.cc)
   target_sources(running_test PRIVATE ../../tests/layouts_test.cc)
   quicvet_set_defaults(running_test)
-  quicvet_use(running_test "" running faulty_stack negotiation)
+  quicvet_use(running_test "" running capture faulty_stack negotiation)
   target_link_libraries(running_test PRIVATE GTest::gmock GTest::gtest_main)
   target_compile_options(running_test PRIVATE -O0)
   add_test(NAME running COMMAND running_test)
