@@ -104,6 +104,11 @@ void play(Session& session, const CorruptInitial& corrupt) {
   const std::string what = text("an Initial in ", packet.spec->number, " with a wrong tag");
   const std::string after = text("after the ", session.subject, " got ", what);
   session.send_odd(with_wrong_tag(seal_to_size(packet)), what);
+  // RFC 9000 section 5.2 lets it close with an error, if it has acted on the packet already.
+  const PacketType held_from = std::exchange(session.peer().held_from, PacketType::initial);
+  session.pause(0.1);
+  session.peer().held_from = held_from;
+  if (session.state().close_code()) return;
   try {
     if (!waits) session.take_detours();
   } catch (const Inconclusive& doubt) {

@@ -150,6 +150,17 @@ TEST(AStackAsItShips, IsNotBlamedForItsAdaptersOutcome) {
   EXPECT_THAT(adapters.requests.wrong_outcome, testing::HasSubstr("still says QUICVET_OPEN"));
 }
 
+// RFC 9000 section 5.2 allows a connection error in place of undoing what the packet changed.
+TEST(StackRules, LetAnEndCloseOnACorruptInitial) {
+  const auto blames = [](const char* fault) {
+    return !names_of(
+                {fault, "stack.discarded-is-harmless", faulty::kA, "handshake", "corrupt-initial"})
+                .empty();
+  };
+  EXPECT_FALSE(blames("closes_on_forgery"));
+  EXPECT_TRUE(blames("forgery_counts_as_heard"));
+}
+
 // What a known-findings file lists on one day must cover what a fuzzer finds on the next.
 TEST(CaseNames, OfGeneratedCasesAreThoseOfTheBattery) {
   for (const Fault& fault : std::vector<Fault>{

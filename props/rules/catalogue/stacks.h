@@ -13,7 +13,7 @@ inline constexpr auto kStacksEntries = std::to_array<Entry>({
    {}, kLegalInput},
   {"stack.discarded-is-harmless", kMust, kAdapter | kServer | kClient,
    "RFC 9000 sections 5.2 and 17.2.5.2",
-   "A packet that must be discarded does not keep a handshake from completing.", kAttack},
+   "An end that discards a packet, and does not close on it, can still complete the handshake.", kAttack},
   {"stack.connection-ids-checked", kMust, kAdapter | kServer | kClient | kCapture,
    "RFC 9000 section 7.3",
    "Connection ID parameters that are missing or wrong end the handshake.", kAttack},
