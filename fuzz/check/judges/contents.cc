@@ -25,13 +25,6 @@ bool has_sent_frame(const Exchange& exchange, Role sender, FrameType type,
   });
 }
 
-bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
-                    const std::function<bool(const FrameField& first)>& matches) {
-  std::uint64_t number = 0;
-  while (find_frame_kind(number)->name != name) ++number;
-  return has_sent_frame(exchange, sender, find_frame_kind(number)->type, matches);
-}
-
 bool has_whole_hello(const Exchange& exchange, Role sender, PacketType level) {
   return extensions_of(exchange.crypto_stream(sender, level)).has_value();
 }

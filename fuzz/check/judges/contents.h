@@ -8,16 +8,14 @@
 
 namespace quicvet::check {
 
-// Its transport parameters, if they are in the extension of its version.
+// The transport parameters of `sender`, if they are in the extension of its version.
 Buffer parameters_of(const Exchange& exchange, Role sender);
-// In a 1-RTT packet. `first` is the field after the frame's type.
+// Only 1-RTT packets count. `first` is the field after the frame's type.
 bool has_sent_frame(const Exchange& exchange, Role sender, FrameType type,
                     const std::function<bool(const FrameField& first)>& matches);
 
-bool has_sent_frame(const Exchange& exchange, Role sender, std::string_view name,
-                    const std::function<bool(const FrameField& first)>& matches);
-
-// Whether the first message that `sender` sent at `level` is whole, and whether it has that.
+// Whether the first message that `sender` sent at `level` is whole, and whether it has an
+// extension.
 bool has_whole_hello(const Exchange& exchange, Role sender, PacketType level);
 bool has_extension(const Exchange& exchange, Role sender, PacketType level, std::uint16_t type);
 bool has_hello_retry_request(const Exchange& exchange);

@@ -1,6 +1,6 @@
 #include "fuzz/check/judges/sent.h"
 
-#include "fuzz/judges/frames.h"
+#include "fuzz/judges/packets.h"
 #include "fuzz/judges/parameters.h"
 
 namespace quicvet::check {
@@ -107,11 +107,6 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
   trial.check(
       available_versions_are_right(kSeenIn, role, in_use.number, listed,
                                    role == Role::client ? sender.versions : sender.fully_deployed));
-}
-
-void judge_sent_frames(Trial& trial, const SentPacket& packet) {
-  for (wire::Reader rest(packet.payload); !rest.empty();)
-    trial.check(judges::judge_next_frame(rest, {packet.sender, packet.type}, {}).verdict);
 }
 
 void judge_first_id(Trial& trial, const SentPacket& initial) {

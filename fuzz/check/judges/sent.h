@@ -16,8 +16,6 @@ void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes);
 void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing& stacks,
                            const EndConfig& sender, bool after_version_negotiation);
 
-// judge_datagram() does this too.
-void judge_sent_frames(Trial& trial, const SentPacket& packet);
 // Of a client's Initial that nothing has answered yet.
 void judge_first_id(Trial& trial, const SentPacket& initial);
 void judge_client_address(Trial& trial, bool has_moved);

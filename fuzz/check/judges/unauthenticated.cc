@@ -119,26 +119,6 @@ bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arriva
                          .in_case(arrival.discard->case_name));
 }
 
-bool judge_after_negotiation(Trial& trial, const Exchange& exchange, const Arrival& arrival,
-                             const Capabilities& stack, const EndConfig& client) {
-  const Bytes since = last_of_client(exchange, arrival.place);
-  const auto before = wire::parse_long_header(arrival.sent);
-  const auto next = wire::parse_long_header(since.empty() ? arrival.sent : since);
-  if (!before || !next) return false;
-  // After an Initial it changes its Destination ID, and perhaps its version, for that reason.
-  const bool starts_anew = !client_was_given(exchange, PacketType::initial) &&
-                           (next->version != before->version || next->dcid != before->dcid);
-  if (arrival.discard) {
-    return judge_discard(trial, exchange, arrival, starts_anew ? "started anew" : nullptr);
-  }
-  const EndState& state = exchange.state(Role::client);
-  trial.check(client_follows_negotiation(rules::SeenIn::single_case, listed_in(arrival.packet),
-                                         client.versions, !stack.profile,
-                                         {starts_anew ? std::optional(next->version) : std::nullopt,
-                                          !state.is_open(), text(state, " in ", next->version)}));
-  return false;
-}
-
 bool judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival) {
   if (exchange.is_blind()) return false;
   const auto retry = wire::parse_packet(arrival.packet);

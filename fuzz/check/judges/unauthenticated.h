@@ -1,7 +1,6 @@
 // Judges of what a client does on a VN packet or a Retry, which anyone can send.
 #pragma once
 
-#include "fuzz/check/cases/capabilities.h"
 #include "fuzz/check/judges/exchange.h"
 #include "fuzz/check/judges/trial.h"
 #include "props/rules/negotiation/packet_rules.h"
@@ -29,10 +28,8 @@ Arrival retry_arrives(const Exchange& exchange, Buffer packet);
 // its state.
 bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
                    const char* reaction);
-// For when the client has had time to answer, and to retransmit once. Both return whether it was
-// to discard the packet, and did.
-bool judge_after_negotiation(Trial& trial, const Exchange& exchange, const Arrival& arrival,
-                             const Capabilities& stack, const EndConfig& client);
+// The client has had time to answer, and to retransmit once. Returns whether it was to discard the
+// packet, and did.
 bool judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival);
 
 }  // namespace quicvet::check

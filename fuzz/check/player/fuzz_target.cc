@@ -130,7 +130,6 @@ std::string converse(Bytes bytes, Trial& of_own) {
     if (datagram.is_delivered) continue;
     Trial& trial = datagram.end == other ? of_other : of_own;
     judge_datagram(trial, exchange, datagram, false);
-    for (const SentPacket* packet : datagram.opened) judge_sent_frames(trial, *packet);
     words += datagram.words + "\n";
   }
   if (!peer.hello().empty()) {

@@ -21,8 +21,7 @@ void judge_datagrams(Trial& trial, const Peer& peer, Role sender, bool may_greas
 }  // namespace
 
 void Session::judge_sent(Peer& one) {
-  constexpr std::uint64_t kGreaseQuicBit = 0x2ab2;  // RFC 9287 section 3.
-  const bool may_grease = (edited && edited->id == kGreaseQuicBit) ||
+  const bool may_grease = (edited && edited->id == judges::kGreaseQuicBitParameter) ||
                           (subject == Role::client && !one.attempt.token.empty()) ||
                           (endpoint() && opening_.ticket);
   judge_datagrams(of_sent, one, subject, may_grease);

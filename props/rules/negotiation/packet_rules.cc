@@ -146,7 +146,7 @@ Verdict client_follows_negotiation(SeenIn seen_in, const std::vector<Version>& l
     return kNegotiationFollowed
         .expect(seen_in, lists(listed, *attempted) && is_possible(*attempted), single,
                 words("expected a supported version of ", listed, ", saw ", *attempted))
-        .in_case("vn-leads-to-wrong-version");
+        .in_case(kWrongAttemptCase);
   }
   const bool must_go_on = !may_give_up && std::ranges::any_of(listed, is_possible);
   return kNegotiationFollowed

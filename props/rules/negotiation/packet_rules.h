@@ -71,6 +71,8 @@ struct NegotiationReaction {
   bool has_ended;
   std::string words;  // Its state.
 };
+// In the other cases of that rule, the client made no new attempt.
+inline constexpr std::string_view kWrongAttemptCase = "vn-leads-to-wrong-version";
 // A client without version_information may give up though it supports a listed version.
 Verdict client_follows_negotiation(SeenIn seen_in, const std::vector<Version>& listed,
                                    std::span<const Version> supported, bool may_give_up,

@@ -1,6 +1,7 @@
 // The scenarios of props/simulation and their rules, between real ends.
 #include "fuzz/check/subjects/ends/play.h"
 #include "props/rules/negotiation/exchange_rules.h"
+#include "props/rules/negotiation/packet_rules.h"
 #include "props/simulation/network.h"
 
 namespace quicvet::check {
@@ -78,7 +79,8 @@ simulation::Transcript transcript_of(const EndFactory& factory, const Scenario& 
 void blame_discard(std::vector<Verdict>& failed, const Scenario& scenario,
                    const simulation::Transcript& whole) {
   const auto verdict = std::ranges::find_if(failed, [](const Verdict& one) {
-    return one.rule().entry.id == "stack.vn-followed" && one.case_name().starts_with("vn-lists-");
+    return one.rule().entry.id == "stack.vn-followed" &&
+           one.case_name() != rules::kWrongAttemptCase;
   });
   if (verdict == failed.end()) return;
   simulation::Transcript transcript = whole;

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "fuzz/capture/dissect/follow.h"
+#include "fuzz/check/plays/targets.h"
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/check/subjects/running/tests/memory_link.h"
 #include "fuzz/check/tests/faulty/table.h"
