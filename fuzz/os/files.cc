@@ -12,6 +12,7 @@
 #include <cstring>
 
 #include "fuzz/os/error.h"
+#include "fuzz/os/keeper.h"
 #include "fuzz/os/process.h"
 #include "props/rules/text.h"
 
@@ -171,6 +172,8 @@ std::string shown(const fs::path& path) {
 Descriptor::~Descriptor() {
   if (number_ >= 0) close(number_);
 }
+
+TemporaryFolder::TemporaryFolder() : TemporaryFolder(kept_folder()) {}
 
 TemporaryFolder::TemporaryFolder(const fs::path& parent) {
   make_folder(parent);

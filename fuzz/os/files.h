@@ -62,7 +62,9 @@ Descriptor open_to_read(const fs::path& path);
 // A new folder that goes away with this object.
 class TemporaryFolder {
  public:
-  explicit TemporaryFolder(const fs::path& parent = fs::temp_directory_path());
+  // In $TMPDIR. It goes away even if the process is killed.
+  TemporaryFolder();
+  explicit TemporaryFolder(const fs::path& parent);
   TemporaryFolder(const TemporaryFolder&) = delete;
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder();

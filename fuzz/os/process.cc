@@ -18,6 +18,7 @@
 #include <sstream>
 
 #include "fuzz/os/error.h"
+#include "fuzz/os/process_tree.h"
 #include "props/rules/text.h"
 
 namespace quicvet {
@@ -27,24 +28,17 @@ constexpr std::size_t kMaxOutput = std::size_t{16} << 20;
 
 std::atomic<bool> was_interrupted = false;
 
-struct Pipe {
-  Pipe() {
-    std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0)
-      throw CannotRun(text("no pipe: ", std::strerror(errno)));
-    reading = Descriptor(ends[0]);
-    writing = Descriptor(ends[1]);
-  }
-  Descriptor reading;
-  Descriptor writing;
-};
-
 // Returns only if the program could not be started.
-void become(const Command& command, pid_t parent, int out, int err) {
+void become(const Command& command, pid_t owner, int out, int err) {
   setpgid(0, 0);
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) std::signal(signal, SIG_DFL);
+  sigset_t none;
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
+  // Its keeper may be killed too.
   prctl(PR_SET_PDEATHSIG, command.orphan_signal);
-  if (getppid() != parent) return;
+  // Under Yama this lets a debugger that we start attach to it.
+  prctl(PR_SET_PTRACER, owner);
   if (!command.folder.empty() && chdir(command.folder.c_str()) != 0) return;
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
@@ -97,17 +91,18 @@ Process::Process(const Command& command) {
   Pipe out;
   Pipe err;
   Pipe start;
-  const pid_t parent = getpid();
-  id_ = fork();
-  int cause = errno;
-  if (id_ == 0) {
-    become(command, parent, out.writing.get(), err.writing.get());
-    cause = errno;
-    _exit(write(start.writing.get(), &cause, sizeof cause) < 0 ? 126 : 127);
-  }
+  const pid_t owner = getpid();
+  const auto report_failure = [&] {
+    const int cause = errno;
+    return write(start.writing.get(), &cause, sizeof cause);
+  };
+  const auto run_program = [&] {
+    become(command, owner, out.writing.get(), err.writing.get());
+    _exit(report_failure() < 0 ? 126 : 127);
+  };
+  keeper_.emplace(run_program, report_failure, command.orphan_signal);
   start.writing = Descriptor();
-  if (id_ < 0 || read(start.reading.get(), &cause, sizeof cause) > 0) {
-    if (id_ > 0) reap();
+  if (int cause = 0; read(start.reading.get(), &cause, sizeof cause) > 0) {
     throw CannotRun(text("cannot start ", command.arguments.front(), ": ", std::strerror(cause)));
   }
   out_ = std::move(out.reading);
@@ -118,34 +113,26 @@ Process::Process(const Command& command) {
   }
 }
 
-Process::~Process() {
-  if (id_ > 0) reap();
-}
-
 void Process::reap() {
-  kill(-id_, SIGKILL);
-  int status = 0;
-  while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
-  }
-  id_ = 0;
+  const int status = keeper_->kill_all();
+  keeper_.reset();
   outcome_.status = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   outcome_.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
 }
 
 bool Process::running() {
-  if (id_ > 0) {
-    // WNOWAIT keeps the group's number ours until reap() has killed what is left of the group.
-    siginfo_t ended{};
-    const int result = waitid(P_PID, static_cast<id_t>(id_), &ended, WEXITED | WNOHANG | WNOWAIT);
-    if (result != 0 || ended.si_pid != 0) reap();
-  }
+  if (keeper_ && keeper_->status()) reap();
   drain(out_, outcome_.out);
   drain(err_, outcome_.err);
-  return id_ > 0;
+  return keeper_.has_value();
 }
 
 void Process::send(int signal) const {
-  if (id_ > 0) kill(id_, signal);
+  if (keeper_) keeper_->send(signal);
+}
+
+std::vector<pid_t> Process::ids() const {
+  return keeper_ ? descendants_of(keeper_->id()) : std::vector<pid_t>();
 }
 
 void Process::time_out() {
@@ -156,7 +143,7 @@ void Process::time_out() {
 }
 
 void Process::wait_for_any(std::span<Process* const> processes, Seconds limit) {
-  // A grandchild can hold the pipes of a process that has ended.
+  // The pipes do not always tell that a process has ended.
   limit = std::min(limit, Seconds(0.25));
   std::vector<pollfd> pipes;
   for (const Process* process : processes) {

@@ -10,6 +10,7 @@
 
 #include "fuzz/os/clock.h"
 #include "fuzz/os/files.h"
+#include "fuzz/os/keeper.h"
 
 namespace quicvet {
 
@@ -43,19 +44,20 @@ struct ProcessResult {
 
 // Runs in a process group of its own, with no standard input, no core dump and, where the kernel
 // allows, no address randomisation: the sanitizers of clang 14 crash under 32 bits of it.
+// It and all that it starts are killed when this object goes away.
 class Process {
  public:
   // Throws CannotRun if the program cannot be started.
   explicit Process(const Command& command);
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
-  // Kills the process and its group.
-  ~Process();
 
   // Collects output without blocking. False once the process has ended.
   bool running();
   void send(int signal) const;
-  // Kills the process and its group, as having timed out.
+  // Of the process and of all that it has started, parents first.
+  std::vector<pid_t> ids() const;
+  // Kills them all, as having timed out.
   void time_out();
   // Output so far, which the caller may consume, and how the process ended once it has.
   ProcessResult& outcome() { return outcome_; }
@@ -66,7 +68,7 @@ class Process {
  private:
   void reap();
 
-  pid_t id_ = 0;
+  std::optional<Keeper> keeper_;
   Descriptor out_;
   Descriptor err_;
   ProcessResult outcome_;

@@ -72,6 +72,21 @@ TEST(Process, ReportsHowItEnded) {
   EXPECT_THROW(run_to_end({{"/no/such/program"}}, Seconds(60)), CannotRun);
 }
 
+// Starts a shell that leaves a process in a session of its own, and returns the id of that.
+pid_t start_escaper(std::optional<Process>& shell) {
+  shell.emplace(Command{{"sh", "-c", "setsid sh -c 'echo $$; exec sleep 600' & sleep 600"}});
+  while (shell->running() && shell->outcome().out.empty())
+    Process::wait_for_any(std::array{&*shell}, Seconds(1));
+  return std::stoi(shell->outcome().out);
+}
+
+TEST(Process, TakesWithItWhatHasLeftItsSession) {
+  std::optional<Process> shell;
+  const pid_t escaper = start_escaper(shell);
+  shell.reset();
+  EXPECT_EQ(kill(escaper, SIGKILL), -1);
+}
+
 TEST(Report, OneWithOnlyTheRequiredFieldsOpens) {
   const TemporaryFolder folder;
   write_file(folder.path() / "report.json", as_bytes(R"({"format": 1, "targets": [
