@@ -42,6 +42,8 @@ for trouble in crash exit hang; do
   input=$(jq -r '.targets[0].findings[] | select(.kind != "rule").input' quicvet-out/report.json)
   holds test "$(cat "quicvet-out/$input")" = ABCDEFG
 done
+# The log of the hang says where it is.
+holds grep -qE '^ *#[0-9]+ .* in ' "quicvet-out/$input.log"
 
 # A known finding fails no run and hides no other; one that has gone is reported.
 known '{"rule": "stack.header-fields", "match": "expected v2", "reason": "v2 is on its way"}'

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "fuzz/check/crash.h"
+#include "fuzz/os/backtrace.h"
 #include "fuzz/os/error.h"
 #include "fuzz/os/sanitizers.h"
 #include "fuzz/os/terminal.h"
@@ -86,9 +87,11 @@ Process* WorkerProcess::attend() {
   const bool is_in_case = now.running != 0 && !is_crashing(process_->outcome().err);
   if (!alive || interrupted() ||
       Clock::now() - last_move_ > (is_in_case ? kHangTime : kStartTime)) {
+    const bool hangs = alive && is_in_case && !interrupted();
+    const std::string backtrace = hangs ? end_with_backtrace(*process_) : "";
     process_->time_out();
     collect_records(process_->outcome());
-    conclude(*progress_, process_->outcome());
+    conclude(*progress_, process_->outcome(), backtrace);
   }
   return process_ ? &*process_ : nullptr;
 }
@@ -127,7 +130,8 @@ void WorkerProcess::collect_records(ProcessResult& outcome) {
   }
 }
 
-void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome) {
+void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome,
+                             const std::string& backtrace) {
   run_.cases = std::max(run_.cases, last.next);
   run_.seconds += Seconds(Clock::now() - started_).count();
   for (std::size_t index = 0; index < rules_.size(); ++index) {
@@ -139,6 +143,7 @@ void WorkerProcess::conclude(const Progress& last, const ProcessResult& outcome)
   const bool failed = last.running != 0 && (!interrupted() || is_crashing(outcome.err));
   if (failed) {
     Finding finding = finding_of(read_symptom(outcome), outcome.err);
+    finding.log += backtrace;
     finding.input =
         to_buffer(Bytes(last.input).first(std::min(last.input_size, last.input.size())));
     has_failed_ = !plan_.targets.empty() &&

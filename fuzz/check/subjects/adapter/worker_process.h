@@ -29,7 +29,7 @@ class WorkerProcess {
   // Each restart takes time, and a stack that fails so often has shown enough.
   bool is_given_up() const { return crashes_ >= 40 || hangs_ >= 2; }
   void collect_records(ProcessResult& outcome);
-  void conclude(const Progress& last, const ProcessResult& outcome);
+  void conclude(const Progress& last, const ProcessResult& outcome, const std::string& backtrace);
   void record(Finding finding, std::uint64_t case_number);
 
   Command worker_;
