@@ -56,6 +56,18 @@ Buffer make_certificate() {
   return to_der(i2d_X509, x509);
 }
 
+std::string to_pem(const std::string& label, Bytes content) {
+  constexpr std::size_t kBytesALine = 48;
+  std::string lines = "-----BEGIN " + label + "-----\n";
+  for (wire::Reader der(content); !der.empty();) {
+    const Bytes part = der.bytes(std::min(kBytesALine, der.rest().size())).value();
+    std::array<std::uint8_t, kBytesALine / 3 * 4 + 1> line{};
+    const int size = EVP_EncodeBlock(line.data(), part.data(), static_cast<int>(part.size()));
+    lines.append(line.begin(), line.begin() + size) += '\n';
+  }
+  return lines + "-----END " + label + "-----\n";
+}
+
 const EVP_MD* hash_of(crypto::Suite suite) {
   return secret_size(suite) == 48 ? EVP_sha384() : EVP_sha256();
 }
@@ -91,17 +103,9 @@ Bytes private_key() {
   return der;
 }
 
-std::string certificate_pem() {
-  constexpr std::size_t kBytesALine = 48;
-  std::string lines = "-----BEGIN CERTIFICATE-----\n";
-  for (wire::Reader der(certificate()); !der.empty();) {
-    const Bytes part = der.bytes(std::min(kBytesALine, der.rest().size())).value();
-    std::array<std::uint8_t, kBytesALine / 3 * 4 + 1> line{};
-    const int size = EVP_EncodeBlock(line.data(), part.data(), static_cast<int>(part.size()));
-    lines.append(line.begin(), line.begin() + size) += '\n';
-  }
-  return lines + "-----END CERTIFICATE-----\n";
-}
+std::string certificate_pem() { return to_pem("CERTIFICATE", certificate()); }
+
+std::string private_key_pem() { return to_pem("PRIVATE KEY", private_key()); }
 
 Buffer message_hash(crypto::Suite suite, Bytes hello) {
   return wire::encode(wire::HandshakeMessage{tls::kMessageHash, digest(suite, hello)}).value();

@@ -14,6 +14,7 @@ namespace quicvet::check {
 Bytes certificate();
 Bytes private_key();
 std::string certificate_pem();
+std::string private_key_pem();
 
 // What stands for a first ClientHello after a HelloRetryRequest (RFC 8446 section 4.4.1).
 Buffer message_hash(crypto::Suite suite, Bytes hello);

@@ -182,6 +182,7 @@ void Session::start_tls() {
   if (subject == Role::server) {
     setup.protocols = survey.protocols;
     setup.server_name = survey.server_name;
+    setup.client_certificate = survey.client_certificate;
     if (holds(survey.with_other_extension, spec.number)) {
       setup.extensions.push_back({other_parameters_extension(extension), list});
     }

@@ -6,6 +6,7 @@
 
 #include "fuzz/check/judges/parameters.h"
 #include "fuzz/check/player/link.h"
+#include "fuzz/check/player/tls.h"
 
 namespace quicvet::check {
 
@@ -28,6 +29,7 @@ struct Survey {
   // What quicvet says as a client.
   std::vector<std::string> protocols = {};
   std::string server_name = {};
+  std::optional<ClientCertificate> client_certificate = {};
 
   Capabilities stack = {};           // Every version that it claims.
   std::vector<Version> usable = {};  // Those in which cases run.

@@ -41,6 +41,12 @@ struct TlsExtension {
 // that certificate with that other key.
 enum class Identity : std::uint8_t { own, unknown, stolen };
 
+// Both are PEM.
+struct ClientCertificate {
+  Buffer chain;
+  Buffer key;
+};
+
 struct TlsSetup {
   Role role = Role::client;
   // A client sends all of these, and a server those that the client has sent.
@@ -54,6 +60,7 @@ struct TlsSetup {
 
   // Of a client, which takes any certificate.
   std::string server_name = {};
+  std::optional<ClientCertificate> client_certificate = {};  // For a server that asks for one.
   Buffer ticket = {};  // It needs the `suite` of its connection.
   bool has_session_id = false;
   bool offers_late_authentication = false;

@@ -42,11 +42,19 @@ Buffer copy_of(const void* data, std::size_t size) {
   return to_buffer({static_cast<const std::uint8_t*>(data), size});
 }
 
+void load_certificate(gnutls_certificate_credentials_t into, const ClientCertificate& pem) {
+  const gnutls_datum_t chain = datum_of(pem.chain);
+  const gnutls_datum_t key = datum_of(pem.key);
+  require_gnutls(gnutls_certificate_set_x509_key_mem(into, &chain, &key, GNUTLS_X509_FMT_PEM),
+                 "cannot use the files of --cert and --key");
+}
+
 gnutls_certificate_credentials_t make_credentials(const TlsSetup& setup) {
   constexpr unsigned kKeyBits = 256;
   const Identity identity = setup.identity;
   gnutls_certificate_credentials_t made = nullptr;
   require_gnutls(gnutls_certificate_allocate_credentials(&made), "credentials");
+  if (setup.client_certificate) load_certificate(made, *setup.client_certificate);
   if (setup.role == Role::client) return made;
   const auto require = [](int result) { require_gnutls(result, "the certificate"); };
   const bool is_given = !setup.certificate.empty();
@@ -75,7 +83,9 @@ gnutls_certificate_credentials_t credentials_of(const TlsSetup& setup) {
   // It is never destroyed, or LeakSanitizer would report what it holds.
   static auto& made =
       *new std::map<std::tuple<Role, Identity, Buffer>, gnutls_certificate_credentials_t>;
-  auto& one = made[{setup.role, setup.identity, setup.certificate}];
+  const Buffer& chain =
+      setup.client_certificate ? setup.client_certificate->chain : setup.certificate;
+  auto& one = made[{setup.role, setup.identity, chain}];
   if (!one) one = make_credentials(setup);
   return one;
 }
@@ -202,6 +212,8 @@ class GnuTls : public Tls {
         setup_.accepts_early_data && !(setup_.ticket.empty() && setup_.ticket_key.empty());
     unsigned flags = is_client ? GNUTLS_CLIENT : GNUTLS_SERVER | GNUTLS_NO_AUTO_SEND_TICKET;
     flags |= GNUTLS_NO_END_OF_EARLY_DATA | (setup_.group ? GNUTLS_KEY_SHARE_TOP : 0);
+    // Else GnuTLS sends its certificate only if the server names its issuer.
+    flags |= setup_.client_certificate ? GNUTLS_FORCE_CLIENT_CERT : 0;
     flags |= setup_.offers_late_authentication ? GNUTLS_POST_HANDSHAKE_AUTH : 0;
     gnutls_session_t session = nullptr;
     require_gnutls(gnutls_init(&session, flags | (has_early_data ? GNUTLS_ENABLE_EARLY_DATA : 0)),

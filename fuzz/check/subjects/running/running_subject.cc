@@ -90,11 +90,15 @@ std::unique_ptr<Subject> open_server(const ServerOptions& options, const std::st
   const std::string& name = options.server_name.empty() ? address.name : options.server_name;
   if (name.size() > kLongestName)
     throw CannotRun(text("--sni takes up to ", kLongestName, " bytes"));
+  if (options.certificate.empty() != options.key.empty())
+    throw CannotRun("--cert and --key go together");
+  std::optional<ClientCertificate> certificate;
+  if (!options.key.empty()) certificate = {read_file(options.certificate), read_file(options.key)};
   const auto targets = targets_in(only, Role::server);
   const Seconds gap(options.is_remote ? 1.0 / kRemoteDatagramsASecond : 0);
   auto subject = std::make_unique<RunningSubject>(
-      Survey{Role::server, protocols_to_offer(options.protocols),
-             name.empty() ? "localhost" : name},
+      Survey{Role::server, protocols_to_offer(options.protocols), name.empty() ? "localhost" : name,
+             certificate},
       links_to_server(address, options.address, gap), "server", "the server at " + options.address);
   subject->pace = {options.is_remote ? 4U : 32U, !options.is_remote, true, targets};
   return subject;

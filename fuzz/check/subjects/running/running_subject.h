@@ -13,6 +13,8 @@ struct ServerOptions {
   std::string address;
   std::string protocols;  // With commas between them.
   std::string server_name;
+  std::string certificate;  // With `key`, the files that quicvet shows as a client.
+  std::string key;
   bool is_remote = false;
 };
 

@@ -145,6 +145,7 @@ class Surveyor {
 
   std::string trouble_of(Session& session) const {
     constexpr std::uint64_t kFirstAlert = 0x100;
+    constexpr std::uint64_t kCertificateRequired = 116;  // RFC 8446 section 6.
     const auto code = session.state().close_code();
     const std::string& reason = session.peer().close_reason;
     std::string words = text("no handshake with ", name_, " in ", session.route.chosen->number,
@@ -155,6 +156,9 @@ class Surveyor {
     }
     if (code == static_cast<std::uint64_t>(ErrorCode::no_application_protocol)) {
       return words + ". Name a protocol that it speaks with --alpn";
+    }
+    if (code == kFirstAlert + kCertificateRequired) {
+      return words + ". Give quicvet a certificate that it takes, with --cert and --key";
     }
     if (code >= kFirstAlert) return words + ". Name a host that it serves with --sni";
     return text(words, kIfSilent);

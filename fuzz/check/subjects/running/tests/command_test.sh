@@ -29,6 +29,13 @@ exits 2 "$quicvet" check --client "sh -c 'test -d \$0 && openssl x509 -in \$1 -n
 warned '127.0.0.1 does match certificate'
 warned '^https://127.0.0.1:[0-9]+/$'
 
+start_ngtcp2_server -q --verify-client
+exits 2 "$quicvet" check --connect "127.0.0.1:$port"
+warned 'with --cert and --key'
+exits 2 "$quicvet" check --connect "127.0.0.1:$port" --cert cert.pem --key cert.pem
+warned 'cannot use the files of --cert and --key'
+exits 0 "$quicvet" check --connect "127.0.0.1:$port" --cert cert.pem --key key.pem --only transport --time 0.01
+
 if grep -qs '^0*1 ' /proc/net/if_inet6; then
   address=::1 start_ngtcp2_server -q
   server="[::1]:$port"
