@@ -6,7 +6,9 @@ inputs:
   adapter:
     description: A shipped adapter's name, or the path of your own.
   server:
-    description: Another adapter, to take the server's side.
+    description: >-
+      The command that starts your server, with {host} {port} {cert} {key} {dir} filled in.
+      Beside `adapter`, another adapter that takes the server's side.
   known:
     description: Your file of known findings.
   fail-on:

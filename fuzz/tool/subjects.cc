@@ -14,24 +14,6 @@
 namespace quicvet::tool {
 namespace {
 
-class AdapterKind : public SubjectKind {
- public:
-  std::vector<Parameter> parameters() override {
-    return {
-        {"--adapter", "NAME|FILE", "Another stack: a shipped adapter or a shared object",
-         &adapter_},
-        {"--server", "NAME|FILE", "Pair the adapter's client with this one's server", &server_}};
-  }
-
-  std::unique_ptr<check::Subject> open() const override {
-    return check::open_adapter(libexec_folder() / "adapter", adapter_, server_);
-  }
-
- private:
-  std::string adapter_;
-  std::string server_;
-};
-
 class ReaderKind : public SubjectKind {
  public:
   std::vector<Parameter> parameters() override {
@@ -51,51 +33,121 @@ class ReaderKind : public SubjectKind {
   std::string timeout_;
 };
 
-class ServerKind : public SubjectKind {
+// Options that several kinds take have one value.
+struct SharedOptions {
+  Parameter server_parameter() {
+    return {"--server", "COMMAND",
+            "A QUIC server to start, with {host} {port} {cert} {key} {dir} filled in. Beside "
+            "--adapter, another adapter that takes the server's side",
+            &server};
+  }
+
+  Parameter parallel_parameter() {
+    return {"--parallel", "N", "How many cases run at once: 32 for a server, up to 16 for a client",
+            &parallel};
+  }
+
+  std::vector<Parameter> for_server(std::vector<Parameter> own) {
+    own.insert(own.end(),
+               {{"--alpn", "NAME,...", "What to offer the server; h3 and a few others by default",
+                 &client.protocols},
+                {"--sni", "NAME", "The server name to ask it for; localhost by default",
+                 &client.server_name},
+                {"--cert", "FILE", "A PEM certificate for quicvet, if the server asks for one",
+                 &client.certificate},
+                {"--key", "FILE", "The PEM key of that certificate", &client.key},
+                parallel_parameter()});
+    return own;
+  }
+
+  check::RunOptions run_options(const std::string& only) const {
+    constexpr unsigned kMostAtOnce = 64;
+    const auto count = parallel.empty() ? 0 : parse_number(parallel, "--parallel", 1, kMostAtOnce);
+    return {only, static_cast<unsigned>(count)};
+  }
+
+  std::string server;
+  std::string parallel;
+  check::ClientSettings client;
+};
+
+class SharingKind : public SubjectKind {
  public:
+  explicit SharingKind(std::shared_ptr<SharedOptions> shared) : shared_(std::move(shared)) {}
+
+ protected:
+  std::shared_ptr<SharedOptions> shared_;
+};
+
+class AdapterKind : public SharingKind {
+ public:
+  using SharingKind::SharingKind;
   std::vector<Parameter> parameters() override {
-    return {{"--connect", "HOST:PORT", "A running QUIC server on this machine", &options_.address},
-            {"--alpn", "NAME,...", "What to offer it; h3 and a few others by default",
-             &options_.protocols},
-            {"--sni", "NAME", "The server name to ask it for; localhost by default",
-             &options_.server_name},
-            {"--cert", "FILE", "A PEM certificate for quicvet, if the server asks for one",
-             &options_.certificate},
-            {"--key", "FILE", "The PEM key of that certificate", &options_.key},
-            {"--remote", "",
-             text("Allow another host, one that you may test: the battery alone, at ",
-                  check::kRemoteDatagramsASecond, " datagrams a second"),
-             &options_.is_remote}};
+    return {{"--adapter", "NAME|FILE", "Another stack: a shipped adapter or a shared object",
+             &adapter_},
+            shared_->server_parameter()};
   }
 
   std::unique_ptr<check::Subject> open() const override {
-    return check::open_server(options_, only);
+    return check::open_adapter(libexec_folder() / "adapter", adapter_, shared_->server);
+  }
+
+ private:
+  std::string adapter_;
+};
+
+class ServerProgramKind : public SharingKind {
+ public:
+  using SharingKind::SharingKind;
+  std::vector<Parameter> parameters() override {
+    return shared_->for_server({shared_->server_parameter()});
+  }
+
+  std::unique_ptr<check::Subject> open() const override {
+    return check::open_server_program(shared_->server, shared_->client, shared_->run_options(only));
+  }
+  bool takes_only() const override { return true; }
+};
+
+class ListeningServerKind : public SharingKind {
+ public:
+  using SharingKind::SharingKind;
+  std::vector<Parameter> parameters() override {
+    return shared_->for_server(
+        {{"--connect", "HOST:PORT", "A running QUIC server on this machine", &address_},
+         {"--remote", "",
+          text("Allow another host, one that you may test: the battery alone, at ",
+               check::kRemoteDatagramsASecond, " datagrams a second"),
+          &is_remote_}});
+  }
+
+  std::unique_ptr<check::Subject> open() const override {
+    return check::open_listening_server(address_, is_remote_, shared_->client,
+                                        shared_->run_options(only));
   }
   bool takes_only() const override { return true; }
 
  private:
-  check::ServerOptions options_;
+  std::string address_;
+  bool is_remote_ = false;
 };
 
-class ClientKind : public SubjectKind {
+class ClientKind : public SharingKind {
  public:
+  using SharingKind::SharingKind;
   std::vector<Parameter> parameters() override {
     return {{"--client", "COMMAND",
              "A QUIC client, with {host} {port} {url} {cert} {dir} filled in", &command_},
-            {"--parallel", "N", "How many of it run at once; up to 16 by default", &parallel_}};
+            shared_->parallel_parameter()};
   }
 
   std::unique_ptr<check::Subject> open() const override {
-    constexpr unsigned kMostAtOnce = 64;
-    const auto count =
-        parallel_.empty() ? 0 : parse_number(parallel_, "--parallel", 1, kMostAtOnce);
-    return check::open_client(command_, static_cast<unsigned>(count), only);
+    return check::open_client(command_, shared_->run_options(only));
   }
   bool takes_only() const override { return true; }
 
  private:
   std::string command_;
-  std::string parallel_;
 };
 
 // As it was given, after a blank; or nothing.
@@ -106,11 +158,32 @@ std::string as_argument(const Parameter& parameter) {
   return value.empty() ? "" : text(" ", parameter.name, " ", shell_word(value));
 }
 
-std::string choosing_options(const std::vector<std::unique_ptr<SubjectKind>>& kinds) {
+bool has_parameter(const std::vector<Parameter>& parameters, const std::string& name) {
+  return std::ranges::count(parameters, name, &Parameter::name) > 0;
+}
+
+// Of all kinds, or of those that take the option `name`.
+std::string choosing_options(const std::vector<std::unique_ptr<SubjectKind>>& kinds,
+                             const std::string& name = {}) {
   std::vector<std::string> names;
-  names.reserve(kinds.size());
-  for (const auto& kind : kinds) names.push_back(kind->parameters().front().name);
+  for (const auto& kind : kinds) {
+    const std::vector<Parameter> parameters = kind->parameters();
+    if (name.empty() || has_parameter(parameters, name)) names.push_back(parameters.front().name);
+  }
   return (names.size() > 1 ? "one of " : "") + comma_separated(names);
+}
+
+// The option that chooses one kind can go with another, as --server does with --adapter.
+SubjectKind* chosen_among(const std::vector<std::unique_ptr<SubjectKind>>& kinds) {
+  SubjectKind* chosen = nullptr;
+  for (const auto& kind : kinds) {
+    const Parameter first = kind->parameters().front();
+    if (as_argument(first).empty()) continue;
+    if (chosen && !has_parameter(kind->parameters(), chosen->parameters().front().name))
+      throw CannotRun("give only " + choosing_options(kinds));
+    chosen = kind.get();
+  }
+  return chosen;
 }
 
 }  // namespace
@@ -162,19 +235,24 @@ std::vector<std::string> ChosenSubject::review_stored_inputs(const std::string& 
 }
 
 SubjectOptions::SubjectOptions() {
-  kinds_.push_back(std::make_unique<ServerKind>());
-  kinds_.push_back(std::make_unique<ClientKind>());
-  kinds_.push_back(std::make_unique<AdapterKind>());
+  const auto shared = std::make_shared<SharedOptions>();
+  kinds_.push_back(std::make_unique<ServerProgramKind>(shared));
+  kinds_.push_back(std::make_unique<ListeningServerKind>(shared));
+  kinds_.push_back(std::make_unique<ClientKind>(shared));
+  kinds_.push_back(std::make_unique<AdapterKind>(shared));
   kinds_.push_back(capture_kind());
   kinds_.push_back(std::make_unique<ReaderKind>());
 }
 
 Usage SubjectOptions::added_to(Usage usage) {
   for (const auto& kind : kinds_) {
-    std::ranges::copy(kind->parameters(), std::back_inserter(usage.parameters));
+    for (const Parameter& parameter : kind->parameters()) {
+      if (!has_parameter(usage.parameters, parameter.name)) usage.parameters.push_back(parameter);
+    }
   }
-  usage.parameters.push_back(
-      {"--only", "TARGET,...", "Run only these groups of cases, of --connect or --client", &only_});
+  usage.parameters.push_back({"--only", "TARGET,...",
+                              "Run only these groups of cases, of a running server or client",
+                              &only_});
   usage.parameters.push_back(
       {"--known", "FILE", "Known findings, which do not fail the run", &known_});
   usage.parameters.push_back(
@@ -186,20 +264,16 @@ Usage SubjectOptions::added_to(Usage usage) {
 }
 
 std::optional<ChosenSubject> SubjectOptions::open() const {
-  SubjectKind* chosen = nullptr;
-  std::string arguments;
+  SubjectKind* const chosen = chosen_among(kinds_);
+  const std::vector<Parameter> its_own = chosen ? chosen->parameters() : std::vector<Parameter>();
   for (const auto& kind : kinds_) {
-    const std::vector<Parameter> parameters = kind->parameters();
-    const bool is_chosen = !as_argument(parameters.front()).empty();
-    if (is_chosen && chosen) throw CannotRun("give only " + choosing_options(kinds_));
-    if (is_chosen) chosen = kind.get();
-    for (const Parameter& parameter : parameters) {
-      if (!is_chosen && !as_argument(parameter).empty()) {
-        throw CannotRun(text(parameter.name, " needs ", parameters.front().name));
-      }
-      arguments += as_argument(parameter);
+    for (const Parameter& parameter : kind->parameters()) {
+      if (!as_argument(parameter).empty() && !has_parameter(its_own, parameter.name))
+        throw CannotRun(text(parameter.name, " needs ", choosing_options(kinds_, parameter.name)));
     }
   }
+  std::string arguments;
+  for (const Parameter& parameter : its_own) arguments += as_argument(parameter);
   if (!chosen && !known_.empty()) throw CannotRun("--known needs " + choosing_options(kinds_));
   if (!chosen && !fail_on_.empty()) throw CannotRun("--fail-on needs " + choosing_options(kinds_));
   const auto fail_on = fail_on_.empty() ? rules::kStrictness : rules::find_impact(fail_on_);
@@ -208,7 +282,7 @@ std::optional<ChosenSubject> SubjectOptions::open() const {
         text("--fail-on takes crash, attack, interop or strictness, not '", fail_on_, "'"));
   }
   if (!only_.empty() && !(chosen && chosen->takes_only()))
-    throw CannotRun("--only needs --connect or --client");
+    throw CannotRun("--only needs --server, --connect or --client");
   if (!chosen) return std::nullopt;
   chosen->only = only_;
 

@@ -2,20 +2,33 @@
 // with more patience than the one before, and controls between them go well with the least.
 #pragma once
 
-#include "fuzz/check/plays/targets.h"
 #include "fuzz/check/subject.h"
-#include "fuzz/check/subjects/running/turns.h"
+#include "fuzz/check/subjects/running/record.h"
 
 namespace quicvet::check {
 
 struct Ruling {
-  std::vector<Finding> findings;  // But for those that an earlier case has shown.
-  Checks checks;
+  std::vector<Finding> findings = {};  // But for those that an earlier case has shown.
+  Checks checks = {};
   std::string case_name = {};
   // Why the case proved nothing, or less than it should; and the rules that seemed to break in it.
   std::string doubt = {};
   std::set<std::string> doubted = {};
+  // Those of them that nothing explains. They have not held.
+  std::vector<Verdict> unconfirmed = {};
+  bool is_unreachable = false;  // Nor could a plain connection be made.
+  bool is_explained = false;    // By a crash, or by a finding in the plain handshake of its route.
+  bool is_held_back = false;
   bool is_left_out = false;  // The doubt is this machine's, and says nothing of the subject.
+  CaseRecord first = {};
+};
+
+struct Terms {
+  bool even_if_shown = false;
+  // It is asked once the case has its name. Then nothing is sent.
+  std::function<bool(const std::string& case_name)> is_held_back = {};
+  // It is asked between attempts. The ruling is worthless once it has returned true.
+  std::function<bool()> is_called_off = {};
 };
 
 class Referee {
@@ -23,25 +36,35 @@ class Referee {
   Referee(const Survey& survey, const LinkMaker& make_link, const KnownFindings& known)
       : survey_(survey), make_link_(make_link), known_(known) {}
 
-  Ruling judge(const RunningTarget& target, Bytes input, bool even_if_shown = false);
-  // How a server has stopped answering, if it has.
-  std::optional<Ending> find_ending();
-
-  std::set<std::string> not_sent;  // The names of cases that are known to stop the server.
+  // What fails on a route whose plain handshake has failed, or a simpler one, follows that finding.
+  // So plain handshakes must come first, the simplest before the others.
+  Ruling judge(const RunningTarget& target, Bytes input, const Terms& terms = {});
+  // For a ruling that is thrown away: a later case may show its findings again.
+  void forget(const Ruling& ruling);
+  // Whether a finding or a known one says the same.
+  bool is_covered(const Verdict& verdict) const;
 
  private:
-  struct Outcome;
+  class Hearing;
+  struct FailedRoute {
+    Route route;
+    std::string rule;
+    std::string signature;
+  };
 
-  Outcome attempt(const RunningTarget& target, Bytes input, int scale, bool is_control);
-  // The rule by which the case is known to stop a server, if it is.
-  std::optional<std::string_view> known_ending(const std::string& case_name) const;
+  std::optional<FailedRoute> failure_within(const std::optional<Route>& route) const;
+  Finding finding_of(const BrokenRule& broken, const Hearing& hearing, bool is_plain);
+  // Equal for findings of which one is enough.
+  std::string key_of(const std::string& id, const std::string& case_name,
+                     const std::string& message) const;
   std::string key_of(const Verdict& verdict) const;
-  void confirm(const RunningTarget& target, Bytes input, Outcome& first, Ruling& ruling);
 
   const Survey& survey_;
   const LinkMaker& make_link_;
   const KnownFindings& known_;
-  std::set<std::string> shown_;
+  // The key of each finding so far, and whether it follows another.
+  std::set<std::pair<std::string, bool>> shown_;
+  std::vector<FailedRoute> failed_routes_;
 };
 
 }  // namespace quicvet::check

@@ -1,293 +1,365 @@
 #include "fuzz/check/subjects/running/run.h"
 
-#include <list>
-#include <thread>
+#include <bit>
+#include <deque>
 
 #include "fuzz/check/cases/mutation.h"
 #include "fuzz/check/cases/sequence.h"
-#include "fuzz/check/subjects/running/referee.h"
+#include "fuzz/check/subjects/running/stops.h"
 #include "fuzz/os/error.h"
-#include "fuzz/os/process.h"
 #include "fuzz/os/terminal.h"
 
 namespace quicvet::check {
 namespace {
 
-struct Job {
-  const RunningTarget* target;
-  Buffer input;
-  std::string stored_as = {};
-  bool in_battery = true;
-  std::string name = {};  // Once it has run.
+// After so many cases in a row that could make no connection, or could not be settled when they
+// were tried again, more would only take time.
+constexpr std::size_t kMostFailures = 8;
+
+struct Judged {
+  Job job;
+  Ruling ruling;
 };
 
-bool is_safe(const Job& job) { return !job.target->may_stop_server; }
-
-Buffer sequence_of(const std::list<Job>& jobs) {
-  std::vector<NumberedCase> cases;
-  for (const Job& job : jobs) {
-    cases.push_back({static_cast<std::size_t>(job.target - running_targets().data()), job.input});
-  }
-  return encode_sequence(cases);
+bool is_unsettled(const Ruling& ruling) {
+  return ruling.is_unreachable || !ruling.unconfirmed.empty();
 }
 
-std::vector<Job> jobs_in_sequence(const StoredInput& stored) {
-  const auto cases = decode_sequence(stored.bytes, running_targets().size());
+// Each stage of the battery waits for those before it. Plain handshakes come first, the simplest
+// before the others. A server that stops for good takes with it the findings that are still to
+// come.
+int stage_of(const Survey& survey, const RunningTarget& target, Bytes input) {
+  constexpr int kAfterPlainHandshakes = 10;
+  if (const auto route = plain_route(survey, target, input))
+    return std::popcount(route->flags) + (route->suite ? 1 : 0);
+  return kAfterPlainHandshakes + (survey.role == Role::server && target.may_stop_server ? 1 : 0);
+}
+
+std::vector<Job> jobs_in(const StoredInput& stored) {
+  const auto targets = running_targets();
+  const auto target = std::ranges::find(targets, stored.target, &RunningTarget::name);
+  if (target != targets.end()) return {{&*target, stored.bytes, stored.path}};
+  const auto cases = decode_sequence(stored.bytes, targets.size());
   if (!cases) throw CannotRun(text(stored.path, " is no input of the target ", kSequenceTarget));
   std::vector<Job> jobs;
-  for (const NumberedCase& one : *cases) {
-    jobs.push_back({&running_targets()[one.target], one.input, stored.path});
-  }
+  jobs.reserve(cases->size());
+  for (const NumberedCase& one : *cases)
+    jobs.push_back({&targets[one.target], one.input, stored.path});
   return jobs;
 }
 
-std::string how_to_leave_out(bool is_crash, const std::string& case_name) {
-  return text("With this in a file for --known, the case is not sent:\n",
-              R"({"format": 1, "findings": [{"rule": ")", is_crash ? kNoCrashRule : kNoHangRule,
-              R"(", "case": ")", case_name, R"(", "reason": "it stops the server"}]})");
-}
-
+// Cases run side by side until the server raises a suspicion. Then all wait while that is looked
+// into, and those that it may have spoilt run again.
 class Run {
  public:
-  Run(const Survey& survey, const LinkMaker& make_link, const Plan& plan, const Pace& pace)
-      : survey_(survey), plan_(plan), pace_(pace), referee_(survey, make_link, plan.known) {
+  Run(const Survey& survey, const LinkMaker& make_link, const Plan& plan, const Pace& pace,
+      ServerProgram* program)
+      : survey_(survey),
+        make_link_(make_link),
+        plan_(plan),
+        pace_(pace),
+        referee_(survey, make_link, plan.known),
+        tally_(survey, pace, referee_),
+        watch_(survey, make_link, program, pace.keeps_connection, pace.recovery_time),
+        stops_(survey, make_link, plan.known, watch_, tally_) {
     for (const RunningTarget& target : running_targets()) {
       if (!pace.only_targets.empty() && !pace.only_targets.contains(std::string(target.name)))
         continue;
       Battery battery = target.battery(survey);
       if (battery.empty()) continue;
-      seen_.targets.push_back({std::string(target.name)});
-      for (const Buffer& input : plan.only_stored ? Battery() : battery) {
-        fixed_.push_back({&target, input});
-      }
+      if (plan.only_stored) battery.clear();
+      tally_.expect(target.name, battery.size());
+      fixed_cases_ += battery.size();
+      for (const Buffer& input : battery)
+        stages_[stage_of(survey, target, input)].push_back({&target, input});
       batteries_.emplace_back(&target, std::move(battery));
     }
-    std::stable_partition(fixed_.begin(), fixed_.end(), is_safe);
   }
 
   Observations finish() {
+    if (is_server() && !watch_.seems_well(true)) recover();
     for (const StoredInput& stored : plan_.stored) replay(stored);
-    if (!plan_.only_stored) run_side_by_side();
-    seen_.is_battery_done = started_ >= fixed_.size() && !has_cut_fixed_case_;
-    if (!ending_ && !interrupted()) look_for_ending();
-    if (survey_.role == Role::server) {
-      seen_.checks[std::string(kNoCrashRule)] = seen_.checks[std::string(kNoHangRule)] = done_;
+    for (auto& [number, stage] : stages_) {
+      if (is_over()) break;
+      waiting_.swap(stage);
+      run_waiting(cases_at_once_);
+      try_again();
     }
-    explain_doubts();
-    for (const std::string& name :
-         pace_.shows_progress ? referee_.not_sent : std::set<std::string>()) {
-      tell(text("not sent, known crash or hang: ", name));
+    const bool is_battery_done = !interrupted();
+    may_generate_ = pace_.generates_cases && !plan_.only_stored;
+    run_waiting(cases_at_once_);
+    may_generate_ = false;
+    try_again();
+
+    stops_.conclude();
+    const std::string why = is_server() ? "the server stopped answering before the battery was done"
+                                        : "the client stopped connecting";
+    for (auto& [number, stage] : stages_) std::ranges::move(stage, std::back_inserter(waiting_));
+    std::ranges::move(alone_, std::back_inserter(waiting_));
+    for (const Job& job : waiting_) {
+      if (job.in_battery && !interrupted()) tally_.fail(job.target->name, why);
     }
-    // In an order that does not depend on timing.
-    std::ranges::stable_sort(seen_.findings, {},
-                             [](const Finding& one) { return std::tie(one.rule, one.case_name); });
-    return std::move(seen_);
+    if (absences_ >= kMostFailures) tally_.fail("", why);
+    for (const std::string& name : not_sent_) tally_.say("not sent, known crash or hang: " + name);
+    Observations seen = tally_.conclude(!is_over());
+    seen.is_battery_done = is_battery_done;
+    return seen;
   }
 
  private:
-  TargetRun& run_of(std::string_view name) {
-    const auto found = std::ranges::find(seen_.targets, name, &TargetRun::name);
-    return found == seen_.targets.end() ? seen_.targets.emplace_back(TargetRun{std::string(name)})
-                                        : *found;
-  }
+  bool is_server() const { return survey_.role == Role::server; }
+  bool is_over() const { return stops_.is_over() || absences_ >= kMostFailures || interrupted(); }
 
-  // One at a time, so that a server that stops is blamed on the right one.
   void replay(const StoredInput& stored) {
-    const auto targets = running_targets();
-    const auto target = std::ranges::find(targets, stored.target, &RunningTarget::name);
-    for (const Job& job : target == targets.end()
-                              ? jobs_in_sequence(stored)
-                              : std::vector<Job>{{&*target, stored.bytes, stored.path}}) {
-      if (ending_ || interrupted()) return;
-      if (target == targets.end() && pace_.shows_progress && done_ % 10 == 0) {
-        tell(text("sending the cases of ", stored.path, " one by one; ", done_, " so far"));
-      }
-      recent_.clear();
-      const std::size_t earlier = seen_.findings.size();
-      const Ruling ruling = carry_out(job);
-      if (target == targets.end()) seen_.findings.resize(earlier);
-      look_for_ending();
-      if (plan_.only_stored && !ending_ && !ruling.doubt.empty() && target != targets.end()) {
-        run_of(stored.target).error = text(stored.path, " proved nothing: ", ruling.doubt);
-      }
+    const bool is_sequence = stored.target == kSequenceTarget;
+    const std::vector<Job> jobs = jobs_in(stored);
+    if (is_sequence) tally_.say(text("sending the cases of ", stored.path, " one by one"));
+    for (const Job& job : jobs) {
+      if (interrupted()) return;
+      if (is_over()) return tally_.fail(stored.target, stored.path + " could not be sent");
+      const auto ruling = run_alone(job, is_sequence, &job == &jobs.back());
+      if (!ruling && is_sequence) return;
+      if (ruling && plan_.only_stored && !ruling->doubt.empty())
+        tally_.fail(stored.target, text(stored.path, " proved nothing: ", ruling->doubt));
     }
   }
 
-  bool has_stopped_connecting() const {
-    constexpr std::size_t kMostAbsences = 8;
-    return absences_ >= kMostAbsences;
-  }
-
-  // A server that stops would take with it the findings that are still being confirmed.
-  bool must_wait() const {
-    return survey_.role == Role::server && started_ < fixed_.size() && !is_safe(fixed_[started_]) &&
-           !failure_ && std::ranges::any_of(in_progress_, is_safe);
-  }
-
-  std::optional<Job> next_job() {
-    while (must_wait()) {
-      const OthersTurn waiting;
-      std::this_thread::sleep_for(std::chrono::milliseconds(20));
-    }
-    if (ending_ || has_stopped_connecting() || failure_ || interrupted()) return std::nullopt;
-    if (started_ < fixed_.size()) return fixed_[started_++];
-    if (!pace_.generates_cases || Clock::now() >= plan_.deadline) return std::nullopt;
-    const auto& [target, battery] = batteries_[started_ % batteries_.size()];
-    const std::uint64_t number = battery.size() + started_++ - fixed_.size();
-    return Job{target, case_at(battery, plan_.seed, number), "", false};
-  }
-
-  Ruling carry_out(const Job& job) {
-    constexpr std::size_t kRemembered = 100;
+  Ruling judge(Job& job, const std::function<bool()>& is_called_off, bool is_alone) {
     const auto began = Clock::now();
-    const auto place = in_progress_.insert(in_progress_.end(), job);
-    Ruling ruling = referee_.judge(*job.target, job.input, !job.stored_as.empty());
-    has_cut_fixed_case_ |= job.in_battery && interrupted();
-    place->name = ruling.case_name;
-    recent_.splice(recent_.end(), in_progress_, place);
-    if (recent_.size() > kRemembered) recent_.pop_front();
-
-    TargetRun& run = run_of(job.target->name);
-    ++run.cases;
-    ++done_;
-    run.seconds += Seconds(Clock::now() - began).count() / pace_.cases_at_once;
-    for (const auto& [id, count] : ruling.checks) seen_.checks[id] += count;
-    for (const std::string& id : ruling.doubted) doubted_[id] = ruling.doubt;
-    // Any packet of a client puts some rule to the test.
-    if (survey_.role == Role::client && !has_stopped_connecting() && !ruling.case_name.empty()) {
-      absences_ = !ruling.checks.empty() ? 0 : absences_ + (ruling.doubt.empty() ? 0 : 1);
+    job.number = ++started_;
+    std::optional<Finding> known;
+    const auto is_held_back = [&](const std::string& name) {
+      job.name = name;
+      if (is_server()) known = stops_.in_place_of(job);
+      return known || (is_server() && !is_alone && stops_.is_suspect(job));
+    };
+    Ruling ruling = referee_.judge(*job.target, job.input,
+                                   {!job.stored_as.empty(), is_held_back, is_called_off});
+    tally_.add_time(job, (Clock::now() - began) / (is_alone ? 1 : cases_at_once_));
+    if (known) {
+      not_sent_.insert(known->case_name);
+      ruling = {.findings = {*known}};
+    } else if (!ruling.is_held_back) {
+      stops_.remember(job);
     }
-    if (!ruling.doubt.empty() && !ruling.is_left_out && job.in_battery) ++doubts_[ruling.doubt];
-    for (Finding& finding : ruling.findings) {
-      finding.stored_as = job.stored_as;
-      finding.in_battery = job.in_battery;
-      seen_.findings.push_back(finding);
-    }
+    if (!is_server() && absences_ < kMostFailures && !ruling.case_name.empty())
+      absences_ = ruling.is_unreachable ? absences_ + 1 : 0;
     return ruling;
   }
 
-  void look_for_ending() {
-    if (ending_) return;
-    std::list<Job> suspects = recent_;
-    suspects.insert(suspects.end(), in_progress_.begin(), in_progress_.end());
-    const auto ending = referee_.find_ending();
-    if (!ending || std::exchange(ending_, true) || suspects.empty()) return;
-    const bool is_one = suspects.size() == 1;
-    Finding finding{
-        .target = std::string(is_one ? suspects.front().target->name : kSequenceTarget),
-        .rule = std::string(ending->is_crash ? kNoCrashRule : kNoHangRule),
-        .case_name = is_one ? suspects.front().name : "one-of-several",
-        .message = text("the server stopped answering: ", ending->how, ". ",
-                        is_one ? how_to_leave_out(ending->is_crash, suspects.front().name)
-                               : text("Start it anew, and a replay of the last ", suspects.size(),
-                                      " cases names the one at fault, in a minute or two")),
-        .input = is_one ? suspects.front().input : sequence_of(suspects),
-        .stored_as = suspects.back().stored_as,
-        .in_battery = std::ranges::all_of(suspects, &Job::in_battery)};
-    finding.log = "The last cases that it got, by target and name:\n";
-    for (const Job& job : suspects)
-      finding.log +=
-          text(job.target->name, ": ", job.name.empty() ? "(under way)" : job.name, "\n");
-    if (is_one) finding.exchange = finding.log;
-    run_of(finding.target);
-    seen_.findings.push_back(std::move(finding));
-    for (TargetRun& run : seen_.targets) {
-      const auto is_waiting = [&run](const Job& job) { return job.target->name == run.name; };
-      if (std::any_of(
-              fixed_.begin() + static_cast<std::ptrdiff_t>(std::min(started_, fixed_.size())),
-              fixed_.end(), is_waiting)) {
-        run.error = "the server stopped answering before the battery was done";
+  // So that a server that stops is blamed on the right case. Returns nothing if it does stop.
+  std::optional<Ruling> run_alone(Job job, bool only_for_stops = false, bool lingers = true) {
+    std::optional<Stop> stop;
+    const auto has_stopped = [&](Seconds wait) {
+      const Seconds hang_time = stops_.is_suspect(job) ? kBriefHang : Seconds(kSecondsOfAHang);
+      if (is_server() && !stop) stop = watch_.stop_after(wait, hang_time);
+      return stop.has_value();
+    };
+    Ruling ruling;
+    if (only_for_stops) {
+      ruling.first = play_once(survey_, make_link_, *job.target, job.input,
+                               {.is_left_out = [&](const std::string& name) {
+                                 job.name = name;
+                                 return stops_.in_place_of(job).has_value();
+                               }});
+      stops_.remember(job);
+    } else {
+      ruling = judge(
+          job, [&] { return has_stopped({}); }, true);
+    }
+    if (!has_stopped(lingers && !job.stored_as.empty() ? kAftermath : Seconds())) {
+      settle({job, ruling});
+      return ruling;
+    }
+    referee_.forget(ruling);
+    stops_.handle(*stop, {job}, &ruling.first);
+    tally_.add(job, {});
+    return std::nullopt;
+  }
+
+  void settle(Judged one) {
+    if (one.ruling.is_held_back) {
+      // Generated cases would do little but stop the server again.
+      if (one.job.in_battery) alone_.push_back(std::move(one.job));
+    } else if (!is_unsettled(one.ruling)) {
+      failed_again_ = 0;
+      tally_.add(one.job, one.ruling);
+    } else if (one.job.in_battery || doubtful_.size() < kMostFailures) {
+      ++failed_again_;
+      for (Finding& finding : std::exchange(one.ruling.findings, {})) {
+        finding.stored_as = one.job.stored_as;
+        finding.in_battery = one.job.in_battery;
+        tally_.add(std::move(finding));
+      }
+      doubtful_.push_back(std::move(one));
+    } else {
+      one.ruling.unconfirmed.clear();
+      one.ruling.is_unreachable = false;
+      tally_.add(one.job, one.ruling);
+    }
+  }
+
+  // Loss and load must not fail a run, so what they may have spoilt gets calmer conditions.
+  void try_again() {
+    for (const double share : {0.25, 1.0}) {
+      if (doubtful_.empty() || is_over() || gives_no_more_tries_) break;
+      tally_.say(text("trying ", counted(doubtful_.size(), "case"), " again"));
+      if (std::ranges::any_of(doubtful_, [](auto& one) { return one.ruling.is_unreachable; }))
+        sleep_for(pace_.recovery_time * share);
+      std::vector<Judged> earlier = std::exchange(doubtful_, {});
+      for (failed_again_ = 0; !earlier.empty() && failed_again_ < kMostFailures && !is_over();) {
+        for (; !earlier.empty() && waiting_.size() < kMostFailures; earlier.pop_back())
+          waiting_.push_back(earlier.back().job);
+        run_waiting(std::max(cases_at_once_ / 4, 1U));
+      }
+      std::ranges::move(earlier, std::back_inserter(doubtful_));
+    }
+    gives_no_more_tries_ |= doubtful_.size() > kMostFailures;
+    for (const Judged& one : std::exchange(doubtful_, {})) tally_.add(one.job, one.ruling);
+  }
+
+  // A ruling counts once the server has been seen to be well after it. Returns false on an alarm.
+  bool keep_watch(bool thorough) {
+    if (!is_server()) return true;
+    thorough |=
+        std::ranges::any_of(unseen_, [](const Judged& one) { return !is_clean(one.ruling); });
+    const bool is_due = thorough || Clock::now() - looked_at_ >= pace_.between_looks;
+    if (is_looking_ || has_alarm_ || !is_due) return !has_alarm_;
+    const std::size_t count = unseen_.size();
+    looked_at_ = Clock::now();
+    is_looking_ = true;
+    has_alarm_ = !watch_.seems_well(thorough);
+    is_looking_ = false;
+    for (std::size_t index = 0; index < count && !has_alarm_; ++index) {
+      settle(std::move(unseen_.front()));
+      unseen_.pop_front();
+    }
+    return !has_alarm_;
+  }
+
+  static bool is_clean(const Ruling& ruling) {
+    return ruling.doubt.empty() && ruling.first.broken.empty();
+  }
+
+  void recover() {
+    std::ranges::sort(unseen_, std::greater(), [](const Judged& one) { return one.job.number; });
+    std::optional<std::uint64_t> at_fault;
+    const auto stop = watch_.examine();
+    if (stop) {
+      std::vector<Job> suspects;
+      for (const Judged& one : unseen_) suspects.push_back(one.job);
+      at_fault = stops_.handle(*stop, suspects, nullptr);
+    } else if (cases_at_once_ > std::max(pace_.cases_at_once / 8, 1U) && !interrupted()) {
+      cases_at_once_ /= 2;
+      tally_.say(text("the server was slow to answer; now ", cases_at_once_, " cases run at once"));
+    }
+    has_alarm_ = false;
+    for (Judged& one : std::exchange(unseen_, {})) {
+      if (!stop && is_clean(one.ruling)) {
+        settle(std::move(one));
+        continue;
+      }
+      referee_.forget(one.ruling);
+      if (one.job.number == at_fault) {
+        tally_.add(one.job, {});
+      } else if (one.job.in_battery) {
+        constexpr unsigned kMostDisturbances = 8;
+        (++one.job.disturbances < kMostDisturbances ? waiting_ : alone_).push_front(one.job);
       }
     }
+  }
+
+  bool has_more() const {
+    return !is_over() && (!waiting_.empty() || (may_generate_ && Clock::now() < plan_.deadline));
+  }
+
+  std::optional<Job> next_job() {
+    // More cases would add to the load of a server that is slow, and to the suspects if it is not.
+    while (is_looking_ && Clock::now() - looked_at_ > Seconds(0.1) + 2 * survey_.handshake_time)
+      sleep_for(Seconds(0.02));
+    if (has_alarm_ || failure_ || !has_more()) return std::nullopt;
+    if (!waiting_.empty()) {
+      Job job = std::move(waiting_.front());
+      waiting_.pop_front();
+      return job;
+    }
+    const auto& [target, battery] = batteries_[(fixed_cases_ + generated_) % batteries_.size()];
+    return Job{target, case_at(battery, plan_.seed, battery.size() + generated_++), "", false};
   }
 
   void work() {
-    const OwnTurn turn;
-    try {
-      while (const auto job = next_job()) {
-        if (!carry_out(*job).doubt.empty()) look_for_ending();
+    while (auto job = next_job()) {
+      Ruling ruling = judge(
+          *job, [this] { return !keep_watch(true); }, false);
+      if (interrupted()) return waiting_.push_back(*job);
+      if (is_server() && !ruling.is_held_back) {
+        unseen_.push_back({*job, std::move(ruling)});
+        keep_watch(false);
+      } else {
+        settle({*job, std::move(ruling)});
       }
-    } catch (...) {
-      failure_ = std::current_exception();
     }
-    --working_;
   }
 
-  void run_side_by_side() {
-    working_ = pace_.cases_at_once;
-    std::vector<std::thread> threads;
-    threads.reserve(pace_.cases_at_once);
-    for (unsigned count = 0; count < pace_.cases_at_once; ++count)
-      threads.emplace_back([this] { work(); });
-    const StatusLine status;
-    for (auto shown = Clock::now(); pace_.shows_progress;) {
-      std::this_thread::sleep_for(std::chrono::milliseconds(50));
-      const OwnTurn turn;
-      if (working_ == 0) break;
-      if (Clock::now() - shown < status.interval()) continue;
-      shown = Clock::now();
-      status.show(done_ < fixed_.size() ? text("battery: ", done_, " of ", fixed_.size(), " cases")
-                                        : text("generated cases: ", done_ - fixed_.size()));
-    }
-    status.clear();
-    for (std::thread& thread : threads) thread.join();
-    if (failure_) std::rethrow_exception(failure_);
+  void attend() {
+    if (pace_.keeps_connection) keep_watch(false);
+    if (!pace_.shows_progress || Clock::now() - shown_at_ < status_.interval()) return;
+    shown_at_ = Clock::now();
+    const std::uint64_t done = tally_.cases();
+    status_.show(may_generate_ ? text("generated cases: ", generated_)
+                               : text("battery: ", done, " of ", fixed_cases_, " cases"));
   }
 
-  void explain_doubts() {
-    seen_.why_skipped = reasons_to_skip(survey_);
-    // In part of a run, the cases that would have shown a rule may be what is missing.
-    const rules::Subjects shows = survey_.role == Role::server ? rules::kServer : rules::kClient;
-    std::erase_if(seen_.why_skipped, [&](const auto& reason) {
-      return (!pace_.only_targets.empty() || ending_) &&
-             (rules::find_entry(reason.first)->subjects & shows) != 0;
-    });
-    seen_.why_skipped[""] = "no case reached it";
-    for (const auto& [id, reason] : doubted_) {
-      seen_.why_skipped[id] = "it seemed to break, but " + reason;
+  void run_waiting(unsigned most_at_once) {
+    while (has_more()) {
+      side_by_side(
+          std::min(most_at_once, cases_at_once_), [this] { work(); }, [this] { attend(); },
+          failure_);
+      if (pace_.shows_progress) status_.clear();
+      if (failure_) std::rethrow_exception(failure_);
+      if (!keep_watch(true)) recover();
     }
-    if (has_stopped_connecting()) seen_.targets.front().error = "the client stopped connecting";
-    if (doubts_.empty() || ending_ || plan_.only_stored) return;
-    std::size_t count = 0;
-    for (const auto& entry : doubts_) count += entry.second;
-    const auto most =
-        std::ranges::max_element(doubts_, {}, [](auto& entry) { return entry.second; });
-    seen_.why_skipped[""] += "; cases ended early, most because " + most->first;
-    if (2 * count > fixed_.size() && !has_stopped_connecting()) {
-      seen_.targets.front().error =
-          "over half of the battery proved nothing, most because " + most->first;
-    }
-    if (!pace_.shows_progress) return;
-    tell(text(counted(count, "case"), " of the battery proved nothing:"));
-    for (const auto& [reason, cases] : doubts_)
-      tell(text("  in ", counted(cases, "case"), ", ", reason));
+    for (; !alone_.empty() && !is_over(); alone_.pop_front()) run_alone(alone_.front());
   }
 
   const Survey& survey_;
+  const LinkMaker& make_link_;
   const Plan& plan_;
   const Pace& pace_;
   Referee referee_;
+  Tally tally_;
+  ServerWatch watch_;
+  Stops stops_;
+  StatusLine status_;
+
   std::vector<std::pair<const RunningTarget*, Battery>> batteries_;
-  std::vector<Job> fixed_;
-  std::size_t started_ = 0;
-  std::uint64_t done_ = 0;
-  unsigned working_ = 0;
-  std::list<Job> in_progress_;
-  std::list<Job> recent_;
-  bool ending_ = false;
-  bool has_cut_fixed_case_ = false;  // By an interrupt.
-  std::size_t absences_ = 0;         // Cases in a row in which the client sent nothing.
+  std::map<int, std::deque<Job>> stages_;
+  std::deque<Job> waiting_;
+  std::deque<Job> alone_;         // These wait to run by themselves.
+  std::deque<Judged> unseen_;     // The server has not been looked at since they ended.
+  std::vector<Judged> doubtful_;  // These are to be tried again.
+  std::set<std::string> not_sent_;
+
+  unsigned cases_at_once_ = pace_.cases_at_once;
+  std::size_t fixed_cases_ = 0;
+  std::uint64_t started_ = 0;
+  std::uint64_t generated_ = 0;
+  std::size_t absences_ = 0;      // Cases in a row in which the client made no connection.
+  std::size_t failed_again_ = 0;  // Cases in a row that are still doubtful.
+  bool may_generate_ = false;
+  bool gives_no_more_tries_ = false;
+  bool is_looking_ = false;
+  bool has_alarm_ = false;
+  Clock::time_point looked_at_;
+  Clock::time_point shown_at_ = Clock::now();
   std::exception_ptr failure_;
-  std::map<std::string, std::size_t> doubts_;   // How many cases of the battery had each.
-  std::map<std::string, std::string> doubted_;  // By id.
-  Observations seen_;
 };
 
 }  // namespace
 
 Observations run_cases(const Survey& survey, const LinkMaker& make_link, const Plan& plan,
-                       const Pace& pace) {
-  return Run(survey, make_link, plan, pace).finish();
+                       const Pace& pace, ServerProgram* program) {
+  return Run(survey, make_link, plan, pace, program).finish();
 }
 
 }  // namespace quicvet::check

@@ -1,4 +1,4 @@
-// A server that listens, or a client that a command starts, with quicvet as its peer.
+// A server that listens, or a server or client that a command starts, with quicvet as its peer.
 #pragma once
 
 #include <memory>
@@ -9,20 +9,25 @@ namespace quicvet::check {
 
 inline constexpr unsigned kRemoteDatagramsASecond = 50;
 
-struct ServerOptions {
-  std::string address;
+// What quicvet says as a client.
+struct ClientSettings {
   std::string protocols;  // With commas between them.
   std::string server_name;
-  std::string certificate;  // With `key`, the files that quicvet shows as a client.
+  std::string certificate;  // With `key`, the files that it shows to a server that asks.
   std::string key;
-  bool is_remote = false;
 };
 
-// Both find out what it speaks, and throw CannotRun if no handshake completes. `only` names
-// targets, with commas between them; without any, all run.
-std::unique_ptr<Subject> open_server(const ServerOptions& options, const std::string& only);
-// With 0 for `runs_at_once`, that depends on how long the client takes to start.
-std::unique_ptr<Subject> open_client(const std::string& command, unsigned runs_at_once,
-                                     const std::string& only);
+struct RunOptions {
+  std::string only;            // Targets, with commas between them. Without any, all run.
+  unsigned cases_at_once = 0;  // With 0, what suits the subject.
+};
+
+// Each finds out what its subject speaks, and throws CannotRun if no handshake completes.
+std::unique_ptr<Subject> open_listening_server(const std::string& address, bool is_remote,
+                                               const ClientSettings& settings,
+                                               const RunOptions& run);
+std::unique_ptr<Subject> open_server_program(const std::string& command,
+                                             const ClientSettings& settings, const RunOptions& run);
+std::unique_ptr<Subject> open_client(const std::string& command, const RunOptions& run);
 
 }  // namespace quicvet::check

@@ -3,8 +3,12 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
+#include <functional>
 #include <map>
 #include <string>
+
+#include "fuzz/os/clock.h"
 
 namespace quicvet::check {
 
@@ -28,6 +32,14 @@ class OthersTurn {
  private:
   bool had_turn_;
 };
+
+// Others have the turn meanwhile. An interrupt cuts it short.
+void sleep_for(Seconds time);
+
+// Runs `work` in `count` threads, or in as many as the system allows, and `attend` in this one
+// every 50 ms until they are done. What either throws is put in `failure`, for the others to see.
+void side_by_side(unsigned count, const std::function<void()>& work,
+                  const std::function<void()>& attend, std::exception_ptr& failure);
 
 // By id, the checks that this thread has made since it last asked.
 using Checks = std::map<std::string, std::uint64_t>;

@@ -1,17 +1,15 @@
 #include "fuzz/check/subjects/running/udp.h"
-#include "fuzz/check/subjects/running/program_link.h"
 
 #include <arpa/inet.h>
-#include <netdb.h>
 #include <poll.h>
 #include <sys/socket.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstring>
 #include <thread>
 
-#include "fuzz/check/player/identity.h"
+#include "fuzz/check/subjects/running/program.h"
+#include "fuzz/check/subjects/running/program_link.h"
 #include "fuzz/check/subjects/running/turns.h"
 #include "fuzz/os/command_line.h"
 #include "fuzz/os/error.h"
@@ -31,17 +29,6 @@ void require_socket_call(bool has_worked, std::string_view what) {
   if (!has_worked) throw CannotRun(text("cannot ", what, ": ", std::strerror(errno)));
 }
 
-bool is_loopback(const sockaddr_in6& address) {
-  constexpr std::uint8_t kLoopbackNet = 127;
-  if (address.sin6_family == AF_INET) {
-    sockaddr_in older{};
-    std::memcpy(&older, &address, sizeof older);
-    return ntohl(older.sin_addr.s_addr) >> 24 == kLoopbackNet;
-  }
-  const in6_addr& ip = address.sin6_addr;
-  return IN6_IS_ADDR_LOOPBACK(&ip) || (IN6_IS_ADDR_V4MAPPED(&ip) && ip.s6_addr[12] == kLoopbackNet);
-}
-
 sockaddr_in own_loopback(std::uint16_t port) {
   return {.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
 }
@@ -50,6 +37,16 @@ Descriptor open_socket(int family) {
   Descriptor made(socket(family, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
   require_socket_call(static_cast<bool>(made), "open a UDP socket");
   return made;
+}
+
+// Returns the port.
+std::uint16_t bind_to_free_port(const Descriptor& udp) {
+  sockaddr_in address = own_loopback(0);
+  socklen_t size = sizeof address;
+  require_socket_call(bind(udp.get(), as_generic(address), size) == 0 &&
+                          getsockname(udp.get(), as_generic(address), &size) == 0,
+                      "listen on 127.0.0.1");
+  return ntohs(address.sin_port);
 }
 
 class UdpLink : public ProgramLink {
@@ -64,7 +61,7 @@ class UdpLink : public ProgramLink {
   }
 
   std::optional<Received> receive(Clock::time_point limit) override {
-    // A client that writes much must not wait long for its pipes to be emptied.
+    // A program that writes much must not wait long for its pipes to be emptied.
     constexpr std::chrono::milliseconds kLongestSleep{20};
     while (true) {
       std::optional<Ending> ending = look_for_ending();
@@ -107,11 +104,13 @@ struct Throttle {
 
 class ServerLink : public UdpLink {
  public:
-  ServerLink(const sockaddr_in6& address, std::string words, std::shared_ptr<Throttle> throttle)
+  ServerLink(const sockaddr_in6& address, std::string words, std::shared_ptr<Throttle> throttle,
+             EndingOfServer ending)
       : UdpLink(address.sin6_family),
         address_(address),
         words_(std::move(words)),
-        throttle_(std::move(throttle)) {
+        throttle_(std::move(throttle)),
+        ending_of_server_(std::move(ending)) {
     require_socket_call(connect(socket_.get(), as_generic(address), sizeof address) == 0,
                         "send to " + words_);
   }
@@ -130,6 +129,7 @@ class ServerLink : public UdpLink {
   }
 
   std::optional<Ending> look_for_ending() override {
+    if (auto ending = ending_of_server_ ? ending_of_server_() : std::nullopt) return ending;
     if (!is_refused_) return std::nullopt;
     return Ending{"nothing listens at " + words_, true};
   }
@@ -137,29 +137,24 @@ class ServerLink : public UdpLink {
   sockaddr_in6 address_;
   std::string words_;
   std::shared_ptr<Throttle> throttle_;
+  EndingOfServer ending_of_server_;
 };
 
 class ClientLink : public UdpLink {
  public:
-  ClientLink(const std::vector<std::string>& command, const fs::path& certificate_file)
-      : UdpLink(AF_INET) {
-    sockaddr_in address = own_loopback(0);
-    socklen_t size = sizeof address;
-    require_socket_call(bind(socket_.get(), as_generic(address), size) == 0 &&
-                            getsockname(socket_.get(), as_generic(address), &size) == 0,
-                        "listen on 127.0.0.1");
-    const std::string port = to_text(ntohs(address.sin_port));
+  explicit ClientLink(const std::vector<std::string>& command) : UdpLink(AF_INET) {
+    const std::string port = to_text(bind_to_free_port(socket_));
     if (has_placeholder(command, "dir")) folder_.emplace();
     command_ = {fill_placeholders(command, {{"host", "127.0.0.1"},
                                             {"port", port},
                                             {"url", "https://127.0.0.1:" + port + "/"},
-                                            {"cert", certificate_file},
+                                            {"cert", identity_folder() / "certificate.pem"},
                                             {"dir", folder_ ? folder_->path() : ""}})};
-    process_.emplace(command_);
+    program_.emplace(command_);
   }
 
   void restart() override {
-    process_.emplace(command_);
+    program_.emplace(command_);
     ending_.reset();
   }
 
@@ -169,72 +164,35 @@ class ClientLink : public UdpLink {
     sendto(from.get(), datagram.data(), datagram.size(), 0, as_generic(to), sizeof to);
   }
 
-  std::optional<Ending> look_for_ending() override {
-    constexpr std::array kCrashes{SIGSEGV, SIGABRT, SIGBUS, SIGILL, SIGFPE, SIGTRAP};
-    constexpr std::size_t kOutputKept = 1500;
-    if (process_->running()) return std::nullopt;
-    const ProcessResult& result = process_->outcome();
-    const std::string& output = result.err.empty() ? result.out : result.err;
-    return Ending{result.ending(),
-                  std::ranges::count(kCrashes, result.signal) > 0 ||
-                      result.err.find("ERROR: AddressSanitizer") != std::string::npos,
-                  output.substr(output.size() - std::min(output.size(), kOutputKept))};
-  }
+  std::optional<Ending> look_for_ending() override { return program_->ending(); }
 
   Command command_;
   std::optional<TemporaryFolder> folder_;
-  std::optional<Process> process_;
+  std::optional<RunningProgram> program_;
 };
 
 }  // namespace
 
-ServerAddress parse_server_address(const std::string& words, bool may_be_remote) {
-  const std::size_t colon = std::min(words.rfind(':'), words.size());
-  std::string host = words.substr(0, colon);
-  const std::string port = words.substr(std::min(colon + 1, words.size()));
-  const bool has_brackets = host.starts_with('[') && host.ends_with(']');
-  if (has_brackets) host = host.substr(1, host.size() - 2);
-  std::uint16_t number = 0;
-  const char* const end = port.data() + port.size();
-  if (std::from_chars(port.data(), end, number).ptr != end || number == 0 || host.empty() ||
-      (!has_brackets && host.find_first_of(":/") != std::string::npos)) {
-    throw CannotRun(
-        text("--connect takes HOST:PORT, such as 127.0.0.1:4433 or [::1]:4433, not '", words, "'"));
-  }
-
-  ServerAddress address{};
-  const auto look_up = [&](const std::string& node, int flags) {
-    const addrinfo hints{.ai_flags = flags | AI_NUMERICSERV, .ai_socktype = SOCK_DGRAM};
-    addrinfo* found = nullptr;
-    const int result = getaddrinfo(node.c_str(), port.c_str(), &hints, &found);
-    if (result != 0) return result;
-    std::memcpy(&address.socket_address, found->ai_addr,
-                std::min<std::size_t>(found->ai_addrlen, sizeof address.socket_address));
-    freeaddrinfo(found);
-    address.is_loopback = is_loopback(address.socket_address);
-    return result;
-  };
-  if (look_up(host == "localhost" ? "127.0.0.1" : host, AI_NUMERICHOST) != 0) {
-    address.name = host;
-    if (const int result = may_be_remote ? look_up(host, 0) : 0; result != 0) {
-      throw CannotRun(text("cannot find the address of ", host, ": ", gai_strerror(result)));
-    }
-  }
-  if (address.is_loopback || may_be_remote) return address;
-  throw CannotRun(
-      text(host, " is no loopback address. If it is a host that you may test, add --remote"));
-}
-
-LinkMaker links_to_server(const ServerAddress& address, const std::string& words, Seconds gap) {
+LinkMaker links_to_server(const ServerAddress& address, const std::string& words, Seconds gap,
+                          const EndingOfServer& ending) {
   const auto throttle =
       std::make_shared<Throttle>(Throttle{std::chrono::duration_cast<Clock::duration>(gap)});
-  return [=] { return std::make_unique<ServerLink>(address.socket_address, words, throttle); };
+  return
+      [=] { return std::make_unique<ServerLink>(address.socket_address, words, throttle, ending); };
+}
+
+std::uint16_t free_port() {
+  while (true) {
+    const std::uint16_t port = bind_to_free_port(open_socket(AF_INET));
+    const sockaddr_in address = own_loopback(port);
+    const Descriptor tcp(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (bind(tcp.get(), as_generic(address), sizeof address) == 0 || errno != EADDRINUSE)
+      return port;
+  }
 }
 
 LinkMaker links_to_client(const std::vector<std::string>& command) {
-  const auto folder = std::make_shared<TemporaryFolder>();
-  write_file(folder->path() / "certificate.pem", as_bytes(certificate_pem()));
-  return [=] { return std::make_unique<ClientLink>(command, folder->path() / "certificate.pem"); };
+  return [=] { return std::make_unique<ClientLink>(command); };
 }
 
 }  // namespace quicvet::check

@@ -86,6 +86,8 @@ std::optional<check::PlaintextPacket> Connection::open(const wire::Packet& packe
   check::PlaintextPacket plain =
       keys(peer_of(config_.role), packet.type, is_short ? negotiated : packet.spec);
   if (packet.type != PacketType::initial && plain.secret.empty()) return std::nullopt;
+  if (is_short && plain.suite == crypto::Suite::chacha20_poly1305 && fault("deaf_with_chacha20"))
+    return std::nullopt;
   std::vector<unsigned> generations{is_short ? receive_generation_ : 0};
   if (is_short) {
     if (send_generation_ > receive_generation_ && fault("update_drops_old_keys"))

@@ -150,6 +150,7 @@ inline constexpr Fault kFaults[]{
   // The packets and frames that an end takes.
   {"numbers_not_recovered", "stack.genuine-acknowledged", kAll, "key_update", "1-rtt-to-"},
   {"numbers_not_recovered", "stack.genuine-acknowledged", kA, "handshake", "-ping"},
+  {"deaf_with_chacha20", "stack.genuine-acknowledged", kS | kC, "handshake", "handshake-in"},
   {"drops_high_numbers", "stack.genuine-acknowledged", kAll, "key_update", "1-rtt-to-"},
   {"one_packet_a_datagram", "stack.genuine-acknowledged", kAll, "handshake", "junk-after",
    "first-flight-junk-after handshake-to-client-junk-after handshake-to-server-junk-after "

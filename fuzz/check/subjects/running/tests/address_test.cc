@@ -1,7 +1,7 @@
 // Which addresses --connect takes. Nothing here opens a socket or looks a name up.
 #include <gmock/gmock.h>
 
-#include "fuzz/check/subjects/running/udp.h"
+#include "fuzz/check/subjects/running/address.h"
 #include "fuzz/os/error.h"
 
 namespace quicvet::check {

@@ -39,6 +39,7 @@ exits 0 "$quicvet" check --connect "127.0.0.1:$port" --cert cert.pem --key key.p
 if grep -qs '^0*1 ' /proc/net/if_inet6; then
   address=::1 start_ngtcp2_server -q
   server="[::1]:$port"
+  exits 0 "$quicvet" check --connect "localhost:$port" --only transport --time 0.01
 else
   start_ngtcp2_server -q
   server=127.0.0.1:$port

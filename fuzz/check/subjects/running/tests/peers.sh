@@ -96,6 +96,17 @@ start_caddy() {
   listen env XDG_DATA_HOME=. XDG_CONFIG_HOME=. caddy run --config Caddyfile --adapter caddyfile
 }
 
+# troubled OWN_PORT TROUBLE...: the command of a server with these troubles, in front of that at $port.
+troubled() { echo "python3 -IS $peers_folder/troubled.py $1 $port ${*:2}"; }
+
+reported() { jq -e "$1" quicvet-out/report.json >/dev/null || fail "not true of the report: $1"; }
+
+# input_of PATTERN: the input of the first new finding whose whole case name matches.
+input_of() {
+  jq -er "\"quicvet-out/\" + first(.targets[].findings[] | select(.case | test(\"^$1$\"))).input" \
+    quicvet-out/report.json || fail "no finding is named $1" >&2
+}
+
 # found STATUS RULE...: each of these rules, without its "stack.", has that status in the last report.
 found() {
   local rule

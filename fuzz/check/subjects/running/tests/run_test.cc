@@ -2,8 +2,10 @@
 #include <gmock/gmock.h>
 
 #include "fuzz/check/cases/handshake.h"
+#include "fuzz/check/subjects/running/probe.h"
 #include "fuzz/check/subjects/running/referee.h"
 #include "fuzz/check/subjects/running/tests/memory_link.h"
+#include "fuzz/os/scan.h"
 
 namespace quicvet::check::faulty_programs {
 namespace {
@@ -132,7 +134,7 @@ TEST(Run, FailsIfMostCasesProveNothing) {
   survey.protocols = {"other"};
   const Observations seen =
       run_cases(survey, links_to({Role::server}), {kNoneKnown}, {1, false, false, {"frames"}});
-  EXPECT_THAT(seen.targets.front().error, testing::HasSubstr("over half"));
+  EXPECT_THAT(seen.targets.front().error, testing::HasSubstr("proved nothing"));
 }
 
 TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
@@ -151,14 +153,22 @@ TEST(StoppedServer, IsTracedToItsCaseWhichCanThenBeLeftOut) {
                                        kQuietly);
   ASSERT_EQ(again.findings.size(), 1U);
   const Finding& one = again.findings[0];
-  EXPECT_EQ(one.case_name, "1-rtt-to-server-unknown-frame");
+  EXPECT_EQ(one.case_name, "crash-on-frames-1-rtt-to-server-unknown-frame");
 
-  const KnownFindings known{{{.rule = one.rule, .case_name = one.case_name}}};
-  const LinkMaker links = links_to(build);
-  run_cases(survey, links,
-            {.known = known, .stored = {{one.target, "a file", one.input}}, .only_stored = true},
-            kQuietly);
-  EXPECT_FALSE(Referee(survey, links, known).find_ending());
+  // Whether the server is there after that input, with an entry for it.
+  const auto survives = [&](const KnownFinding& entry) {
+    const KnownFindings known{{entry}};
+    const LinkMaker links = links_to(build);
+    run_cases(survey, links,
+              {.known = known, .stored = {{one.target, "a file", one.input}}, .only_stored = true},
+              kQuietly);
+    return Probe(links, survey).is_answered();
+  };
+  const std::string label(before(after(one.message, R"("match": ")"), "\""));
+  EXPECT_TRUE(survives({one.rule, label, one.case_name}));
+  EXPECT_FALSE(survives({one.rule, "input 0123456789ab", one.case_name}));
+  EXPECT_TRUE(
+      survives({one.rule, "", "1-rtt-to-server-unknown-frame"}));  // As older files have it.
 }
 
 }  // namespace

@@ -1,0 +1,23 @@
+// A case as a run handles it.
+#pragma once
+
+#include "fuzz/check/plays/targets.h"
+
+namespace quicvet::check {
+
+struct Job {
+  const RunningTarget* target;
+  Buffer input;
+  std::string stored_as = {};
+  bool in_battery = true;
+  std::string name = {};      // Once it has run.
+  std::uint64_t number = 0;   // Cases that began later have higher ones.
+  unsigned disturbances = 0;  // How often the server stopped or stalled while it ran.
+};
+
+// "frames-1-rtt-to-server-unknown-frame". A case's name alone can be that of a version.
+inline std::string full_name(const RunningTarget& target, const std::string& case_name) {
+  return as_case_name(text(target.name, case_name.empty() ? "" : " ", case_name));
+}
+
+}  // namespace quicvet::check
