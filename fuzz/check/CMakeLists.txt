@@ -16,8 +16,8 @@ quicvet_library(plays USES player SOURCES
   plays/connection.cc plays/datagram.cc plays/forgeries.cc plays/handshake.cc plays/key_update.cc
   plays/packets.cc plays/resumption.cc plays/targets.cc plays/tls.cc plays/transport.cc)
 quicvet_library(ends USES plays identity simulation negotiation_rules SOURCES
-  cases/negotiation.cc subjects/ends/borrowed_tls.cc subjects/ends/end_link.cc subjects/ends/handshake.cc
-  subjects/ends/lender.cc subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/turns.cc)
+  cases/negotiation.cc subjects/ends/borrowed_tls.cc subjects/ends/end_link.cc subjects/ends/first_datagram.cc
+  subjects/ends/lender.cc subjects/ends/negotiation.cc subjects/ends/network.cc subjects/ends/both_ends.cc)
 quicvet_library(adapter_targets USES ends LINK quicvet_adapter_interface ${CMAKE_DL_LIBS} SOURCES
   subjects/adapter/adapter.cc subjects/adapter/endpoint.cc subjects/adapter/functions.cc
   subjects/adapter/target.cc)

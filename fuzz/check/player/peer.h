@@ -34,7 +34,6 @@ class Peer {
   Peer(Role own_role, Attempt start, const Manner& own_manner = {});
   Peer(const Peer&) = delete;
   Peer& operator=(const Peer&) = delete;
-  virtual ~Peer() = default;
 
   // Its transport parameters, without version_information.
   Buffer parameters() const;
@@ -91,14 +90,6 @@ class Peer {
   std::string leave;
   std::string close_reason;  // The other end's bytes.
   std::string flaw;          // Why the other end's CRYPTO data is of no use.
-
- protected:
-  // For stacks with faults, which tests make of this one.
-  virtual bool admits(const SentPacket& /*packet*/, const Datagram& /*datagram*/) { return true; }
-  virtual bool admits_message(PacketType /*level*/, Bytes /*message*/) { return true; }
-  virtual Buffer protect(const PlaintextPacket& packet, std::size_t least_size) {
-    return seal(packet, least_size);
-  }
 
  private:
   struct Waiting {

@@ -145,7 +145,7 @@ bool Peer::read(const Waiting& one) {
     if (packet.type == loses_crypto_of && !packet.frames.crypto.empty()) {
       loses_crypto_of = PacketType::unknown;
       one.datagram->words += " (which quicvet takes as lost)";
-    } else if (admits(packet, *one.datagram)) {
+    } else {
       process(packet);
     }
     return true;
@@ -215,7 +215,7 @@ void Peer::run_tls() {
     while (const auto message = feeds_tls ? space(level).next_message() : std::nullopt) {
       // An answer shows that the hello has arrived.
       if (level == PacketType::initial) space(level).settle();
-      if (admits_message(level, *message)) tls->read(level, *message);
+      tls->read(level, *message);
     }
   }
   tls->catch_up();

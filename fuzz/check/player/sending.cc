@@ -97,7 +97,7 @@ Buffer Peer::datagram_of(const std::vector<PlaintextPacket>& packets) {
   for (std::size_t index = packets.size(); index-- > 0;) {
     const bool pads = index == 0 && packets[0].type == PacketType::initial;
     const std::size_t lacking = manner.datagram_size - std::min(size, manner.datagram_size);
-    sealed[index] = protect(packets[index], pads ? lacking : 0);
+    sealed[index] = seal(packets[index], pads ? lacking : 0);
     size += sealed[index].size();
   }
   Buffer bytes;

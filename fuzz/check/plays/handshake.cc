@@ -6,24 +6,33 @@
 namespace quicvet::check {
 namespace {
 
-// quicvet knows no more of its settings than it sends itself.
-void judge_own_parameters(Session& session) {
+// Of a program's settings, quicvet knows no more than what the program itself sends.
+EndConfig config_as_sent(Session& session) {
   const Role role = session.subject;
-  const Capabilities& stack = session.survey.stack;
   const Buffer list = parameters_of(session.exchange(), role);
   EndConfig config{.role = role};
   if (const auto sent = wire::parse_transport_parameters(list, role)) {
-    const auto read = sent->version_information(stack.profile.value_or(Profile::rfc9368));
+    const auto read =
+        sent->version_information(session.survey.stack.profile.value_or(Profile::rfc9368));
     if (const auto found = read.value_or(std::nullopt))
       config.versions = found->available.to_vector();
   }
   std::erase_if(config.versions, is_reserved);
   config.fully_deployed = config.versions;
-  judge_sent_parameters(session.of_sent, session.exchange(), {stack, stack}, config,
-                        session.route.has(Route::negotiates));
+  return config;
 }
 
-// With one more that has no value.
+void judge_own_parameters(Session& session) {
+  const Capabilities& stack = session.survey.stack;
+  // An adapter's server is not told of the VN packet that another instance would have sent.
+  const bool has_negotiated =
+      session.route.has(Route::negotiates) && session.subject == Role::client;
+  judge_sent_parameters(session.of_sent, session.exchange(), {stack, stack},
+                        session.endpoint() ? session.endpoint()->config : config_as_sent(session),
+                        has_negotiated);
+}
+
+// Returns the list with wide IDs and lengths, and with one more parameter that has no value.
 Buffer widened(const Buffer& list, std::uint8_t width) {
   constexpr std::uint64_t kDisableActiveMigration = 0x0c;
   const Buffer longer = joined(list, encode_parameter({kDisableActiveMigration, {}}));

@@ -120,7 +120,7 @@ constexpr std::array<Target, 12> kTargets{{
    [](const Pairing& stacks, Bytes input) { return KeyUpdateCase::decode(stacks, input).name(); },
    [](const AdapterPair& adapters, Bytes input, Trial& trial) {
      const auto one = KeyUpdateCase::decode(adapters.stacks(), input);
-     one.tested ? play_against_each(adapters, "key_update", input, trial) : play_turns(adapters, one, trial);
+     one.tested ? play_against_each(adapters, "key_update", input, trial) : play_both_ends(adapters, one, trial);
    },
    true},
   {"handshake",
@@ -132,7 +132,7 @@ constexpr std::array<Target, 12> kTargets{{
    },
    [](const AdapterPair& adapters, Bytes input, Trial& trial) {
      const auto one = HandshakeCase::decode(adapters.stacks(), input);
-     if (one && std::holds_alternative<Undisturbed>(one->disturbance)) return play_undisturbed(adapters, one->route, trial);
+     if (one && std::holds_alternative<Undisturbed>(one->disturbance)) play_both_ends(adapters, one->route, trial);
      play_against_each(adapters, "handshake", input, trial);
    },
    true},

@@ -31,7 +31,7 @@ class EndLink : public Link {
   std::optional<Ticket> earn_ticket(const Route& route) override {
     // The case that leaves this route undisturbed reports what is wrong with it.
     Trial unreported;
-    Network network(factory_, playable(factory_, route), unreported);
+    Network network(factory_, route, unreported);
     if (!network || !network.finish()) return std::nullopt;
     const SentPacket* const ticket =
         network.exchange.last_crypto(Role::server, PacketType::one_rtt);

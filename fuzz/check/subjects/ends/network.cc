@@ -1,10 +1,7 @@
 #include "fuzz/check/subjects/ends/network.h"
 
 #include "fuzz/check/judges/sent.h"
-#include "fuzz/check/judges/server_answers.h"
 #include "lib/crypto/provider.h"
-#include "lib/wire/datagram.h"
-#include "lib/wire/tls.h"
 
 namespace quicvet::check {
 namespace {
@@ -38,12 +35,15 @@ void ObservedEnd::advance(std::chrono::nanoseconds time) {
   exchange_.set_state(end->config.role, end->state());
 }
 
-Network::Network(const EndFactory& ends, const Route& way, Trial& record)
-    : stacks(ends.stacks()),
-      route(way),
-      trial(record),
-      ends_{ObservedEnd(ends.create_nearest(way.client()), exchange, record),
-            ObservedEnd(ends.create_nearest(way.server()), exchange, record)} {}
+Network::Network(const EndFactory& ends, const Route& route, Trial& record)
+    : Network(ends, record, playable(ends, route)) {}
+
+Network::Network(const EndFactory& ends, Trial& record, const Route& playable_route)
+    : trial(record),
+      ends_{ObservedEnd(ends.create_nearest(playable_route.client()), exchange, record),
+            ObservedEnd(ends.create_nearest(playable_route.server()), exchange, record)} {
+  trial.set_context(playable_route.describe());
+}
 
 void Network::give(Role receiver, const Datagrams& flight) {
   for (const Buffer& datagram : flight) observed(receiver).receive(datagram);
@@ -80,27 +80,6 @@ bool Network::finish() {
 bool Network::expect_finish(const Rule& rule, std::string_view after) {
   finish();
   return judge_established(trial, exchange, rule, after);
-}
-
-Datagrams Network::hold_first_flight() {
-  for (int detours = 0; detours < 3; ++detours) {
-    Datagrams flight = take(Role::client);
-    if (flight.empty()) break;
-    const auto first = wire::parse_packet(flight[0]);
-    if (!first) break;
-    const bool is_chosen = first->spec == route.chosen;
-    if (is_chosen && (!route.has(Route::retry) || (detours > 0 && !first->token.empty()))) {
-      return exchange.last_crypto(Role::client, PacketType::initial) ? flight : Datagrams();
-    }
-    give(Role::server, flight);
-    const Datagrams answer = take(Role::server);
-    const auto reply = answer.empty() ? drop("", "") : wire::parse_packet(answer[0]);
-    if (reply && reply->type == PacketType::retry) {
-      judge_retry(trial, answer[0], wire::parse_long_header(flight[0]).value());
-    }
-    give(Role::client, answer);
-  }
-  return {};
 }
 
 Route playable(const EndFactory& factory, Route route) {

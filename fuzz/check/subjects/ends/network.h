@@ -26,7 +26,7 @@ class ObservedEnd {
 
 class Network {
  public:
-  Network(const EndFactory& ends, const Route& way, Trial& record);
+  Network(const EndFactory& ends, const Route& route, Trial& record);
 
   // False if a stack cannot be so configured.
   explicit operator bool() const { return ends_[0].end && ends_[1].end; }
@@ -44,16 +44,11 @@ class Network {
   // finish(), where a rule says that it must succeed.
   bool expect_finish(const Rule& rule, std::string_view after = {});
 
-  // Runs up to the client's first flight that draws no VN packet or Retry, and holds that back.
-  // Empty if it never comes.
-  Datagrams hold_first_flight();
-
-  const Pairing& stacks;
-  const Route route;
   Trial& trial;
   Exchange exchange;
 
  private:
+  Network(const EndFactory& ends, Trial& record, const Route& playable_route);
   ObservedEnd& observed(Role role) { return ends_.at(static_cast<std::size_t>(role)); }
   void pass_until_quiet();
 

@@ -15,8 +15,8 @@ void play_against(const EndFactory& factory, Role role, Trial& trial,
                   const std::function<void(Session&)>& play);
 
 // These need two real ends.
-void play_undisturbed(const EndFactory& factory, const Route& wanted, Trial& trial);
-void play_turns(const EndFactory& factory, const KeyUpdateCase& one, Trial& trial);
+void play_both_ends(const EndFactory& factory, const Route& route, Trial& trial);
+void play_both_ends(const EndFactory& factory, const KeyUpdateCase& one, Trial& trial);
 void play(const EndFactory& factory, const simulation::Scenario& scenario, Trial& trial);
 
 // A datagram for a server that accepts all its versions, and has no connection.

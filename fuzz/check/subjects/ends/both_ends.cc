@@ -1,4 +1,4 @@
-// Two real ends send data and update their keys by turns.
+// A client and a server of the stack connect, send data, and update their keys by turns.
 #include "fuzz/check/judges/reactions.h"
 #include "fuzz/check/subjects/ends/play.h"
 
@@ -48,10 +48,15 @@ void take_turns(Network& network, const std::vector<Turn>& turns) {
 
 }  // namespace
 
-void play_turns(const EndFactory& factory, const KeyUpdateCase& one, Trial& trial) {
-  const Route route = playable(factory, one.route);
-  trial.set_context(route.describe());
+void play_both_ends(const EndFactory& factory, const Route& route, Trial& trial) {
   Network network(factory, route, trial);
+  if (!network || !network.expect_finish(kHandshakeCompletes)) return;
+  send_data_both_ways(network);
+  network.expect_finish(kHandshakeCompletes, "after data both ways");
+}
+
+void play_both_ends(const EndFactory& factory, const KeyUpdateCase& one, Trial& trial) {
+  Network network(factory, one.route, trial);
   if (network && network.finish() && send_data_both_ways(network)) take_turns(network, one.turns);
 }
 
