@@ -18,8 +18,7 @@ bool KeyUpdateJudge::check(const Verdict& verdict) {
 
 bool KeyUpdateJudge::expect(const Rule& rule, bool holds, std::string_view otherwise,
                             std::string_view name) {
-  return !exchange_.is_blind() &&
-         check(rule.expect(holds, "the ", end_, " ", otherwise).in_case(end_, " ", name));
+  return check(rule.expect(holds, "the ", end_, " ", otherwise).in_case(end_, " ", name));
 }
 
 bool KeyUpdateJudge::took(const PlaintextPacket& packet, bool was_overtaken) {
@@ -48,7 +47,7 @@ bool KeyUpdateJudge::kept_old_keys(const PlaintextPacket& packet) {
 
 bool KeyUpdateJudge::waited(const SentPacket& before, bool after_peer_update) {
   const bool holds = exchange_.last(end_, PacketType::one_rtt)->generation <= before.generation;
-  return !exchange_.is_blind() && check(judges::judge_key_update(end_, after_peer_update, holds));
+  return check(judges::judge_key_update(end_, after_peer_update, holds));
 }
 
 bool KeyUpdateJudge::ignored_forgery(const PlaintextPacket& forgery) {

@@ -1,6 +1,5 @@
 // Judges of one end's key updates (RFC 9001 section 6). The packets named were delivered to it, and
-// it has had time to answer. Each returns whether the rule held; false too if the exchange is
-// blind.
+// it has had time to answer. Each returns whether the rule held.
 #pragma once
 
 #include "fuzz/check/judges/exchange.h"

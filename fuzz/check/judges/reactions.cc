@@ -27,8 +27,7 @@ const Rule kServerIgnoresNegotiation("stack.vn-at-server-ignored");
 
 bool judge_taken(Trial& trial, const Exchange& exchange, const Rule& rule,
                  const PlaintextPacket& packet, std::string_view what) {
-  return !exchange.is_blind() &&
-         trial.expect(rule, exchange.acknowledgment_of(packet) != nullptr, "the ",
+  return trial.expect(rule, exchange.acknowledgment_of(packet) != nullptr, "the ",
                       peer_of(packet.sender), " did not acknowledge ", what);
 }
 
@@ -73,20 +72,6 @@ bool judge_server_after_negotiation(Trial& trial, const Exchange& exchange) {
 
 void judge_close_code(Trial& trial, Role role, ErrorCode expected, std::uint64_t seen) {
   trial.check(close_code_is_right(rules::SeenIn::single_case, role, ErrorCode{seen}, {expected}));
-}
-
-bool is_established(const Exchange& exchange) {
-  const EndState& client = exchange.state(Role::client);
-  const EndState& server = exchange.state(Role::server);
-  return client.has_completed() && client.version == server.version && client.is_open() &&
-         server.is_open();
-}
-
-bool judge_established(Trial& trial, const Exchange& exchange, const Rule& rule,
-                       std::string_view after) {
-  return trial.expect(rule, is_established(exchange), after, after.empty() ? "" : " ",
-                      "the client ", exchange.state(Role::client), " and the server ",
-                      exchange.state(Role::server));
 }
 
 Demand demand_of_frames(Bytes frames, PacketType level, Role sender) {

@@ -13,7 +13,7 @@ namespace quicvet::check {
 extern const Rule kGenuineAcknowledged;
 extern const Rule kCoalescedRead;
 extern const Rule kOriginalKeysKept;
-// `what` names the packet. False, with no verdict, in an exchange that is blind.
+// `what` names the packet.
 bool judge_taken(Trial& trial, const Exchange& exchange, const Rule& rule,
                  const PlaintextPacket& packet, std::string_view what);
 
@@ -34,9 +34,6 @@ void judge_close_code(Trial& trial, Role role, ErrorCode expected, std::uint64_t
 extern const Rule kHandshakeCompletes;
 extern const Rule kDiscardedIsHarmless;
 extern const Rule kSurvivesUpdates;
-bool is_established(const Exchange& exchange);
-bool judge_established(Trial& trial, const Exchange& exchange, const Rule& rule,
-                       std::string_view after = {});
 
 // The rule by which a connection must go on.
 extern const Rule kLegalPacketsAccepted;

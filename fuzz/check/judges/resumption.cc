@@ -17,41 +17,33 @@ const Rule kReplayRefused("stack.zero-rtt-replay-refused");
 
 }  // namespace
 
-void judge_resumption(Trial& trial, const Exchange& exchange, const EndConfig& client,
-                      Version issued, bool had_retry) {
-  // A HelloRetryRequest says nothing of the ticket.
-  const auto server_sent = [&](PacketType level, std::uint16_t extension) {
-    const Buffer stream = exchange.crypto_stream(Role::server, level);
-    return extension_of(level == PacketType::initial ? last_message_of(stream) : stream, extension)
-        .has_value();
-  };
-  if (exchange.is_blind()) return;
+void judge_resuming_client(Trial& trial, const Exchange& exchange) {
   const bool offers =
-      extension_of(exchange.crypto_stream(Role::client, PacketType::initial), tls::kPreSharedKey)
-          .has_value();
+      has_extension(exchange, Role::client, PacketType::initial, tls::kPreSharedKey);
   const char* const used = offers ? "ticket" : "token";
-  if (client.original != issued && !client.misuse_ticket) {
-    trial.check(kClientKeepsToVersion
-                    .expect(!offers && exchange.packets().front().token.empty(),
-                            "the client used its ", used)
-                    .in_case(used, "-in-other-version"));
-  } else if (client.original != issued && exchange.state(Role::client).version != issued &&
-             offers) {
+  trial.check(
+      kClientKeepsToVersion
+          .expect(!offers && exchange.packets().front().token.empty(), "the client used its ", used)
+          .in_case(used, "-in-other-version"));
+}
+
+void judge_resuming_server(Trial& trial, const Exchange& exchange, Version issued, bool had_retry) {
+  // Only the last hello counts, since a HelloRetryRequest says nothing of the ticket.
+  const Buffer hellos = exchange.crypto_stream(Role::server, PacketType::initial);
+  if (exchange.packets().front().spec->number != issued &&
+      exchange.state(Role::client).version != issued &&
+      has_extension(exchange, Role::client, PacketType::initial, tls::kPreSharedKey)) {
     trial.check(kTicketChecked
-                    .expect(!server_sent(PacketType::initial, tls::kPreSharedKey),
+                    .expect(!extension_of(last_message_of(hellos), tls::kPreSharedKey),
                             "the server accepted the ticket")
                     .in_case("ticket-in-other-version"));
   }
   const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
-  if (early && !had_retry && server_sent(PacketType::handshake, tls::kEarlyData)) {
+  if (early && !had_retry &&
+      has_extension(exchange, Role::server, PacketType::handshake, tls::kEarlyData)) {
     trial.expect(kEarlyDataRead, exchange.acknowledgment_of(*early) != nullptr,
                  "the server did not acknowledge a 0-RTT packet");
   }
-}
-
-std::optional<bool> was_admitted(const Exchange& exchange) {
-  if (exchange.is_blind()) return std::nullopt;
-  return exchange.last_crypto(Role::server, PacketType::initial) != nullptr;
 }
 
 void judge_token(Trial& trial, const Token& token, Version other, bool admitted_in_other) {

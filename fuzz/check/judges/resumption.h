@@ -1,19 +1,15 @@
 // Judges of second connections: tickets, 0-RTT and tokens, in the same version and in another.
 #pragma once
 
-#include "fuzz/check/cases/capabilities.h"
 #include "fuzz/check/judges/exchange.h"
 #include "fuzz/check/judges/trial.h"
 
 namespace quicvet::check {
 
-// Of a completed handshake whose client had a ticket of version `issued`.
-void judge_resumption(Trial& trial, const Exchange& exchange, const EndConfig& client,
-                      Version issued, bool had_retry);
-
-// Whether a server that demands an address check went on with the client of `exchange`. Nothing if
-// that cannot be told.
-std::optional<bool> was_admitted(const Exchange& exchange);
+// The client holds a ticket of another version than that of its first flight.
+void judge_resuming_client(Trial& trial, const Exchange& exchange);
+// The handshake is complete, and its client had a ticket of version `issued`.
+void judge_resuming_server(Trial& trial, const Exchange& exchange, Version issued, bool had_retry);
 
 struct Token {
   const VersionSpec* issued;

@@ -61,14 +61,14 @@ void judge_datagram(Trial& trial, const Exchange& exchange, const Datagram& data
   trial.check(judges::judge_datagram_start(sender, datagram.starts_with_packet));
 }
 
-void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes) {
+void judge_sent_datagram(Trial& trial, const Exchange& exchange) {
   const Datagram& datagram = exchange.datagrams().back();
   const Role sender = datagram.end;
   trial.say(datagram.words);
   // The fixed bit may be greased once the peer is known to allow that (RFC 9287 section 3.1).
-  const bool may_grease = resumes || std::ranges::any_of(exchange.datagrams(), [&](auto& earlier) {
-                            return earlier.is_delivered && earlier.end == sender;
-                          });
+  const bool may_grease = std::ranges::any_of(exchange.datagrams(), [&](auto& earlier) {
+    return earlier.is_delivered && earlier.end == sender;
+  });
   judge_datagram(trial, exchange, datagram, may_grease);
 }
 

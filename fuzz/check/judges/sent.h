@@ -9,8 +9,8 @@ namespace quicvet::check {
 
 void judge_datagram(Trial& trial, const Exchange& exchange, const Datagram& datagram,
                     bool may_grease);
-// Of the exchange's newest datagram. `resumes` says that its sender knows its peer from before.
-void judge_sent_datagram(Trial& trial, const Exchange& exchange, bool resumes);
+// Of the exchange's newest datagram.
+void judge_sent_datagram(Trial& trial, const Exchange& exchange);
 
 // The transport parameters that `sender` sent in a handshake.
 void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing& stacks,

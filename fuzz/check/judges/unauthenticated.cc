@@ -50,25 +50,6 @@ const SentPacket& first_hello_since(const Exchange& exchange, std::size_t place)
   return *exchange.last_crypto(Role::client, PacketType::initial);
 }
 
-void judge_retry_followed(Trial& trial, const Exchange& exchange, const Arrival& arrival,
-                          const wire::Packet& retry) {
-  const SentPacket& after = first_hello_since(exchange, arrival.place);
-  // An ID counts as taken only if the keys come from it too.
-  const Bytes taken = after.secret == after.dcid ? Bytes(after.dcid) : Bytes(after.bytes);
-  const rules::InitialFields next{after.spec->number, taken, after.scid, after.token};
-  trial.check(client_follows_retry(rules::SeenIn::single_case, retry, next));
-  if (!same_bytes(after.token, retry.token)) return;
-  trial.check(rules::client_counts_on_after_retry(!exchange.last_where([&](const SentPacket& one) {
-    return one.sender == Role::client && one.secret == after.secret &&
-           one.number <= arrival.initial->number;
-  })));
-  // The rest of the hello may follow only once the client finds it to be lost.
-  const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
-  trial.check(rules::client_keeps_hello_after_retry(
-      hello.size() <= arrival.hello.size() &&
-      std::equal(hello.begin(), hello.end(), arrival.hello.begin())));
-}
-
 }  // namespace
 
 Arrival negotiation_arrives(const Exchange& exchange, Buffer packet) {
@@ -119,24 +100,23 @@ bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arriva
                          .in_case(arrival.discard->case_name));
 }
 
-bool judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival) {
-  if (exchange.is_blind()) return false;
-  const auto retry = wire::parse_packet(arrival.packet);
-  if (!arrival.discard) {
-    // A token that leaves no room in the datagram need not be followed.
-    if (retry->token.size() <= 512) judge_retry_followed(trial, exchange, arrival, *retry);
-    return false;
-  }
-  bool follows = false;
-  for (std::size_t index = arrival.place; index < exchange.datagrams().size(); ++index) {
-    for (const SentPacket* packet : exchange.datagrams()[index].opened) {
-      if (packet->sender != Role::client || packet->type != PacketType::initial) continue;
-      const bool has_token =
-          retry && !retry->token.empty() && same_bytes(packet->token, retry->token);
-      follows |= has_token || packet->secret != arrival.initial->secret;
-    }
-  }
-  return judge_discard(trial, exchange, arrival, follows ? "followed it" : nullptr);
+void judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival) {
+  const wire::Packet retry = wire::parse_packet(arrival.packet).value();
+  const SentPacket& after = first_hello_since(exchange, arrival.place);
+  // An ID counts as taken only if the keys come from it too.
+  const Bytes taken = after.secret == after.dcid ? Bytes(after.dcid) : Bytes(after.bytes);
+  const rules::InitialFields next{after.spec->number, taken, after.scid, after.token};
+  trial.check(client_follows_retry(rules::SeenIn::single_case, retry, next));
+  if (!same_bytes(after.token, retry.token)) return;
+  trial.check(rules::client_counts_on_after_retry(!exchange.last_where([&](const SentPacket& one) {
+    return one.sender == Role::client && one.secret == after.secret &&
+           one.number <= arrival.initial->number;
+  })));
+  // The rest of the hello may follow only once the client finds it to be lost.
+  const Buffer hello = exchange.crypto_stream(Role::client, PacketType::initial);
+  trial.check(rules::client_keeps_hello_after_retry(
+      hello.size() <= arrival.hello.size() &&
+      std::equal(hello.begin(), hello.end(), arrival.hello.begin())));
 }
 
 }  // namespace quicvet::check

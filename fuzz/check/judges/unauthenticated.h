@@ -28,8 +28,7 @@ Arrival retry_arrives(const Exchange& exchange, Buffer packet);
 // its state.
 bool judge_discard(Trial& trial, const Exchange& exchange, const Arrival& arrival,
                    const char* reaction);
-// The client has had time to answer, and to retransmit once. Returns whether it was to discard the
-// packet, and did.
-bool judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival);
+// The client was to follow the Retry, and has had time to.
+void judge_after_retry(Trial& trial, const Exchange& exchange, const Arrival& arrival);
 
 }  // namespace quicvet::check

@@ -136,7 +136,8 @@ void play(Session& session, const ForgedRetry& forged) {
     // Whether a client takes a Retry to an empty ID is not settled by the text.
     const bool must_follow = forged.token_size <= kLongestToken && forged.id_size > 0;
     const bool has_followed = session.send_retry(packet);
-    if (must_follow || has_followed) judge_after_retry(session.trial, peer.exchange, arrival);
+    if (must_follow || (has_followed && forged.token_size <= kLongestToken))
+      judge_after_retry(session.trial, peer.exchange, arrival);
     if (!must_follow || !has_followed) return;
   }
   session.answer();

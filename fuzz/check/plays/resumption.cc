@@ -23,7 +23,9 @@ bool admits(Session& session, const VersionSpec& spec, const Token& token, const
   peer.follows_retry = false;
   peer.feeds_tls = false;
   session.trial.say("quicvet brings the token in ", spec.number);
-  const auto is_admitted = [&] { return was_admitted(peer.exchange).value_or(false); };
+  const auto is_admitted = [&] {
+    return peer.exchange.last_crypto(Role::server, PacketType::initial) != nullptr;
+  };
   session.pause(
       0.5, [&] { return is_admitted() || !peer.first_retry.empty(); },
       [&] { session.flush(true); });
@@ -70,9 +72,8 @@ void await_resuming_client(Session& session, const Route& route, Opening opening
   session.begin(route, std::move(opening));
   const Peer& peer = session.peer();
   const VersionSpec* const first = peer.attempt.original;
-  if (first && are_kept_apart(*first, issued)) {
-    judge_resumption(session.of_sent, peer.exchange, {.original = first->number}, issued, false);
-  }
+  if (first && are_kept_apart(*first, issued))
+    judge_resuming_client(session.of_sent, peer.exchange);
   if (End* const endpoint = session.endpoint()) endpoint->send_data();
   session.take_detours();
   session.answer();
@@ -92,9 +93,8 @@ void resume_with_server(Session& session, const Route& route, const Ticket& tick
   const Peer& peer = session.peer();
   send_early_ping(session);
   if (!expect_finish(session, kHandshakeCompletes) || !session.state().is_open()) return;
-  judge_resumption(session.trial, peer.exchange,
-                   {.original = route.original, .misuse_ticket = true}, ticket.version,
-                   peer.attempt.retry_id.has_value());
+  judge_resuming_server(session.trial, peer.exchange, ticket.version,
+                        peer.attempt.retry_id.has_value());
   judge_rejected_early_data(session.of_sent, peer.exchange);
 }
 

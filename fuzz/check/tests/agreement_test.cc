@@ -31,7 +31,7 @@ class BothWays {
       const Role sender = seen.packets.at(0).sender.value();
       exchange.set_state(sender, {.version = kVersion1});
       exchange.add_sent(sender, seen.datagram.payload, secrets);
-      judge_sent_datagram(trial_, exchange, false);
+      judge_sent_datagram(trial_, exchange);
       exchange.add_delivered(peer_of(sender), seen.datagram.payload);
     }
     judge_first_id(trial_, exchange.packets().at(0));

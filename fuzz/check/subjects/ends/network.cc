@@ -24,7 +24,7 @@ Datagrams ObservedEnd::take() {
   exchange_.set_state(end->config.role, end->state());
   for (const Buffer& datagram : flight) {
     exchange_.add_sent(end->config.role, datagram, end->secrets());
-    judge_sent_datagram(trial_, exchange_, end->config.resume != nullptr);
+    judge_sent_datagram(trial_, exchange_);
   }
   if (!flight.empty()) end->compare_with_wire(exchange_);
   return flight;
@@ -74,12 +74,15 @@ bool Network::finish() {
   }
   wait(kAckTime);
   pass_until_quiet();
-  return is_established(exchange);
+  return client.has_completed() && client.version == server.version && client.is_open() &&
+         server.is_open();
 }
 
 bool Network::expect_finish(const Rule& rule, std::string_view after) {
-  finish();
-  return judge_established(trial, exchange, rule, after);
+  const bool is_established = finish();
+  return trial.expect(rule, is_established, after, after.empty() ? "" : " ", "the client ",
+                      exchange.state(Role::client), " and the server ",
+                      exchange.state(Role::server));
 }
 
 Route playable(const EndFactory& factory, Route route) {
