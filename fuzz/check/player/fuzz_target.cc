@@ -1,11 +1,13 @@
 // Whatever a running stack sends, quicvet's own end and the judges of its record stay within their
 // memory, and that end sends only what the RFCs allow.
+#include "fuzz/check/cases/encoding.h"
 #include "fuzz/check/judges/resumption.h"
 #include "fuzz/check/judges/sent.h"
 #include "fuzz/check/judges/tls.h"
 #include "fuzz/check/player/peer.h"
 #include "fuzz/harness/target.h"
 #include "lib/wire/tls.h"
+#include "props/rules/input.h"
 
 namespace quicvet::check {
 namespace {
