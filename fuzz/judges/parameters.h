@@ -8,8 +8,8 @@ namespace quicvet::judges {
 
 extern const Rule kNegotiationChecked;
 
-// From the list alone. A stack with the draft profile is held to what both draft -04 and RFC 9368
-// demand.
+// What its reader owes for the list alone. A stack with the draft profile is held to what both
+// draft -04 and RFC 9368 demand.
 Demand demand_of(Bytes list, Role sender, std::optional<Profile> profile);
 
 Judged judge_extension(Role sender, const VersionSpec& spec, bool is_present);

@@ -45,15 +45,16 @@ class ConnectionJudge {
   // What must hold at the connection's end for a breach to be certain, as bits.
   using Needs = unsigned;
   static constexpr Needs kCertain = 0;
-  static constexpr Needs kSoleClient = 1;    // Nobody else sent Initials in the client's name.
-  static constexpr Needs kTrueServer = 2;    // Nor in the server's, and the handshake used its ID.
-  static constexpr Needs kNoClose = 4;       // The end did not close with an error after all.
-  static constexpr Needs kServerWentOn = 8;  // Its Handshake packets were opened.
+  static constexpr Needs kSoleClient = 1;  // Nobody else sent Initials in the client's name.
+  static constexpr Needs kTrueServer = 2;  // The server is as sure, and the handshake used its ID.
+  static constexpr Needs kNoClose = 4;     // The end did not close with an error after all.
+  static constexpr Needs kServerWentOn = 8;    // Its Handshake packets were opened.
   static constexpr Needs kNoValidAnswer = 16;  // No valid VN packet or Retry came late.
   static constexpr Needs kFirstToOpen = 32;    // No Initial of the client had the right keys.
   static constexpr Needs kKnowsRfc9368 = 64;   // The end sent version_information.
-  static constexpr Needs kOwnRetry = 128;   // The server names the flawed Retry in its parameters.
-  static constexpr Needs kForgeable = 256;  // These two never hold.
+  static constexpr Needs kOwnRetry = 128;  // The server names the flawed Retry in its parameters.
+  // The last two never hold, so they always leave a doubt.
+  static constexpr Needs kForgeable = 256;
   static constexpr Needs kOtherCause = 512;
 
   // What the receiver of a packet or a hello owes for a fault in it.
@@ -113,7 +114,8 @@ class ConnectionJudge {
   // The packet at hand. A short header is in the version of the handshake, if that is known.
   judges::Packet as_sent() const;
 
-  // connection_judge.cc. Each blames the sender of the packet at hand.
+  // connection_judge.cc. Each blames the sender of the packet at hand. The second also notes what
+  // its peer owes, who is blamed in turn only if `of_receiver` holds as well.
   void blame(const rules::Verdict& verdict, Needs needs, std::string_view duty = {});
   void blame(const judges::Judged& judged, Needs needs, std::string_view receiver = "receiver",
              Needs of_receiver = kCertain);

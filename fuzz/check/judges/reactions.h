@@ -17,10 +17,13 @@ extern const Rule kOriginalKeysKept;
 bool judge_taken(Trial& trial, const Exchange& exchange, const Rule& rule,
                  const PlaintextPacket& packet, std::string_view what);
 
-// The rule by which it must be dropped. The last lets its receiver close instead.
+// The rule by which it must be dropped. kInvalidInitialDropped lets its receiver close instead.
 extern const Rule kForgeryIgnored;
 using judges::kInvalidInitialDropped;
 using judges::kOtherVersionDropped;
+using judges::kSourceIdChecked;
+extern const Rule kOtherAddressDropped;
+extern const Rule kSwitchAddressChecked;
 bool judge_dropped(Trial& trial, const Exchange& exchange, const Rule& rule,
                    const PlaintextPacket& packet, std::string_view what);
 
@@ -39,14 +42,10 @@ extern const Rule kSurvivesUpdates;
 extern const Rule kLegalPacketsAccepted;
 extern const Rule kVersionKept;
 extern const Rule kPathChallengeAnswered;
-// The rule by which a packet must be dropped.
-using judges::kSourceIdChecked;
-extern const Rule kOtherAddressDropped;
-extern const Rule kSwitchAddressChecked;
 // The rule by which a connection must end.
 extern const Rule kLimitsEnforced;
 
-// From the frames alone.
+// What the receiver owes for `frames`, whatever the state of its connection.
 Demand demand_of_frames(Bytes frames, PacketType level, Role sender);
 
 // Of a `receiver` that has closed, or has been seen to go on. RFC 9000 section 11 and RFC 9001
