@@ -1,7 +1,7 @@
 quicvet_library(capture USES crypto negotiation packet_judges SOURCES
   dissect/batch.cc dissect/connection.cc dissect/connection_table.cc dissect/describe.cc
   dissect/dissector.cc dissect/dissector_keys.cc dissect/dissector_short.cc dissect/follow.cc
-  dissect/handshake_reader.cc dissect/key_mistakes.cc dissect/secret_search.cc
+  dissect/handshake_reader.cc dissect/secret_search.cc
   dissect/traffic_reader.cc
   files/datagram_file.cc files/hex_text.cc files/link.cc files/pcap_reader.cc files/tunnel.cc
   files/udp.cc files/versions.cc

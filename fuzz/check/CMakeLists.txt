@@ -6,7 +6,7 @@ quicvet_library(check_cases USES support crypto SOURCES
 quicvet_library(judges USES check_cases packet_judges SOURCES
   judges/exchange.cc judges/frames.cc judges/header.cc judges/key_updates.cc judges/parameters.cc
   judges/reactions.cc judges/resumption.cc judges/address_validation.cc judges/contents.cc judges/tls.cc
-  judges/sent.cc judges/server_answers.cc judges/unauthenticated.cc)
+  judges/sent.cc judges/server_answers.cc judges/trial.cc judges/unauthenticated.cc)
 quicvet_library(identity UNGUIDED USES crypto SOURCES player/identity.cc)
 quicvet_library(peer USES judges SOURCES player/receiving.cc player/sending.cc player/space.cc)
 quicvet_library(player USES peer SOURCES

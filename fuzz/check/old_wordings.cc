@@ -30,6 +30,9 @@ const std::vector<Rewording> kOfAllSubjects{
   // These said only that something odd came before.
   {{"stack.discarded-is-harmless", "initial-to-{end}-{how}", "after {what} the {end} {state}"}, {"", "", "after that the {end} {state}"}},
   {{"stack.discarded-is-harmless", "handshake-to-{end}-{how}", "after {what} the {end} {state}"}, {"", "", "after that the {end} {state}"}},
+  // A parameter had only its number, and its value only hex.
+  {{"", "", "parameter {name} ({id}) set to {value} (hex {bytes})"}, {"", "", "parameter {id} set to {bytes}"}},
+  {{"", "", "parameter {name} ({id})"}, {"", "", "parameter {id}"}},
 };
 
 // Captures had wordings of their own up to release c2318f7.

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "fuzz/check/cases/capabilities.h"
-#include "fuzz/check/event.h"
+#include "fuzz/check/judges/event.h"
 #include "fuzz/check/known.h"
 #include "fuzz/os/clock.h"
 #include "lib/wire/bytes.h"
@@ -64,6 +64,7 @@ struct Plan {
   // For `fuzz`, of an adapter. Only these run, each until it meets a new crash or hang: the run has
   // failed by then, and every further one would cost a stack trace.
   std::vector<std::string> targets = {};
+  KnownFindings known_if_generated = {};  // These cover no fixed case and no stored input.
 };
 
 // A file that is saved beside a finding's input.

@@ -1,2 +1,2 @@
-quicvet_library(packet_judges USES packet_rules support SOURCES
-  frames.cc known.cc packets.cc parameters.cc tls.cc)
+quicvet_library(packet_judges USES packet_rules support crypto SOURCES
+  frames.cc key_mistakes.cc known.cc packets.cc parameters.cc tls.cc)

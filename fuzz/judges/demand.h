@@ -28,6 +28,7 @@ struct Demand {
   const Rule* rule = nullptr;  // The receiver breaks it if it goes on.
   std::string name = why;      // For the case, after the sender's.
   bool any_code = false;
+  std::string detail = {};  // What `why` leaves out, such as a value. No case is named for it.
 
   // Keeps the stronger. Where two codes apply, either will do.
   void raise_to(Demand other) {

@@ -44,6 +44,9 @@ Demand demand_of_one(const wire::TransportParameter& parameter, Role sender,
   if (const auto read = wire::parse_transport_parameters(alone, sender); !read) {
     Demand demand = refusal_of(read.error(), kInvalidParameters, Demand::refuse_in_time);
     if (takes_integer(id) && !integer_of(parameter.value)) demand.name = "malformed integer";
+    if (const auto value = integer_of(parameter.value); value && takes_integer(id)) {
+      demand.detail = text("its value is ", *value);
+    }
     return demand;
   }
   const bool is_beyond_udp = id == kMaxUdpPayloadParameter && integer_of(parameter.value) > 65527U;
@@ -66,7 +69,8 @@ Demand demand_of(Bytes list, Role sender, std::optional<Profile> profile) {
     const bool is_known = parameter->id.value <= wire::kRetryScidParameter;
     demand.raise_to({is_known ? Demand::should_refuse : Demand::either,
                      text("parameter ", hex_number(parameter->id.value), " is repeated"), kCode,
-                     &kRepeatedParameters, "repeated parameter"});
+                     &kRepeatedParameters, "repeated parameter", false,
+                     is_known ? text("that is ", wire::parameter_name(parameter->id.value)) : ""});
   }
   return demand;
 }

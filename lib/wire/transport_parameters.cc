@@ -143,4 +143,8 @@ void write(Writer& writer, const TransportParameter& parameter) {
   writer.bytes(parameter.value);
 }
 
+const char* parameter_name(std::uint64_t id) {
+  return id < kDefinitions.size() ? kDefinitions.at(id).name : nullptr;
+}
+
 }  // namespace quicvet::wire

@@ -41,4 +41,7 @@ Result<TransportParameters> parse_transport_parameters(Bytes list, Role sender);
 
 void write(Writer& writer, const TransportParameter& parameter);
 
+// As RFC 9000 section 18.2 has it; null for any other parameter.
+const char* parameter_name(std::uint64_t id);
+
 }  // namespace quicvet::wire

@@ -23,15 +23,6 @@ std::string tell_packet(const SeenPacket& packet) {
               is_initial && !packet.opened ? " that does not open" : "");
 }
 
-std::string tell_datagram(const SeenDatagram& datagram) {
-  std::string packets;
-  for (const SeenPacket& packet : datagram.packets) {
-    packets += text(packets.empty() ? "" : " + ", tell_packet(packet));
-  }
-  return text(packets.empty() ? "no valid packet" : packets,
-              datagram.genuine ? "" : " (from the network)");
-}
-
 std::string tell_server(const ServerSetup& server) {
   return text("accepts ", server.acceptable, ", offers ", server.offered, ", fully deployed ",
               server.fully_deployed,
@@ -92,6 +83,15 @@ const SeenPacket* Event::first_sent(PacketType type) const {
     if (const SeenPacket* packet = datagram.find(type)) return packet;
   }
   return nullptr;
+}
+
+std::string tell_datagram(const SeenDatagram& datagram) {
+  std::string packets;
+  for (const SeenPacket& packet : datagram.packets) {
+    packets += text(packets.empty() ? "" : " + ", tell_packet(packet));
+  }
+  return text(packets.empty() ? "no valid packet" : packets,
+              datagram.genuine ? "" : " (from the network)");
 }
 
 std::string tell(const Scenario& scenario, const Transcript& transcript) {

@@ -61,5 +61,6 @@ struct Transcript {
 
 // The setup and the exchange, as lines that a person can read.
 std::string tell(const Scenario& scenario, const Transcript& transcript);
+std::string tell_datagram(const SeenDatagram& datagram);
 
 }  // namespace quicvet::simulation

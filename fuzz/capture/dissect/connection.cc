@@ -118,7 +118,7 @@ std::optional<KeyMistake> Connection::find_mistake(Host sender, const wire::Pack
   }
   for (const crypto::InitialReader& reader : side(sender).initial) {
     const Role role = role_of(sender).value_or(Role::client);
-    if (auto mistake = find_initial_key_mistake(packet, reader.key_dcid(), role, scratch))
+    if (auto mistake = judges::find_initial_key_mistake(packet, reader.key_dcid(), role, scratch))
       return mistake;
   }
   return std::nullopt;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fuzz/capture/files/udp.h"
+#include "fuzz/judges/key_mistakes.h"
 #include "lib/wire/packet_number.h"
 #include "lib/wire/tls.h"
 #include "lib/wire/version_information.h"
@@ -26,11 +27,7 @@ enum class Unopened : std::uint8_t {
 // What is told apart though it has the type `unknown`.
 enum class Special : std::uint8_t { none, scone, stateless_reset };
 
-// Keys that are not the right ones, and open a packet.
-struct KeyMistake {
-  std::string words;  // "the labels of v1"
-  bool is_in_key_update = false;
-};
+using judges::KeyMistake;
 
 struct TlsMessage {
   wire::MessageType type;

@@ -151,7 +151,8 @@ void Dissector::find_long_mistake(const Candidate& owner, const wire::Packet& pa
   if (connection.role_of(owner.sender)) {
     seen.key_mistake = connection.find_mistake(owner.sender, packet, scratch_);
   } else if (packet.type == PacketType::initial) {
-    seen.key_mistake = find_initial_key_mistake(packet, packet.dcid, Role::client, scratch_);
+    seen.key_mistake =
+        judges::find_initial_key_mistake(packet, packet.dcid, Role::client, scratch_);
     if (seen.key_mistake) connection.start(owner.sender, packet);
   }
   if (seen.key_mistake) seen.unopened = Unopened::wrong_tag;

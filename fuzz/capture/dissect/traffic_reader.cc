@@ -129,7 +129,7 @@ std::optional<KeyMistake> TrafficReader::find_mistake(const wire::Packet& packet
   if (generation_ > kLastGenerationSearched) return std::nullopt;
   for (const Guess& guess : guesses_) {
     if (packet.spec != nullptr && guess.spec->label_prefix != packet.spec->label_prefix) continue;
-    const RightKeys right{*guess.spec, guess.suite, guess.secrets[0], generation_, largest};
+    const judges::RightKeys right{*guess.spec, guess.suite, guess.secrets[0], generation_, largest};
     if (auto mistake = find_traffic_key_mistake(packet, right, scratch)) return mistake;
   }
   return std::nullopt;

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "fuzz/capture/dissect/key_mistakes.h"
+#include "fuzz/capture/dissect/dissected.h"
 #include "lib/crypto/receive_keys.h"
 
 namespace quicvet::capture {

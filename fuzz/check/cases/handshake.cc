@@ -1,6 +1,8 @@
 // The encoding and the names of the handshake target's cases.
 #include "fuzz/check/cases/handshake.h"
 
+#include "fuzz/support/parameters.h"
+#include "lib/wire/transport_parameters.h"
 #include "props/rules/text.h"
 
 namespace quicvet::check {
@@ -169,9 +171,23 @@ std::optional<Disturbance> disturbance_numbered(std::size_t number,
 }  // namespace
 
 std::string describe(const ParameterEdit& edit) {
+  const auto& [id, value] = std::tie(edit.parameter.id, edit.parameter.value);
+  const char* name = wire::parameter_name(id);
+  std::string meaning;
+  if (const auto number = integer_of(value); number && takes_integer(id)) meaning = text(*number);
+  for (const Profile profile : {Profile::rfc9368, Profile::draft04}) {
+    if (id != version_information_id(profile)) continue;
+    name = "version_information";
+    if (const auto read = wire::parse_version_information(value, Role::server, profile)) {
+      meaning = text("Chosen Version ", read->chosen, " and Available Versions ",
+                     read->available.to_vector());
+    }
+  }
   return text(edit.empty_id ? "an empty Source ID and " : "", "parameter ",
-              hex_number(edit.parameter.id),
-              edit.removes ? " left out" : text(" set to ", edit.parameter.value));
+              name ? text(name, " (", hex_number(id), ")") : hex_number(id),
+              edit.removes ? " left out"
+                           : " set to " + (meaning.empty() ? text(value)
+                                                           : text(meaning, " (hex ", value, ")")));
 }
 
 Buffer edited_list(Bytes list, const ParameterEdit& edit) {

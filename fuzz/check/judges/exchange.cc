@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "fuzz/judges/key_mistakes.h"
 #include "fuzz/judges/tls.h"
 #include "fuzz/support/loss_bits.h"
 #include "fuzz/support/number_space.h"
@@ -178,9 +179,30 @@ void Exchange::read(Datagram& datagram, const wire::Packet& packet,
   }
   // Without a secret there is nothing to judge by, and after one failure no trust in what follows.
   if (std::exchange(is_blind_, true) || keys.empty()) return;
-  datagram.unopened = {
-      packet.type, keys.front().spec->number,
-      packet.type == PacketType::one_rtt && last(datagram.end, packet.type) != nullptr};
+  datagram.unopened = explain(keys, packet);
+}
+
+Unopened Exchange::explain(std::span<const PlaintextPacket> candidates,
+                           const wire::Packet& packet) const {
+  const SentPacket* const before = last(candidates.front().sender, packet.type);
+  Unopened unopened{{packet.type, candidates.front().spec->number,
+                     packet.type == PacketType::one_rtt && before != nullptr}};
+  const auto largest = before ? std::optional(PacketNumber{before->number}) : std::nullopt;
+  Buffer scratch(packet.bytes.size());
+  for (const PlaintextPacket& keys : candidates) {
+    const auto mistake =
+        packet.type == PacketType::initial
+            ? judges::find_initial_key_mistake(packet, {keys.secret}, keys.sender, scratch)
+            : judges::find_traffic_key_mistake(
+                  packet,
+                  {*keys.spec, keys.suite, crypto::Secret::from(keys.secret).value(),
+                   keys.generation, largest},
+                  scratch);
+    if (!mistake) continue;
+    unopened.mistake = mistake->words;
+    break;
+  }
+  return unopened;
 }
 
 void Exchange::learn(const SentPacket& packet) {

@@ -44,7 +44,10 @@ struct SentPacket : PlaintextPacket {
 };
 
 // The first packet of an exchange that did not open, though its secret was known.
-using Unopened = rules::KeysTried;
+struct Unopened {
+  rules::KeysTried tried;
+  std::string mistake = {};  // The wrong keys that do open it: "the labels of v1".
+};
 
 struct Datagram {
   Role end;           // That sent it, or that it was delivered to.
@@ -66,6 +69,8 @@ class Exchange {
   Datagram& add_unread(Role sender, Bytes datagram);
   std::optional<SentPacket> open(const PlaintextPacket& candidate,
                                  const wire::Packet& packet) const;
+  // What can be said of a packet that none of `candidates` opens. There is at least one.
+  Unopened explain(std::span<const PlaintextPacket> candidates, const wire::Packet& packet) const;
   const SentPacket& add_opened(Datagram& datagram, SentPacket packet);
   void set_state(Role role, const EndState& state) { side(role).state = state; }
 

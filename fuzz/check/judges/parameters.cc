@@ -115,7 +115,9 @@ void judge_reaction(Trial& trial, const Demand& demand, Role sender,
                  hex_number(code.value_or(0)));
     return;
   }
-  trial.check(demand.rule->expect(code.has_value(), "accepted, though ", demand.why)
+  trial.check(demand.rule
+                  ->expect(code.has_value(), "accepted, though ", demand.why,
+                           demand.detail.empty() ? "" : "; ", demand.detail)
                   .in_case(sender, " ", demand.name));
   if (code && !demand.any_code && demand.kind != Demand::should_refuse) {
     judge_close_code(trial, peer_of(sender), demand.code, *code);

@@ -54,17 +54,22 @@ wire::TransportParameters ids_used(const Exchange& exchange, const SentPacket& c
 void judge_datagram(Trial& trial, const Exchange& exchange, const Datagram& datagram,
                     bool may_grease) {
   const Role sender = datagram.end;
+  const Trial::Blaming scope(trial, datagram.bytes);
   for (const SentPacket* packet : datagram.opened) {
     judge_sent_packet(trial, exchange, *packet, datagram.bytes.size(), may_grease);
   }
-  if (datagram.unopened) trial.check(packet_opens(kSeenIn, sender, *datagram.unopened, false));
+  if (const auto& unopened = datagram.unopened) {
+    trial.check(
+        packet_opens(kSeenIn, sender, unopened->tried, false)
+            .followed_by(unopened->mistake.empty() ? "" : "; they open with ", unopened->mistake));
+  }
   trial.check(judges::judge_datagram_start(sender, datagram.starts_with_packet));
 }
 
 void judge_sent_datagram(Trial& trial, const Exchange& exchange) {
   const Datagram& datagram = exchange.datagrams().back();
   const Role sender = datagram.end;
-  trial.say(datagram.words);
+  trial.say_sent(sender, datagram.bytes, datagram.words);
   // The fixed bit may be greased once the peer is known to allow that (RFC 9287 section 3.1).
   const bool may_grease = std::ranges::any_of(exchange.datagrams(), [&](auto& earlier) {
     return earlier.is_delivered && earlier.end == sender;
@@ -79,6 +84,7 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
   const SentPacket* const carrier = exchange.first_crypto(role, level);
   const Buffer stream = exchange.crypto_stream(role, level);
   if (!carrier || !extensions_of(stream)) return;
+  const Trial::Blaming scope(trial, carrier->bytes);
   const VersionSpec& in_use = *carrier->spec;
   const auto list = extension_of(stream, in_use.transport_parameters_extension);
   trial.check(judges::judge_extension(role, in_use, list.has_value()).verdict);
@@ -110,6 +116,7 @@ void judge_sent_parameters(Trial& trial, const Exchange& exchange, const Pairing
 }
 
 void judge_first_id(Trial& trial, const SentPacket& initial) {
+  const Trial::Blaming scope(trial, initial.bytes);
   trial.check(judges::judge_first_id(initial.dcid));
 }
 
@@ -124,6 +131,7 @@ void judge_sent_handshake(Trial& trial, const Exchange& exchange, Role sender,
         !(is_initial ? packet.secret == last->secret : packet.type == PacketType::handshake)) {
       continue;
     }
+    const Trial::Blaming scope(trial, packet.bytes);
     // A client may keep its Destination ID after a VN packet, and change the other.
     if (is_server || !is_initial || packet.spec == last->spec) {
       trial.check(judges::judge_source_id(sender, last->scid, packet.scid).verdict);

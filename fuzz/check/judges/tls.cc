@@ -46,6 +46,7 @@ void judge_hello_after_negotiation(Trial& trial, Version version, Bytes hello) {
 void judge_sent_tls(Trial& trial, const Exchange& exchange, Role sender, PacketType level) {
   const SentPacket* const newest = exchange.last_crypto(sender, level);
   if (!newest) return;
+  const Trial::Blaming scope(trial, newest->bytes);
   wire::CryptoStream stream;
   std::uint64_t end = 0;
   for (const SentPacket& packet : exchange.packets()) {
@@ -54,6 +55,7 @@ void judge_sent_tls(Trial& trial, const Exchange& exchange, Role sender, PacketT
         packet.scid != newest->scid) {
       continue;
     }
+    const Trial::Blaming inner_scope(trial, packet.bytes);
     for (const auto& [offset, data] : packet.frames.crypto) {
       const auto added = stream.add(offset, data);
       if (!added && added.error().code == ErrorCode::crypto_buffer_exceeded) return;

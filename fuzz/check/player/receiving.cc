@@ -239,7 +239,7 @@ std::optional<std::pair<const Datagram*, Unopened>> Peer::unopened() const {
                     [&](const SentPacket& later) { return &later == last; })) {
       continue;
     }
-    return std::pair(one.datagram, Unopened{type, keys[0].spec->number, last != nullptr});
+    return std::pair(one.datagram, exchange.explain(keys, one.packet));
   }
   return std::nullopt;
 }

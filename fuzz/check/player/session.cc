@@ -26,7 +26,10 @@ void Session::name_case(std::string_view name) {
 }
 
 void Session::send(Bytes datagram, std::string_view what, bool from_elsewhere) {
-  if (!what.empty()) trial.say("quicvet sends the ", subject, " ", what);
+  if (!what.empty()) {
+    trial.say_sent(peer_of(subject), datagram, text("quicvet sends the ", subject, " ", what));
+    trial.blame(datagram);
+  }
   log_.push_back({peer_of(subject), to_buffer(datagram), age()});
   if (from_elsewhere) return link_.send_from_elsewhere(datagram, port_.value_or(0));
   link_.send(datagram, port_.value_or(0));
@@ -34,7 +37,10 @@ void Session::send(Bytes datagram, std::string_view what, bool from_elsewhere) {
 
 void Session::send(const PlaintextPacket& packet, std::string_view what) {
   const Buffer datagram = peer().datagram_of({packet});
-  trial.say("quicvet as ", exchange().datagrams().back().words, what.empty() ? "" : ": ", what);
+  trial.say_sent(
+      peer_of(subject), datagram,
+      text("quicvet as ", exchange().datagrams().back().words, what.empty() ? "" : ": ", what));
+  if (!what.empty()) trial.blame(datagram);
   send(datagram);
 }
 
@@ -56,7 +62,14 @@ void Session::flush(bool again) {
   const std::vector<Buffer> flight = peer().take(again);
   for (std::size_t index = earlier; index < exchange().datagrams().size(); ++index) {
     const Datagram& datagram = exchange().datagrams()[index];
-    if (!datagram.is_delivered) trial.say("quicvet as ", datagram.words);
+    if (datagram.is_delivered) continue;
+    trial.say_sent(datagram.end, datagram.bytes, "quicvet as " + datagram.words);
+    for (const SentPacket* packet : datagram.opened) {
+      const auto& crypto = packet->frames.crypto;
+      const bool starts_parameters = packet->type == level_of_parameters(datagram.end) &&
+                                     !crypto.empty() && crypto.front().first == 0;
+      if (starts_parameters && opening_.edit) trial.blame(packet->bytes);
+    }
   }
   for (const Buffer& datagram : flight) send(datagram);
 }
@@ -88,7 +101,9 @@ void Session::listen(const Received& datagram) {
     has_moved_ |= header && same_bytes(header->dcid.bytes, receiver.attempt.own_id);
     if (may_start) {
       from_other_port_ = header->version;
-      trial.say("client sends a first flight in ", header->version, " from another port");
+      trial.say_sent(
+          subject, datagram.bytes,
+          text("client sends a first flight in ", header->version, " from another port"));
     }
     if (!was_waiting || receiver.attempt.retry_id) return;
   }
@@ -96,11 +111,12 @@ void Session::listen(const Received& datagram) {
   receiver.receive(datagram.bytes);
   if (receiver.exchange.datagrams().size() == earlier) {
     if (header)
-      trial.say("client sends an Initial of another attempt, in ", header->version, ", to ",
-                header->dcid);
+      trial.say_sent(subject, datagram.bytes,
+                     text("client sends an Initial of another attempt, in ", header->version,
+                          ", to ", header->dcid));
     return;
   }
-  trial.say(receiver.exchange.datagrams()[earlier].words);
+  trial.say_sent(subject, datagram.bytes, receiver.exchange.datagrams()[earlier].words);
   const bool is_unknown = may_start && !find_version(header->version);
   if (was_waiting && (receiver.attempt.original || is_unknown)) {
     first_datagram_ = datagram.bytes;

@@ -86,6 +86,7 @@ bool Session::send_retry(Bytes packet) {
 
 void Session::take_detours() {
   if (subject == Role::server) return;
+  const Trial::Blaming detours_are_not_odd(trial, {});
   if (route.has(Route::negotiates) &&
       !send_negotiation(negotiation_packet(first_header(), {route.chosen->number}))) {
     give_up("follow a VN packet");

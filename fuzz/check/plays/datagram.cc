@@ -49,7 +49,10 @@ Buffer ask(Session& session, Bytes question, int rounds) {
       session.give_up("answer a reserved version");
     }
   }
-  if (!answer().empty()) session.trial.say("the server answers with a VN packet");
+  if (!answer().empty())
+    session.trial.say_sent(Role::server, answer(), "the server answers with a VN packet");
+  // The datagram that paces a round is not the one that is judged.
+  session.trial.blame(question);
   return answer();
 }
 

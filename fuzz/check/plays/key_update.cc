@@ -88,6 +88,7 @@ class ConfirmedConnection {
     std::vector<PlaintextPacket> sent;
     const auto send = [&] {
       session_.send(sent.emplace_back(fresh_ping()), "a PING with updated keys");
+      const Trial::Blaming update_is_judged(session_.trial, {});
       session_.send(late, "a PING that it overtook");
     };
     const auto taken = [&] {
@@ -116,6 +117,7 @@ class ConfirmedConnection {
     session_.trial.say("the ", session_.subject, " is asked for a key update");
     endpoint_->send_data();
     session_.pause(0.1);
+    session_.trial.blame(its_newest().bytes);
   }
 
   // Some programs update after their first hundred packets, and some clients when told to.

@@ -29,6 +29,8 @@ bool admits(Session& session, const VersionSpec& spec, const Token& token, const
   session.pause(
       0.5, [&] { return is_admitted() || !peer.first_retry.empty(); },
       [&] { session.flush(true); });
+  if (const SentPacket* const hello = peer.exchange.first_crypto(Role::client, PacketType::initial))
+    session.trial.blame(hello->bytes);
   return is_admitted();
 }
 

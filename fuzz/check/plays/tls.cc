@@ -28,6 +28,9 @@ void send_data_behind(Session& session, const Given& given, bool is_behind_finis
                         peer.can_send(PacketType::handshake);
   if (is_stuck && session.is_control) session.give_up("complete a handshake in time");
   await_verdict(session, is_stuck ? PacketType::handshake : PacketType::one_rtt);
+  const PacketType level = is_behind_finished ? PacketType::handshake : PacketType::initial;
+  if (const SentPacket* const odd = peer.exchange.last_crypto(peer.role, level))
+    session.trial.blame(odd->bytes);
   judge_refusal(session.trial, peer.exchange, session.subject, kUnreadCryptoCloses,
                 text(missing > 0 ? "part of " : "", "a message behind the ",
                      is_behind_finished ? "Finished" : "hello"),

@@ -113,6 +113,53 @@ std::set<std::string_view> expect_sound(const AdapterPair& adapters, std::size_t
   return tested;
 }
 
+// A fault, the first case that shows it, and what its finding must say and mark.
+TEST(Findings, SayWhatIsWrongAndMarkThePacket) {
+  struct Row {
+    const char* fault;
+    const char* rule;
+    const char* case_part;
+    const char* message;
+    Role sender;
+    const char* marked;
+  };
+  const std::vector<Row> rows{
+      {"initial_keys_of_v1", "stack.initial-keys", "handshake-in-v2",
+       "; they open with the salt of v1", Role::client, "Initial"},
+      {"traffic_keys_of_v1", "stack.traffic-keys", "handshake-in-v2",
+       "; they open with the labels of v1", Role::server, "Handshake"},
+      {"traffic_keys_of_v1", "stack.traffic-keys", "1-rtt-to-server",
+       "; they open with the labels of v1", Role::server, "Handshake"},
+      {"parameters_unchecked", "stack.parameters-invalid", "client-parameter-0x03",
+       "max_udp_payload_size (0x03) set to 1199", Role::client, "CRYPTO"},
+      {"heeds_malformed_vn", "stack.vn-empty-ignored", "vn-empty-list", "lists nothing",
+       Role::server, "a VN packet"},
+      {"downgrade_unchecked", "negotiation.no-downgrade", "forging", "untouched", Role::server,
+       "Version Negotiation"},
+  };
+  for (const Row& row : rows) {
+    SCOPED_TRACE(text(row.fault, " in ", row.case_part));
+    const AdapterPair adapters = faulty_pair(row.fault);
+    const auto shows_it = [&](const NamedCase& one) {
+      if (one.name.find(row.case_part) == std::string::npos) return false;
+      const Trial trial = one.target->run(adapters, one.input);
+      const auto found = std::ranges::find(
+          trial.failures(), row.rule, [](const Verdict& verdict) { return verdict.rule().id; });
+      if (found == trial.failures().end()) return false;
+      EXPECT_THAT(found->message(), testing::HasSubstr(row.message));
+      std::vector<Event> marked = trial.events(trial.blamed_for(*found));
+      std::erase_if(marked, std::not_fn(&Event::is_offending));
+      EXPECT_FALSE(marked.empty()) << trial.story();
+      for (const Event& event : marked) {
+        EXPECT_EQ(event.sender, row.sender);
+        EXPECT_THAT(event.words, testing::HasSubstr(row.marked));
+      }
+      return true;
+    };
+    EXPECT_TRUE(std::ranges::any_of(cases_for(adapters.stacks()), shows_it));
+  }
+}
+
 TEST(StackRules, HoldForACorrectStack) {
   const AdapterPair adapters = faulty_pair("");
   expect_sound(adapters, 1, 60);

@@ -55,6 +55,19 @@ TEST(KnownFindings, CoverWhatACaptureShowedUnderAnotherRule) {
   EXPECT_FALSE(covers({"stack.sent-well-formed"}, "v1: "));
 }
 
+TEST(KnownFindings, CoverAParameterThatHadOnlyItsNumber) {
+  const auto covers = [](const char* match, const std::string& edit) {
+    return KnownFindings{{{"stack.parameters-invalid", match}}}
+        .find("stack.parameters-invalid", "a-case", "v1, a client with " + edit + ": accepted")
+        .has_value();
+  };
+  const std::string set = "parameter ack_delay_exponent (0x0a) set to 21 (hex 15)";
+  EXPECT_TRUE(covers("with parameter 0x0a set to 15: accepted", set));
+  EXPECT_FALSE(covers("parameter 0x0a set to 16", set));
+  EXPECT_TRUE(
+      covers("parameter 0x0f left out", "parameter initial_source_connection_id (0x0f) left out"));
+}
+
 TEST(KnownFindings, ExtendToTheSameCaseInAScenario) {
   KnownFindings known;
   known.add_released_ids_of("stack.vn-empty-ignored", "vn-empty-list", "");

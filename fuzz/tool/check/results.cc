@@ -258,7 +258,11 @@ check::Observations check_subject(const ChosenSubject& chosen, std::uint64_t see
     opening += fmt::format("\n  {:<21}{}", feature.name, feature.words);
   }
   tell(opening);
-  check::Plan plan{.known = chosen.known, .seed = seed, .deadline = deadline, .targets = only};
+  check::Plan plan{.known = chosen.known,
+                   .seed = seed,
+                   .deadline = deadline,
+                   .targets = only,
+                   .known_if_generated = chosen.known_file.in_generated_cases()};
   const std::vector<std::string>& targets = only.empty() ? chosen.description().targets : only;
   for (const std::string& target : targets) {
     for (const fs::path& path : chosen.stored_inputs(target)) {

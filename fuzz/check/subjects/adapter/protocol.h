@@ -12,6 +12,7 @@
 //   rule    ID RELEASED_ID
 //   broken  CASE_NUMBER ID CASE_NAME MESSAGE INPUT STORY FOLLOWS RELEASED_ID
 //   refused CONFIGURATION
+//   event   WORDS SENDER IS_OFFENDING                  a step of the last broken case
 //   idle    CAUSE                                      something declared has judged nothing
 #pragma once
 

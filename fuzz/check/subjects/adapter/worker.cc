@@ -113,6 +113,10 @@ class Breakages {
         records_.print("broken", number, id, verdict.case_name(), verdict.message(),
                        std::string(input.begin(), input.end()), trial.story(), follows,
                        released_id_of(rule));
+        for (const Event& event : trial.events(trial.blamed_for(verdict))) {
+          records_.print("event", event.words, event.sender ? text(*event.sender) : "",
+                         event.is_offending);
+        }
       }
     }
   }

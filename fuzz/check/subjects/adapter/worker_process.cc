@@ -118,6 +118,15 @@ void WorkerProcess::collect_records(ProcessResult& outcome) {
       run_.error = fields.at(1);
       continue;
     }
+    if (fields.at(0) == "event") {
+      Event& event = seen_.findings.at(newest_finding_).events.emplace_back(Event{fields.at(1)});
+      for (const Role role : {Role::client, Role::server}) {
+        if (fields.at(2) == text(role)) event.sender = role;
+      }
+      event.is_offending = fields.at(3) == text(true);
+      continue;
+    }
+    newest_finding_ = seen_.findings.size();
     record({.rule = fields.at(2),
             .case_name = fields.at(3),
             .message = fields.at(4),

@@ -39,6 +39,7 @@ class WorkerProcess {
   Observations& seen_;
   std::vector<const StoredInput*> stored_;
   TargetRun run_;
+  std::size_t newest_finding_ = 0;  // Its place in `seen_`, to which other workers add too.
   unsigned crashes_ = 0;
   unsigned hangs_ = 0;
   bool has_failed_ = false;  // As Plan::targets says.

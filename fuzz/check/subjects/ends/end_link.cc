@@ -143,7 +143,7 @@ void play_against(const EndFactory& factory, Role role, Trial& trial,
   }
   trial.absorb(session.trial);
   if (!session.of_sent.failures().empty()) trial.set_context(session.route.describe());
-  trial.check(session.of_sent.failures());
+  trial.check(session.of_sent);
   if (!session.of_own.failures().empty())
     trial.own_flaw = session.of_own.failures().front().message();
 }

@@ -70,7 +70,7 @@ simulation::Transcript transcript_of(const EndFactory& factory, const Scenario& 
   Trial of_sent;
   RealStacks stacks(factory, of_sent);
   simulation::Transcript transcript = simulation::play(scenario, stacks, stacks);
-  trial.check(of_sent.failures());
+  trial.check(of_sent);
   return transcript;
 }
 
@@ -104,11 +104,27 @@ void drop_consequence(std::vector<Verdict>& failed) {
   }
 }
 
+// A transcript has no bytes. All that the network forged gets the same, and so is blamed together.
+void draw(const simulation::Transcript& transcript, Trial& trial) {
+  const Buffer forged{1};
+  for (const simulation::Event& event : transcript.events) {
+    for (const std::string& action : event.network) trial.draw({}, {}, "the network " + action);
+    if (event.received && !event.received->genuine) {
+      trial.draw(peer_of(event.role), forged, tell_datagram(*event.received));
+    }
+    for (const auto& datagram : event.sent) trial.draw(event.role, {}, tell_datagram(datagram));
+    if (event.after.state != event.before.state)
+      trial.draw({}, {}, text("the ", event.role, " ", event.after));
+  }
+  trial.blame(forged);
+}
+
 void play_exactly(const EndFactory& factory, const Scenario& scenario, Trial& trial) {
   trial.set_context(
       text("from ", scenario.client.original, " to a server of ", scenario.server.acceptable));
   const simulation::Transcript transcript = transcript_of(factory, scenario, trial);
-  trial.say(tell(scenario, transcript));
+  trial.tell(tell(scenario, transcript));
+  draw(transcript, trial);
   // Only a handshake that was disturbed and still completed can have been downgraded.
   const bool is_in_doubt = !scenario.is_benign() && transcript.client.is_complete();
   const Outcome alone =

@@ -62,8 +62,12 @@ void judge_first_ping(Session& session) {
 
 std::vector<BrokenRule> broken_rules(const Session& session) {
   std::vector<BrokenRule> broken;
-  for (const Verdict& one : session.of_sent.failures()) broken.push_back({one, false});
-  for (const Verdict& one : session.trial.failures()) broken.push_back({one, true});
+  for (const Trial* judge : {&session.of_sent, &session.trial}) {
+    for (const Verdict& one : judge->failures()) {
+      broken.push_back(
+          {one, judge == &session.trial, session.trial.events(judge->blamed_for(one))});
+    }
+  }
   return broken;
 }
 
@@ -97,8 +101,10 @@ CaseRecord play_once(const Survey& survey, const LinkMaker& make_link, const Run
   if (!own_flaws.empty()) record.checks.clear();
   record.ending = link->ending();
   record.story = session.trial.story();
-  if (how.needs_capture || !record.course.went_well || !record.broken.empty() || record.ending)
+  if (how.needs_capture || !record.course.went_well || !record.broken.empty() || record.ending) {
     record.capture = capture_of(session);
+    record.events = session.trial.events(session.trial.blamed());
+  }
   return record;
 }
 

@@ -9,6 +9,7 @@ namespace quicvet::check {
 struct BrokenRule {
   Verdict verdict;
   bool needs_control;  // False for what the subject sent of its own accord.
+  std::vector<Event> events = {};
 };
 
 // How the connection went, whatever the rules say.
@@ -31,6 +32,7 @@ struct CaseRecord {
   Course course = {};
   std::optional<Ending> ending = {};
   std::string story = {};
+  std::vector<Event> events = {};  // The last odd packet that quicvet sent is marked.
   Buffer capture = {};
 };
 

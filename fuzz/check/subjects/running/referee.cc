@@ -68,6 +68,7 @@ class Referee::Hearing {
     finding.exchange = record.story + last_line;
     finding.log = finding.exchange + (record.ending ? record.ending->output : "");
     finding.attachments = {{".pcapng", record.capture}};
+    if (finding.events.empty()) finding.events = record.events;
     return finding;
   }
 
@@ -193,6 +194,7 @@ Finding Referee::finding_of(const BrokenRule& broken, const Hearing& hearing, bo
     found.signature = text(verdict.rule().id, " ", verdict.case_name());
   }
   const std::string line = text("BROKEN ", found.rule, ": ", found.message, "\n");
+  found.events = broken.events;
   return hearing.with_evidence(found, first, broken.needs_control ? "" : line);
 }
 

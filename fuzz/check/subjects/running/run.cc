@@ -59,7 +59,7 @@ class Run {
         plan_(plan),
         pace_(pace),
         referee_(survey, make_link, plan.known),
-        tally_(survey, pace, referee_),
+        tally_(survey, pace, referee_, plan.known_if_generated),
         watch_(survey, make_link, program, pace.keeps_connection, pace.recovery_time),
         stops_(survey, make_link, plan.known, watch_, tally_) {
     for (const RunningTarget& target : running_targets()) {

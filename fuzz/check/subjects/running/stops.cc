@@ -109,6 +109,7 @@ Finding Stops::finding_of(const Cause& cause) const {
   if (!cause.stop.ending.output.empty())
     found.log += "The server's last output:\n" + cause.stop.ending.output;
   if (!cause.last.capture.empty()) found.attachments = {{".pcapng", cause.last.capture}};
+  if (is_one) found.events = cause.last.events;
   if (!jobs.empty()) found.stored_as = jobs.back().stored_as;
   if (is_one) keep_known_name(found, jobs[0].name, known_);
   return found;

@@ -37,7 +37,13 @@ void Tally::add(const Job& job, const Ruling& ruling) {
     if (is_fixed && !tested_once_.insert(id).second) seen_.surely_tested.insert(id);
   }
   for (const std::string& id : ruling.doubted) doubted_[id] = ruling.doubt;
-  for (const Verdict& one : ruling.unconfirmed) unconfirmed_.push_back({target, one, ruling.doubt});
+  for (const Verdict& one : ruling.unconfirmed) {
+    // If it had been confirmed, it would have failed no run either.
+    if (!job.in_battery &&
+        known_if_generated_.find(one.rule().entry.id, one.case_name(), one.message()))
+      continue;
+    unconfirmed_.push_back({target, one, ruling.doubt});
+  }
   if (ruling.is_unreachable) ++unreachable_[target].cases_by_reason[ruling.doubt];
   if (!ruling.doubt.empty() && !ruling.is_left_out && job.in_battery) {
     ++all_doubts_.cases_by_reason[ruling.doubt];

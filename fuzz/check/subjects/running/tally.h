@@ -9,8 +9,9 @@ namespace quicvet::check {
 
 class Tally {
  public:
-  Tally(const Survey& survey, const Pace& pace, const Referee& referee)
-      : survey_(survey), pace_(pace), referee_(referee) {}
+  Tally(const Survey& survey, const Pace& pace, const Referee& referee,
+        const KnownFindings& known_if_generated)
+      : survey_(survey), pace_(pace), referee_(referee), known_if_generated_(known_if_generated) {}
 
   // The target is in the report, even with no case.
   void expect(std::string_view target, std::size_t battery_size);
@@ -47,6 +48,7 @@ class Tally {
   const Survey& survey_;
   const Pace& pace_;
   const Referee& referee_;
+  const KnownFindings& known_if_generated_;
   Observations seen_;
   std::uint64_t cases_ = 0;
   std::map<std::string_view, std::size_t> battery_sizes_;

@@ -55,6 +55,7 @@ said '^skipped +stack.retry-tag .*\(.+\)'
 finding='first(.targets[].findings[] | select(.case == "handshake-to-server-forgery-before"))'
 input=quicvet-out/$(jq -r "$finding.input" quicvet-out/report.json)
 holds grep -q 'quicvet sends the server a Handshake packet that is coalesced' "$input.log"
+holds grep -q 'class="client offending".*packet that is coalesced' quicvet-out/report.html
 exits 1 bash -c "$(jq -r "$finding.reproduce" quicvet-out/report.json)"
 said stack.coalesced-after-forgery
 exits 0 "$quicvet" replay "${subject[@]}" --known known.json handshake "$input"

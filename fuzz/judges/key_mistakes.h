@@ -2,10 +2,18 @@
 // its tag verify is named; otherwise the result is empty.
 #pragma once
 
-#include "fuzz/capture/dissect/dissected.h"
+#include <optional>
+#include <string>
+
 #include "lib/crypto/protection.h"
 
-namespace quicvet::capture {
+namespace quicvet::judges {
+
+// Keys that are not the right ones, and open a packet.
+struct KeyMistake {
+  std::string words;  // "the labels of v1"
+  bool is_in_key_update = false;
+};
 
 std::optional<KeyMistake> find_initial_key_mistake(const wire::Packet& packet,
                                                    ConnectionId key_dcid, Role sender,
@@ -23,4 +31,4 @@ struct RightKeys {
 std::optional<KeyMistake> find_traffic_key_mistake(const wire::Packet& packet,
                                                    const RightKeys& right, MutableBytes scratch);
 
-}  // namespace quicvet::capture
+}  // namespace quicvet::judges

@@ -1,4 +1,4 @@
-#include "fuzz/capture/dissect/key_mistakes.h"
+#include "fuzz/judges/key_mistakes.h"
 
 #include <openssl/evp.h>
 #include <openssl/hmac.h>
@@ -6,7 +6,7 @@
 #include "fuzz/support/as_text.h"
 #include "props/rules/text.h"
 
-namespace quicvet::capture {
+namespace quicvet::judges {
 namespace {
 
 // The first known version whose labels are not those of `spec`.
@@ -121,4 +121,4 @@ std::optional<KeyMistake> find_traffic_key_mistake(const wire::Packet& packet,
   return words.empty() ? std::nullopt : std::optional(KeyMistake{words, true});
 }
 
-}  // namespace quicvet::capture
+}  // namespace quicvet::judges
