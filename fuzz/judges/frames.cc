@@ -1,5 +1,7 @@
 #include "fuzz/judges/frames.h"
 
+#include <algorithm>
+
 #include "lib/wire/frames.h"
 
 namespace quicvet::judges {

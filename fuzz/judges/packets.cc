@@ -1,5 +1,7 @@
 #include "fuzz/judges/packets.h"
 
+#include <algorithm>
+
 #include "fuzz/judges/frames.h"
 #include "props/rules/negotiation/packet_rules.h"
 

@@ -1,5 +1,7 @@
 #include "fuzz/judges/tls.h"
 
+#include <utility>
+
 #include "lib/wire/tls_checks.h"
 #include "props/rules/tls_numbers.h"
 
