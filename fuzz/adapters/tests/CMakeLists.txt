@@ -5,6 +5,9 @@ find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
 add_test(NAME adapters.check COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_test.sh
          $<TARGET_FILE:quicvet> $<TARGET_FILE:misbehaving_adapter> ${OPENSSL_CRYPTO_LIBRARY})
 
+add_test(NAME adapters.as_it_ships COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/as_it_ships_test.sh
+         $<TARGET_FILE:quicvet> $<TARGET_FILE:faulty_adapter>)
+
 foreach(name ngtcp2 quinn)
   if(TARGET adapter_${name})
     add_test(NAME adapters.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/stack_test.sh

@@ -31,6 +31,7 @@ constexpr ErrorCode kUnknownCa{0x130};
 constexpr ErrorCode kDecryptError{0x133};
 constexpr ErrorCode kProtocolVersion{0x146};
 
+constexpr std::uint16_t kFinalExtension = 0x39;
 constexpr std::uint16_t kDraftExtension = 0xffa5;
 constexpr std::uint64_t kLossBitsParameter = 0x1057;  // draft-ferrieuxhamchaoui-quic-lossbits.
 
@@ -71,6 +72,7 @@ Buffer Connection::own_parameters() const {
   Version used = in_use()->number;
   if (fault("sends_other_chosen_version")) used = used == kVersion1 ? kVersion2 : kVersion1;
   // With nothing to list, a server plays one that predates RFC 9368.
+  if (!is_server() && fault("client_sends_no_information")) available.clear();
   if (!available.empty()) values[0x11] = joined(bytes_of({used}), bytes_of(available));
   return written([&](wire::Writer& writer) {
     for (const auto& [id, value] : values) {
@@ -83,8 +85,9 @@ Buffer Connection::own_parameters() const {
 
 void Connection::start_tls(check::TlsSetup setup) {
   setup.role = config_.role;
-  const std::uint16_t type =
-      fault("draft_extension") ? kDraftExtension : chosen->transport_parameters_extension;
+  std::uint16_t type = chosen->transport_parameters_extension;
+  if (fault("draft_extension")) type = kDraftExtension;
+  if (fault("draft_in_final_extension")) type = kFinalExtension;
   if (!fault("omits_parameters")) setup.extensions.push_back({type, own_parameters()});
   tls_ = check::make_tls(std::move(setup));
 }

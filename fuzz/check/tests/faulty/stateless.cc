@@ -50,7 +50,8 @@ Faults::Faults(std::string_view names) {
 }
 
 Config program_config(Role role, std::string_view faults) {
-  const Versions spoken{kVersion2, kVersion1};
+  Versions spoken{kVersion2, kVersion1};
+  if (Faults(faults)("draft_in_final_extension")) spoken.push_back(kDraft29);
   return {.fault = Faults(faults),
           .role = role,
           .versions = spoken,

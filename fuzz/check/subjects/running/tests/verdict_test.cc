@@ -130,6 +130,26 @@ TEST(Verdict, IsOpenIfAServerOfAnothersNeverRecovers) {
   EXPECT_THAT(errors_of(seen), HasSubstr("cannot tell"));
 }
 
+// RFC 9368 section 4 has the client close if quicvet's server sends none after a VN packet.
+TEST(OwnSide, SendsVersionInformationToAClientThatSentNone) {
+  const Observations seen = run_on(
+      {.role = Role::client, .original = kReservedVersion, .fault = "client_sends_no_information"},
+      {}, {"handshake"});
+  EXPECT_THAT(seen.findings, testing::Not(IsEmpty()));
+  for (const Finding& one : seen.findings)
+    EXPECT_EQ(one.rule, "stack.version-information-sent") << one.message;
+}
+
+// The client closes because quicvet's server could not answer in draft-29's own extension.
+TEST(OwnSide, VoidsACaseInWhichItUsedTheWrongExtension) {
+  const Observations seen = run_on(
+      {.role = Role::client, .original = kReservedVersion, .fault = "draft_in_final_extension"}, {},
+      {"handshake"});
+  EXPECT_THAT(seen.findings, testing::Not(IsEmpty()));
+  for (const Finding& one : seen.findings)
+    EXPECT_EQ(one.rule, "stack.parameters-extension") << one.message;
+}
+
 TEST(Verdict, ListsWhatFailsBehindAPlainHandshakeUnderIt) {
   const Observations seen =
       run_on({.role = Role::client, .fault = "fails_after_retry"}, {}, {"handshake"});
