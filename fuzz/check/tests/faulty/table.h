@@ -24,9 +24,10 @@ struct Fault {
 
 // These break no rule, or none that a battery shows.
 inline constexpr auto kSwitches = std::to_array<std::string_view>({
-        "client_sends_no_information",  // It still checks the server's after a VN packet.
-    "closes_on_second_retry",      // Only a scenario with a duplicate draws one.
-        // A program speaks draft-29 too, and sends its parameters there in the extension of v1.
+    "client_sends_no_information",  // It still checks the server's after a VN packet.
+    "closes_on_second_retry",       // Only a scenario with a duplicate draws one.
+                               // A program speaks draft-29 too, and sends its parameters there in
+                               // the extension of v1.
     "draft_in_final_extension",
     "draft_server_does_not_pad",  // Draft-29 binds only the client.
     "fixed_versions",  // The adapter makes a server only of v1, v2 and draft-29, in this order.

@@ -1,8 +1,9 @@
 // A run neither passes nor blames when the subject only keeps its cases from proving anything.
 #include <gmock/gmock.h>
 
-#include "fuzz/check/plays/targets.h"
+#include "fuzz/check/cases/handshake.h"
 #include "fuzz/check/subjects/running/program_link.h"
+#include "fuzz/check/subjects/running/record.h"
 #include "fuzz/check/subjects/running/tests/memory_link.h"
 
 namespace quicvet::check::faulty_programs {
@@ -132,12 +133,16 @@ TEST(Verdict, IsOpenIfAServerOfAnothersNeverRecovers) {
 
 // RFC 9368 section 4 has the client close if quicvet's server sends none after a VN packet.
 TEST(OwnSide, SendsVersionInformationToAClientThatSentNone) {
-  const Observations seen = run_on(
-      {.role = Role::client, .original = kReservedVersion, .fault = "client_sends_no_information"},
-      {}, {"handshake"});
-  EXPECT_THAT(seen.findings, testing::Not(IsEmpty()));
-  for (const Finding& one : seen.findings)
-    EXPECT_EQ(one.rule, "stack.version-information-sent") << one.message;
+  const Build build{
+      .role = Role::client, .original = kReservedVersion, .fault = "client_sends_no_information"};
+  const Survey survey = survey_of(build);
+  ASSERT_THAT(survey.follows, testing::Contains(kVersion2));
+  const HandshakeCase plain{survey.fit({.chosen = find_version(kVersion2)}), Undisturbed{}};
+  const CaseRecord record =
+      play_once(survey, links_to(build), running_targets()[0], plain.encode(survey.pairing()));
+  EXPECT_TRUE(record.route->has(Route::negotiates));
+  EXPECT_TRUE(record.course.has_completed);
+  EXPECT_FALSE(record.doubt.has_value());
 }
 
 // The client closes because quicvet's server could not answer in draft-29's own extension.
