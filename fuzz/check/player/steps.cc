@@ -55,7 +55,8 @@ class StepPlayer {
   }
 
   void operator()(const Completes& step) {
-    if (session_.state().is_open() && !has_stalled_) expect_finish(session_, step.rule, (sent ? "after " : "with ") + what_);
+    if (session_.state().is_open() && !has_stalled_)
+      expect_finish(session_, step.rule, (sent ? "after " : "with ") + what_);
   }
 
   void operator()(const RefusesPacket& /*step*/) {
@@ -77,7 +78,7 @@ class StepPlayer {
         return seal_to_size(packet);
       });
       has_stalled_ = !judge_taken(session_.trial, session_.exchange(), step.rule, next, what);
- if (has_stalled_) return;
+      if (has_stalled_) return;
     }
   }
 

@@ -1,8 +1,8 @@
 // The ends that adapters make.
 #pragma once
 
-#include "fuzz/check/subjects/adapter/adapter.h"
 #include "fuzz/check/player/end.h"
+#include "fuzz/check/subjects/adapter/adapter.h"
 
 namespace quicvet::check {
 
