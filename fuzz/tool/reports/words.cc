@@ -85,8 +85,10 @@ std::string remarks(const Report& report) {
 
 std::string cut_to(std::string line, std::size_t width) {
   if (line.size() <= width) return line;
-  const std::size_t blank = line.rfind(' ', width - 4);
-  return line.substr(0, blank == std::string::npos ? width - 4 : blank) + " ...";
+  constexpr std::size_t kLongestWord = 20;
+  const std::size_t room = width - 4;
+  const std::size_t blank = line.rfind(' ', room);
+  return line.substr(0, blank != line.npos && blank + kLongestWord > room ? blank : room) + " ...";
 }
 
 // With the lines that follow it, it fits a screen of 120 by 24.
