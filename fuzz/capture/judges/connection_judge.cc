@@ -10,7 +10,7 @@ namespace quicvet::capture {
 namespace {
 
 // For one connection. Past them, faults are still noted on their packets.
-constexpr std::size_t kMaxBreaches = 32;
+constexpr std::size_t kMaxBlames = 32;
 constexpr std::size_t kMaxDuties = 16;
 
 using judges::Demand;
@@ -75,7 +75,7 @@ void ConnectionJudge::blame(const rules::Verdict& verdict, Needs needs, std::str
     return is_same_fault(kept.first.verdict, verdict) && (kept.second & ~needs) == 0;
   };
   // Forgeries must leave room for what is certain.
-  const std::size_t room = (needs & kForgeable) != 0 ? kMaxBreaches / 2 : kMaxBreaches;
+  const std::size_t room = (needs & kForgeable) != 0 ? kMaxBlames / 2 : kMaxBlames;
   if (!keeps_breaches_ || breaches_.size() >= room || std::ranges::any_of(breaches_, is_repeat))
     return;
   breaches_.emplace_back(

@@ -15,8 +15,8 @@ listed '.rules[] | select(.id == "stack.vn-sent") |
   .level == "note" and .section == "RFC 9000 section 5.2.2" and .released_ids == ["server.vn-when-due"]'
 listed '[.rules[] | select(.id | IN("stack.close-code", "stack.no-hang", "stack.retry-tag", "stack.vn-validated")).impact]
   == ["strictness", "crash", "interop", "attack"]'
-lost=$(jq -r '.rules[].id' "$scratch/stdout" |
-  grep -hvxFf - "$root"/ci/package/tests/compatibility/data/*/*-rules.txt) || true
+lost=$(cat "$root"/ci/package/tests/compatibility/data/*/*-rules.txt |
+  grep -vxFf <(jq -r '.rules[].id' "$scratch/stdout")) || true
 [[ -z $lost ]] || fail "released ids are not listed: $lost"
 
 exits 0 "$1" rules stack.zero-rtt-read
