@@ -101,9 +101,11 @@ class Referee::Hearing {
     std::erase_if(broken_, is_affected);
   }
 
-  // Whether all that the case has shown is that the subject left, as it does in `other` too.
+  // Whether all that the case has shown is that the subject left, as it does in `other` too,
+  // once it has connected or after some time.
   bool only_leaves(const Course& other) const {
-    return ruling.first.course.has_left && !fell_silent_ && other.has_left;
+    const bool has_reason = other.has_completed || other.is_slow;
+    return ruling.first.course.has_left && !fell_silent_ && other.has_left && has_reason;
   }
 
   void run_control() {

@@ -241,6 +241,20 @@ class Run {
     return ruling.doubt.empty() && ruling.first.broken.empty();
   }
 
+  void slow_down(std::string_view why) {
+    if (cases_at_once_ <= std::max(pace_.cases_at_once / 8, 1U) || interrupted()) return;
+    cases_at_once_ /= 2;
+    tally_.say(text(why, "; now ", cases_at_once_, " cases run at once"));
+  }
+
+  // A busy machine can keep a client from connecting for a while.
+  void wait_for_client() {
+    sleep_for(pace_.recovery_time);
+    if (interrupted() || !Probe(make_link_, survey_).completes()) return;
+    absences_ = 0;
+    slow_down("the client did not connect for a while");
+  }
+
   void recover() {
     std::ranges::sort(unseen_, std::greater(), [](const Judged& one) { return one.job.number; });
     std::optional<std::uint64_t> at_fault;
@@ -249,9 +263,8 @@ class Run {
       std::vector<Job> suspects;
       for (const Judged& one : unseen_) suspects.push_back(one.job);
       at_fault = stops_.handle(*stop, suspects, nullptr);
-    } else if (cases_at_once_ > std::max(pace_.cases_at_once / 8, 1U) && !interrupted()) {
-      cases_at_once_ /= 2;
-      tally_.say(text("the server was slow to answer; now ", cases_at_once_, " cases run at once"));
+    } else {
+      slow_down("the server was slow to answer");
     }
     has_alarm_ = false;
     for (Judged& one : std::exchange(unseen_, {})) {
@@ -318,6 +331,7 @@ class Run {
       if (pace_.shows_progress) status_.clear();
       if (failure_) std::rethrow_exception(failure_);
       if (!keep_watch(true)) recover();
+      if (absences_ >= kMostFailures) wait_for_client();
     }
     for (; !alone_.empty() && !is_over(); alone_.pop_front()) run_alone(alone_.front());
   }

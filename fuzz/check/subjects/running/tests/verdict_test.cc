@@ -124,7 +124,14 @@ TEST(Verdict, PassesAServerThatStallsAndRecovers) {
   EXPECT_EQ(errors_of(seen), "");
 }
 
-TEST(Verdict, IsOpenIfAServerOfAnothersNeverRecovers) {
+TEST(Verdict, PassesAClientThatCannotConnectForAWhile) {
+  const Observations seen =
+      run_on({Role::client}, {.first_stalled = 2, .stalled_links = 24}, {"frames"});
+  EXPECT_THAT(lines_of(seen.findings), IsEmpty());
+  EXPECT_EQ(errors_of(seen), "");
+}
+
+TEST(Verdict, IsNoPassIfAListeningServerNeverRecovers) {
   const Observations seen =
       run_on({Role::server}, {.first_stalled = 5, .stalled_links = INT_MAX}, {"transport"});
   EXPECT_THAT(lines_of(seen.findings), IsEmpty());
