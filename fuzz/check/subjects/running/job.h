@@ -13,6 +13,7 @@ struct Job {
   std::string name = {};      // Once it has run.
   std::uint64_t number = 0;   // Cases that began later have higher ones.
   unsigned disturbances = 0;  // How often the server stopped or stalled while it ran.
+  bool is_cleared = false;    // It has been played by itself, and did not stop the server.
 };
 
 // "frames-1-rtt-to-server-unknown-frame". A case's name alone can be that of a version.

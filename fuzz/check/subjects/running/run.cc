@@ -16,6 +16,9 @@ namespace {
 // were tried again, more would only take time.
 constexpr std::size_t kMostFailures = 8;
 
+// A case that was under way at so many alarms is judged by itself.
+constexpr unsigned kMostDisturbances = 8;
+
 struct Judged {
   Job job;
   Ruling ruling;
@@ -131,7 +134,7 @@ class Run {
     const auto is_held_back = [&](const std::string& name) {
       job.name = name;
       if (is_server()) known = stops_.in_place_of(job);
-      return known || (is_server() && !is_alone && stops_.is_suspect(job));
+      return known || (is_server() && !is_alone && !job.is_cleared && stops_.is_suspect(job));
     };
     Ruling ruling = referee_.judge(*job.target, job.input,
                                    {!job.stored_as.empty(), is_held_back, is_called_off});
@@ -168,7 +171,7 @@ class Run {
           job, [&] { return has_stopped({}); }, true);
     }
     if (!has_stopped(lingers && !job.stored_as.empty() ? kAftermath : Seconds())) {
-      settle({job, ruling});
+      if (!only_for_stops) settle({job, ruling});
       return ruling;
     }
     referee_.forget(ruling);
@@ -276,7 +279,6 @@ class Run {
       if (one.job.number == at_fault) {
         tally_.add(one.job, {});
       } else if (one.job.in_battery) {
-        constexpr unsigned kMostDisturbances = 8;
         (++one.job.disturbances < kMostDisturbances ? waiting_ : alone_).push_front(one.job);
       }
     }
@@ -316,6 +318,10 @@ class Run {
 
   void attend() {
     if (pace_.keeps_connection) keep_watch(false);
+    show_progress();
+  }
+
+  void show_progress() {
     if (!pace_.shows_progress || Clock::now() - shown_at_ < status_.interval()) return;
     shown_at_ = Clock::now();
     const std::uint64_t done = tally_.cases();
@@ -332,8 +338,18 @@ class Run {
       if (failure_) std::rethrow_exception(failure_);
       if (!keep_watch(true)) recover();
       if (absences_ >= kMostFailures) wait_for_client();
+      if (!has_more()) run_those_alone();
     }
-    for (; !alone_.empty() && !is_over(); alone_.pop_front()) run_alone(alone_.front());
+  }
+
+  // One attempt shows whether a case stops the server. The rest can go on beside others.
+  void run_those_alone() {
+    for (; !alone_.empty() && !is_over(); alone_.pop_front()) {
+      Job& job = alone_.front();
+      job.is_cleared = job.disturbances < kMostDisturbances;
+      if (run_alone(job, job.is_cleared) && job.is_cleared) waiting_.push_back(job);
+      show_progress();
+    }
   }
 
   const Survey& survey_;
