@@ -115,7 +115,7 @@ TEST(CaptureFile, JoinedFilesAreReadWhole) {
                                        kSection + kRawInterface + kPacketBlock};
   for (const std::string& first : forms) {
     for (const std::string& second : forms) {
-      EXPECT_THAT(report_on(first + pcap_of(1, {}) + second),
+      EXPECT_THAT(report_on(text(first, pcap_of(1, {}), second)),
                   testing::AllOf(HasSubstr("frame 2: 13 bytes"), Not(HasSubstr("the capture is"))));
     }
     EXPECT_THAT(report_on(first + pcap_of(1, {}).substr(0, 40)),
