@@ -128,7 +128,7 @@ inline constexpr auto kStacksEntries = std::to_array<Entry>({
   {"stack.coalesced-after-forgery", kMust, kAdapter | kServer | kClient, "RFC 9000 section 12.2",
    "A packet that does not open does not take the rest of its datagram with it.", kInterop},
   {"stack.other-version-dropped", kMust, kAdapter | kServer | kClient | kCapture,
-   "RFC 9369 section 4.1",
+   "RFC 9369 section 4.1, RFC 9000 sections 5.2.1 and 5.2.2",
    "A Handshake packet in another than the Negotiated Version is dropped.", kStrictness},
   {"stack.original-keys-kept", kMust, kAdapter | kServer, "RFC 9369 section 4.1",
    "After a switch a server still reads Initials in the original version.", kInterop},
