@@ -47,6 +47,7 @@ void Tally::add(const Job& job, const Ruling& ruling) {
   if (ruling.is_unreachable) ++unreachable_[target].cases_by_reason[ruling.doubt];
   if (!ruling.doubt.empty() && !ruling.is_left_out && job.in_battery) {
     ++all_doubts_.cases_by_reason[ruling.doubt];
+    doubtful_names_[ruling.doubt].insert(ruling.case_name);
     if (!ruling.is_explained) ++doubts_[target].cases_by_reason[ruling.doubt];
   }
   const Course& course = ruling.first.course;
@@ -96,8 +97,16 @@ void Tally::explain_skips(bool is_complete) {
   if (all_doubts_.count() == 0 || !is_complete || battery_sizes_.empty()) return;
   seen_.why_skipped[""] += "; cases ended early, most because " + all_doubts_.reason();
   say(text(counted(all_doubts_.count(), "case"), " of the battery proved nothing:"));
-  for (const auto& [reason, cases] : all_doubts_.cases_by_reason)
+  for (const auto& [reason, cases] : all_doubts_.cases_by_reason) {
+    constexpr std::size_t kMostNames = 4;
+    std::vector<std::string> names(doubtful_names_[reason].begin(), doubtful_names_[reason].end());
+    if (names.size() > kMostNames) {
+      names.resize(kMostNames);
+      names.emplace_back("...");
+    }
     say(text("  in ", counted(cases, "case"), ", ", reason));
+    say(text("    ", comma_separated(names)));
+  }
 }
 
 void Tally::fail_unconfirmed() {

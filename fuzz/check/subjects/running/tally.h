@@ -53,6 +53,7 @@ class Tally {
   std::uint64_t cases_ = 0;
   std::map<std::string_view, std::size_t> battery_sizes_;
   Doubts all_doubts_;
+  std::map<std::string, std::set<std::string>> doubtful_names_;  // Of cases, by reason.
   // By target, and without those that a finding explains.
   std::map<std::string_view, Doubts> doubts_;
   std::map<std::string_view, Doubts> unreachable_;
