@@ -15,6 +15,12 @@ const Rule kRejectedDropped("stack.rejected-zero-rtt-dropped");
 const Rule kRejectedStreamsReset("stack.rejected-streams-reset");
 const Rule kReplayRefused("stack.zero-rtt-replay-refused");
 
+bool has_acknowledged_early_data(const Exchange& exchange) {
+  return exchange.last_where([&](const SentPacket& one) {
+    return one.type == PacketType::zero_rtt && exchange.acknowledgment_of(one);
+  }) != nullptr;
+}
+
 }  // namespace
 
 void judge_resuming_client(Trial& trial, const Exchange& exchange) {
@@ -41,7 +47,7 @@ void judge_resuming_server(Trial& trial, const Exchange& exchange, Version issue
   const SentPacket* const early = exchange.last(Role::client, PacketType::zero_rtt);
   if (early && !had_retry &&
       has_extension(exchange, Role::server, PacketType::handshake, tls::kEarlyData)) {
-    trial.expect(kEarlyDataRead, exchange.acknowledgment_of(*early) != nullptr,
+    trial.expect(kEarlyDataRead, has_acknowledged_early_data(exchange),
                  "the server did not acknowledge a 0-RTT packet");
   }
 }
@@ -58,7 +64,7 @@ void judge_rejected_early_data(Trial& trial, const Exchange& exchange) {
     return;
   }
   trial.check(kRejectedDropped
-                  .expect(!exchange.acknowledgment_of(*early),
+                  .expect(!has_acknowledged_early_data(exchange),
                           "the server rejected early data, and acknowledged a 0-RTT packet")
                   .in_case("rejected-early-data"));
 }

@@ -12,6 +12,25 @@ namespace {
 
 constexpr Seconds kRepeatAfter{0.15};
 
+// A server may start a connection for each datagram to the client's first ID. The client keeps to
+// the one that answered first (RFC 9000 section 7.2). Returns that one's packet, if `datagram` is
+// of another.
+const SentPacket* earlier_answer(const Peer& client, std::span<const LoggedDatagram> log,
+                                 Bytes datagram) {
+  const auto packet = wire::parse_packet(datagram);
+  if (!packet || !wire::is_long_header(datagram[0]) || !wire::is_protected(packet->type))
+    return nullptr;
+  const auto& packets = client.exchange.packets();
+  const auto first = std::ranges::find(packets, Role::server, &SentPacket::sender);
+  if (first == packets.end() || same_bytes(first->scid, packet->scid.bytes)) return nullptr;
+  const auto starts = std::ranges::count_if(log, [&](const LoggedDatagram& one) {
+    const auto header = wire::parse_long_header(one.bytes);
+    return one.sender == Role::client && header &&
+           same_bytes(header->dcid.bytes, client.attempt.key_id);
+  });
+  return starts > 1 ? &*first : nullptr;
+}
+
 }  // namespace
 
 Session::Session(Link& link, const Survey& known, Seconds wait, bool as_control)
@@ -95,6 +114,13 @@ void Session::listen(const Received& datagram) {
   // A short header may have an ID that a case has issued.
   if (addressed == peers_.rend() && (header || peers_.empty())) return;
   Peer& receiver = addressed == peers_.rend() ? peer() : *addressed;
+  if (const SentPacket* const first =
+          subject == Role::server ? earlier_answer(receiver, log_, datagram.bytes) : nullptr) {
+    trial.say("quicvet drops a datagram of a second connection, with another Source ID");
+    if (!same_bytes(first->scid, receiver.attempt.other_id))
+      receiver.flaw = "the server started a second connection in place of the lost answer";
+    return;
+  }
   const bool may_start = header && datagram.bytes.size() >= wire::kMinInitialDatagramSize;
   const bool was_waiting = !receiver.attempt.original;
   if (subject == Role::client && port_ && datagram.port != *port_) {
@@ -142,6 +168,12 @@ bool Session::is_over() {
   if (!peer().leave.empty()) ask_endpoint();
   if (!state().is_open()) return true;
   if (!peer().leave.empty()) {
+    // To abandon a handshake is the same with a goodbye as without. The control shows whether the
+    // client would have done so anyway.
+    if (subject == Role::client && !state().has_completed()) {
+      peer().set_other_state(EndState::gave_up);
+      return true;
+    }
     throw Inconclusive{text("the ", subject, " closed of its own accord, with ", peer().leave)};
   }
   if (!peer().flaw.empty()) throw Inconclusive{peer().flaw};

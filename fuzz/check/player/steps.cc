@@ -85,8 +85,16 @@ class StepPlayer {
   std::optional<PlaintextPacket> sent;
 
  private:
+  // Only v2 has a server drop a version that it speaks (RFC 9369 section 4.1). Any server must drop
+  // a small packet in one that it does not (RFC 9000 section 5.2.2).
   const VersionSpec& other_version(std::uint8_t choice) {
-    return session_.survey.stack.other_version(*session_.peer().attempt.in_use, choice);
+    const Capabilities& stack = session_.survey.stack;
+    if (session_.subject == Role::server &&
+        std::ranges::none_of(stack.specs(), &VersionSpec::requires_version_information)) {
+      return *std::ranges::find_if(
+          known_versions(), [&](const VersionSpec& one) { return !stack.speaks(one.number); });
+    }
+    return stack.other_version(*session_.peer().attempt.in_use, choice);
   }
 
   Buffer datagram_with(const PacketFlaws& flaws, PlaintextPacket packet) {

@@ -126,6 +126,14 @@ void cut_parameters(Session& session, const Given& given) {
 
 }  // namespace
 
+bool knows_other_extension(const Given& given) {
+  const VersionSpec& used = *given.route.chosen;
+  return holds(given.survey.with_other_extension, used.number) ||
+         std::ranges::any_of(given.survey.stack.specs(), [&](const VersionSpec* spoken) {
+           return spoken->transport_parameters_extension != used.transport_parameters_extension;
+         });
+}
+
 const Rows& connection_rows() {
   using enum PacketType;
   // clang-format off
@@ -140,10 +148,10 @@ const Rows& connection_rows() {
 
     {.name = "hello-retry-request", .needs_program = true, .play = call_for_second_hello},
 
-    // With an odd variation the other extension holds junk, which a server has no cause to read.
+    // With an odd variation the other extension holds junk, if the server does not know it.
     {.name = "both-parameters-extensions", .only = Role::server, .variations = {0, 1},
      .steps = [](const Given& given) -> Steps {
-       const bool has_junk = given.is_odd() && !holds(given.survey.with_other_extension, given.route.chosen->number);
+       const bool has_junk = given.is_odd() && !knows_other_extension(given);
        return {Open{"both transport parameters extensions", {.adjust_tls = [has_junk](TlsSetup& tls) {
                  const TlsExtension own = tls.extensions.back();
                  tls.extensions = {{other_parameters_extension(own.type), has_junk ? Buffer(3, 0xff) : own.data}, own}; }}},

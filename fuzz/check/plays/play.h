@@ -40,6 +40,10 @@ Bytes draw_negotiation(Session& session, Buffer& answer);
 // A handshake that `rule` says must complete, in which all that the subject sends is judged.
 void judge_handshake(Session& session, Opening opening, const Rule& rule);
 
+// Whether the server has a use for the transport parameters extension of other versions. It must
+// ignore only an extension that it does not know (RFC 8446 section 4.1.2).
+bool knows_other_extension(const Given& given);
+
 // The code of the rows with early data.
 void send_early_crypto(Session& session, const Given& given);
 void reject_early_data(Session& session, const Given& given);

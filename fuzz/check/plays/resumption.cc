@@ -45,18 +45,18 @@ void bring_elsewhere(Session& session, const Token& token, std::uint8_t choice) 
   }
 }
 
-// Sends the same packet before the server's answer and after it, since it need keep none for later.
+// Sends a PING before the server's answer and after it, since it need keep none for later.
 void send_early_ping(Session& session) {
   Peer& peer = session.peer();
   if (!peer.can_send(PacketType::zero_rtt)) return;
-  PlaintextPacket early = peer.packet(PacketType::zero_rtt, frames::Ping{});
+  const PlaintextPacket first = peer.packet(PacketType::zero_rtt, frames::Ping{});
   session.flush();
-  session.send(early);
+  session.send(first);
   session.reach(PacketType::handshake);
-  // After a Retry it goes to another ID, and so needs a new number (RFC 9000 section 17.2.5.3).
-  if (peer.attempt.retry_id) early = peer.packet(PacketType::zero_rtt, frames::Ping{});
+  // From now on a 0-RTT packet goes to the server's own ID (RFC 9000 section 7.2).
+  const PlaintextPacket second = peer.packet(PacketType::zero_rtt, frames::Ping{});
   for (int copy = 0; copy < 2; ++copy) {
-    session.send(early, "that PING again");
+    session.send(second);
     session.answers_ping(PacketType::handshake);
   }
 }

@@ -134,11 +134,11 @@ const Rows& tls_rows() {
 
     {.name = "replayed-early-data", .only = Role::server, .needs_program = true, .play = replay_early_data},
 
-    // RFC 9001 section 8.2: to a server of this version it is an unknown extension. With an odd
-    // variation it stands last.
+    // RFC 9001 section 8.2: to a server of this version alone it is an unknown extension. With an
+    // odd variation it stands last.
     {.name = "unread-parameters-extension", .only = Role::server, .variations = {0, 1},
      .steps = [](const Given& given) -> Steps {
-       if (holds(given.survey.with_other_extension, given.route.chosen->number)) return {};
+       if (knows_other_extension(given)) return {};
        return {Open{"junk in the transport parameters extension of other versions", {.adjust_tls = [is_last = given.is_odd()](TlsSetup& tls) {
                  const TlsExtension other{other_parameters_extension(tls.extensions.back().type), Buffer(3, 0xff)};
                  tls.extensions.insert(is_last ? tls.extensions.end() : tls.extensions.begin(), other); }}},

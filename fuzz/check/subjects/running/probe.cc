@@ -1,8 +1,29 @@
 #include "fuzz/check/subjects/running/probe.h"
 
+#include "fuzz/check/judges/contents.h"
+#include "fuzz/check/judges/parameters.h"
 #include "fuzz/support/frame_writer.h"
 
 namespace quicvet::check {
+namespace {
+
+// The shorter of the two ends' (RFC 9000 section 10.1).
+Seconds idle_timeout(Session& session) {
+  const auto [id, own] = kOwnLimits.front();
+  const Buffer list = parameters_of(session.exchange(), session.subject);
+  const auto sent = wire::parse_transport_parameters(list, session.subject);
+  const Bytes value = sent ? sent->find(id).value_or(Bytes()) : Bytes();
+  const std::uint64_t theirs = wire::Reader(value).varint().value_or(wire::Varint()).value;
+  return std::chrono::milliseconds(theirs == 0 ? own : std::min(own, theirs));
+}
+
+Seconds time_since_last_sent(const Session& session) {
+  const auto last = std::find_if(session.log().rbegin(), session.log().rend(),
+                                 [&](auto& one) { return one.sender != session.subject; });
+  return last == session.log().rend() ? Seconds() : session.age() - last->time;
+}
+
+}  // namespace
 
 Probe::Probe(const LinkMaker& make_link, const Survey& survey)
     : link_(make_link()), session_(*link_, survey, least_patience(survey), false) {}
@@ -45,10 +66,15 @@ Probe::Reply Probe::ping() {
   const auto is_acknowledged = [&] {
     return std::ranges::any_of(pings, [&](auto& one) { return session_.is_acknowledged(one); });
   };
+  // The other half is for a server that load keeps from reading the PING.
+  may_have_timed_out_ |= time_since_last_sent(session_) > idle_timeout(session_) / 2;
   try {
     send();
-    if (session_.pause(1, is_acknowledged, send)) return Reply::acknowledgment;
-    return session_.state().is_open() ? Reply::none : Reply::close;
+    if (session_.pause(1, is_acknowledged, send)) {
+      may_have_timed_out_ = false;
+      return Reply::acknowledgment;
+    }
+    return session_.state().is_open() && !may_have_timed_out_ ? Reply::none : Reply::close;
   } catch (const Inconclusive&) {
     return ending() ? Reply::none : Reply::close;
   }

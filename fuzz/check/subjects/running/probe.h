@@ -23,7 +23,8 @@ class Probe {
   bool completes();
 
   enum class Reply : std::uint8_t { acknowledgment, close, none };
-  // To a PING once it has completed. It can be asked again after `none`.
+  // To a PING once it has completed. It can be asked again after `none`. Silence counts as a close
+  // if quicvet has let the connection lie for so long that it may have timed out.
   Reply ping();
 
   const std::optional<Ending>& ending() const { return link_->ending(); }
@@ -35,6 +36,7 @@ class Probe {
   std::unique_ptr<Link> link_;
   Session session_;
   bool is_opened_ = false;
+  bool may_have_timed_out_ = false;
 };
 
 }  // namespace quicvet::check

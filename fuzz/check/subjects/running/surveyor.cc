@@ -228,9 +228,13 @@ class Surveyor {
     for (const Version other : spec.compatible_with) {
       if (!holds(survey.usable, other) || !holds(survey.usable, spec.number)) continue;
       bool has_switched = false;
-      const bool works = completes(
-          {&spec, find_version(other), spec.number, Route::switches},
-          [&](Session& session) { has_switched = session.peer().attempt.in_use->number == other; });
+      const auto look = [&](Session& session) {
+        has_switched = session.peer().attempt.in_use->number == other;
+        // Some servers send version_information only when they switch.
+        read_profile(session.exchange().crypto_stream(Role::server, PacketType::handshake));
+      };
+      const bool works =
+          completes({&spec, find_version(other), spec.number, Route::switches}, look);
       if (!has_switched) continue;
       survey.switches[spec.number] = other;
       if (!works) survey.failing.insert({spec.number, true});

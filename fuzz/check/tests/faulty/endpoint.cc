@@ -43,6 +43,7 @@ void Endpoint::on_version_negotiation(const wire::LongHeader& packet) {
   }
   const Version best = best_of(config_.versions, listed);
   if (best != Version()) return attempt(best);
+  if (fault("says_goodbye")) return own.close(ErrorCode{0x02});
   own.state = Connection::State::gave_up;
 }
 
@@ -110,7 +111,8 @@ void Endpoint::receive_as_server(Bytes datagram) {
   if (!header && !short_header) return;
   const Bytes id = header ? header->dcid.bytes : short_header->dcid.bytes;
   for (Connection& one : connections_) {
-    if (!same_bytes(id, one.own_id) && !(header && same_bytes(id, one.key_id))) continue;
+    const bool has_first_id = header && same_bytes(id, one.key_id) && !fault("forgets_first_id");
+    if (!same_bytes(id, one.own_id) && !has_first_id) continue;
     if (header && header->version == kNegotiationVersion && fault("server_heeds_vn"))
       one.close(ErrorCode::protocol_violation);
     return one.receive(datagram);
@@ -123,6 +125,8 @@ void Endpoint::receive_as_server(Bytes datagram) {
 
 void Endpoint::receive(Bytes datagram, bool is_from_other_port) {
   if (is_from_other_port && !fault("takes_other_address")) return;
+  if (host_.now - std::exchange(heard_at_, host_.now) > kIdleTimeout && fault("short_idle_timeout"))
+    connections_.clear();
   config_.role == Role::server ? receive_as_server(datagram) : receive_as_client(datagram);
   has_refused_frame_ |= std::ranges::any_of(connections_, &Connection::has_refused_frame);
 }

@@ -48,6 +48,7 @@ class Endpoint {
   const Config& config_ = host_.config;
   std::list<Connection> connections_;
   std::deque<Buffer> outbox_;
+  std::chrono::nanoseconds heard_at_{};
   Version attempted_;
   bool has_had_negotiation_ = false;
   bool has_refused_frame_ = false;

@@ -3,6 +3,7 @@
 // is not made here too. ci/check-includes.sh holds it to that.
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <map>
 #include <set>
@@ -22,6 +23,7 @@ using Versions = std::vector<Version>;
 
 inline constexpr std::size_t kIdSize = 8;
 inline constexpr std::size_t kFullSize = 1200;
+inline constexpr std::chrono::milliseconds kIdleTimeout{4000};  // With "short_idle_timeout".
 
 // The faults and switches that are on.
 class Faults {

@@ -65,10 +65,12 @@ Buffer Connection::own_parameters() const {
                                          {0x0f, fault("sends_wrong_source_id") ? key_id : own_id}};
   if (is_server()) values[0x00] = original_id;
   if (is_server() && was_retried && !fault("omits_retry_id")) values[0x10] = key_id;
+  if (fault("short_idle_timeout")) values[0x01] = integer(kIdleTimeout.count());
   if (fault("loss_bits")) values[kLossBitsParameter] = integer(1);
   Versions available =
       is_server() ? config_.fully_deployed : compatible_with(*chosen, config_.versions);
   if (fault("lists_unknown_version")) available.push_back({0x12345678});
+  if (fault("informs_only_of_switch") && in_use() == chosen) available.clear();
   Version used = in_use()->number;
   if (fault("sends_other_chosen_version")) used = used == kVersion1 ? kVersion2 : kVersion1;
   // With nothing to list, a server plays one that predates RFC 9368.

@@ -76,7 +76,8 @@ bool Connection::takes(const wire::Packet& packet, std::size_t datagram_size) {
              packet.spec == (fault("zero_rtt_read_as_negotiated") ? negotiated : chosen);
     case handshake:
       return packet.spec == negotiated || fault("handshake_in_any_version") ||
-             fault("follows_late_version");
+             fault("follows_late_version") ||
+             (fault("handshake_in_spoken_versions") && holds(config_.versions, packet.version));
     default: return packet.type == one_rtt && is_complete;
   }
 }

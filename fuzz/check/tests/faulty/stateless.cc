@@ -50,9 +50,11 @@ Faults::Faults(std::string_view names) {
 }
 
 Config program_config(Role role, std::string_view faults) {
+  const Faults fault(faults);
   Versions spoken{kVersion2, kVersion1};
-  if (Faults(faults)("draft_in_final_extension")) spoken.push_back(kDraft29);
-  return {.fault = Faults(faults),
+  if (fault("draft_in_final_extension")) spoken.push_back(kDraft29);
+  if (fault("drafts_for_v2")) spoken = {kVersion1, kDraft29};
+  return {.fault = fault,
           .role = role,
           .versions = spoken,
           .protocols = {"h3", "h3-29"},

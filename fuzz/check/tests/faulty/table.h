@@ -30,8 +30,11 @@ inline constexpr auto kSwitches = std::to_array<std::string_view>({
                                // the extension of v1.
     "draft_in_final_extension",
     "draft_server_does_not_pad",  // Draft-29 binds only the client.
-    "fixed_versions",  // The adapter makes a server only of v1, v2 and draft-29, in this order.
-    "legacy_server",   // The adapter's server sends no version_information.
+    "drafts_for_v2",              // A program speaks v1 and draft-29.
+    "fixed_versions",    // The adapter makes a server only of v1, v2 and draft-29, in this order.
+    "forgets_first_id",  // A server starts a connection for each datagram to that ID.
+    "handshake_in_spoken_versions",  // Without v2, no MUST has a server drop those.
+    "legacy_server",                 // The adapter's server sends no version_information.
     // A server sends a HelloRetryRequest, and its Finished only to a validated address.
     "long_handshake",
     "loops_without_round_trip",  // Once it has measured a round trip of 0, it sends without end.
@@ -39,6 +42,8 @@ inline constexpr auto kSwitches = std::to_array<std::string_view>({
     // A client has a hello of two datagrams, and after a Retry holds one back until it is answered.
     "repeats_in_part",
     "reports_open_after_close",  // The adapter's `outcome` hides a CONNECTION_CLOSE of its own.
+    "says_goodbye",        // A client that gives up on a VN packet closes with CONNECTION_REFUSED.
+    "short_idle_timeout",  // A server forgets all after the 4 seconds that it has announced.
     "small_window",  // A client sends four datagrams, and no more until it has the ServerHello.
 });
 
@@ -97,6 +102,7 @@ inline constexpr Fault kFaults[]{
   {"omits_retry_id", "stack.parameters-sent", kA | kS, "handshake", "with-retry"},
   {"sends_wrong_source_id", "stack.parameters-sent", kAll, "handshake", "handshake-in"},
   {"lists_unknown_version", "stack.version-information-sent", kA, "handshake", "handshake-in"},
+  {"informs_only_of_switch", "stack.version-information-sent", kS, "handshake", "handshake-in"},
   {"sends_other_chosen_version", "stack.version-information-sent", kAll, "handshake", "handshake-in"},
 
   // What an end sends in any handshake.
@@ -134,6 +140,7 @@ inline constexpr Fault kFaults[]{
 
   // VN packets, Retry packets and tokens.
   {"heeds_malformed_vn", "stack.vn-empty-ignored", kA | kC, "handshake", "vn-empty-list"},
+  {"heeds_malformed_vn", "stack.vn-empty-ignored", kC, "handshake", "vn-empty-list", "", "says_goodbye"},
   {"heeds_malformed_vn", "stack.vn-cut-ignored", kA | kC, "handshake", "vn-cut-list"},
   {"heeds_any_ids_in_vn", "stack.vn-wrong-ids-ignored", kA | kC, "handshake", "vn-wrong-"},
   {"heeds_vn_with_original", "stack.vn-with-original-ignored", kA | kC, "handshake", "vn-lists-original"},
@@ -193,7 +200,7 @@ inline constexpr Fault kFaults[]{
   {"crypto_in_order_only", "stack.hello-reassembled", kA | kS, "handshake", "client-reserved-parameter"},
   {"refuses_large_hello", "stack.legal-hello-accepted", kA | kS, "", "large-hello", "large-hello-to-server"},
   {"refuses_both_extensions", "stack.legal-hello-accepted", kA | kS, "", "both-parameters", "both-parameters-extensions-to-server"},
-  {"reads_both_extensions", "stack.legal-hello-accepted", kA | kS, "tls", "unread-parameters"},
+  {"reads_both_extensions", "stack.legal-hello-accepted", kS, "tls", "unread-parameters"},
   {"refuses_hello_retry", "stack.legal-hello-accepted", kC, "connection", "hello-retry-request"},
   {"takes_tls_1_2", "stack.old-tls-refused", kAll, "", "tls-1-2", "tls-1-2-to-client tls-1-2-to-server"},
   {"takes_session_id", "stack.session-id-refused", kS, "connection", "session-id"},

@@ -67,6 +67,8 @@ TEST(OwnCapture, ShowsEachFaultInWhatAnEndSends) {
       if ((fault.subjects & subject) == 0 || is_on_a_reaction(fault.rule) ||
           (rules::find_entry(fault.rule)->subjects & rules::kCapture) == 0)
         continue;
+      // No judge of captures asks that version_information be there at all.
+      if (fault.name == "informs_only_of_switch") continue;
       SCOPED_TRACE(text(role, " ", fault.name));
       // A client has Initials in v2 only after a VN packet.
       const auto found = first_finding(

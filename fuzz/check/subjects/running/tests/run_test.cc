@@ -90,6 +90,82 @@ TEST(Referee, DoesNotBlameAClientWhoseWindowIsFull) {
   EXPECT_THAT(ruling.doubt, testing::HasSubstr("went on at first"));
 }
 
+TEST(Survey, FindsVersionInformationThatOnlyASwitchShows) {
+  EXPECT_EQ(survey_of({.role = Role::server, .fault = "informs_only_of_switch"}).stack.profile,
+            Profile::rfc9368);
+}
+
+// Runs the cases of the target whose names have that part, on a server of v1 and draft-29.
+std::vector<std::string> findings_with_drafts(std::string_view fault, std::string_view name,
+                                              std::string_view part) {
+  const Build build{.role = Role::server, .fault = text("drafts_for_v2 ", fault)};
+  const Survey survey = survey_of(build);
+  const LinkMaker links = links_to(build);
+  const auto targets = running_targets();
+  const RunningTarget& target = *std::ranges::find(targets, name, &RunningTarget::name);
+  const Terms terms{
+      .is_held_back = [&](const std::string& one) { return one.find(part) == one.npos; }};
+  Referee referee(survey, links, kNoneKnown);
+  std::vector<Finding> findings;
+  for (const Buffer& input : target.battery(survey))
+    std::ranges::move(referee.judge(target, input, terms).findings, std::back_inserter(findings));
+  return lines_of(findings);
+}
+
+TEST(Referee, SendsNoJunkInAnExtensionThatTheServerKnows) {
+  EXPECT_THAT(findings_with_drafts("reads_both_extensions", "tls", "unread-parameters"), IsEmpty());
+  EXPECT_THAT(findings_with_drafts("reads_both_extensions", "connection", "both-parameters"),
+              IsEmpty());
+  EXPECT_THAT(findings_with_drafts("refuses_both_extensions", "connection", "both-parameters"),
+              testing::Not(IsEmpty()));
+}
+
+TEST(Referee, HasAServerWithoutV2DropOnlyAVersionThatItLacks) {
+  EXPECT_THAT(findings_with_drafts("handshake_in_spoken_versions", "handshake", "other-version"),
+              IsEmpty());
+  EXPECT_THAT(findings_with_drafts("handshake_in_any_version", "handshake", "other-version"),
+              testing::Contains(testing::StartsWith("stack.other-version-dropped")));
+}
+
+TEST(Referee, KeepsApartTheConnectionsThatARepeatedHelloStarts) {
+  const Build build{.role = Role::server, .fault = "forgets_first_id"};
+  const Survey survey = survey_of(build);
+  const Ruling repeated = judge(survey, links_to(build), "delivery", "repeated-datagrams");
+  EXPECT_THAT(lines_of(repeated.findings), IsEmpty());
+  EXPECT_EQ(repeated.doubt, "");
+  const Ruling large = judge(survey, links_to(build), "connection", "large-hello");
+  EXPECT_THAT(lines_of(large.findings), IsEmpty());
+  const Ruling lost = judge(survey, links_to(build), "tls", "lost-hello");
+  EXPECT_THAT(lines_of(lost.findings), IsEmpty());
+}
+
+TEST(Referee, SendsLaterEarlyDataToTheServersOwnId) {
+  const Build build{.role = Role::server, .fault = "forgets_first_id"};
+  const Ruling ruling = judge(survey_of(build), links_to(build), "handshake", "resumption");
+  EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
+  EXPECT_TRUE(ruling.checks.contains("stack.zero-rtt-read"));
+}
+
+TEST(Probe, ExpectsNoAnswerAfterTheIdleTimeout) {
+  const Build build{.role = Role::server, .fault = "short_idle_timeout"};
+  const Survey survey = survey_of(build);
+  Link* link = nullptr;
+  const LinkMaker links = [&, make = links_to(build)] {
+    auto made = make();
+    link = made.get();
+    return made;
+  };
+  Probe probe(links, survey);
+  const auto ping_after = [&](std::chrono::seconds pause) {
+    for (const auto limit = link->now() + pause; link->receive(limit);) {
+    }
+    return probe.ping();
+  };
+  ASSERT_TRUE(probe.completes());
+  EXPECT_EQ(ping_after(std::chrono::seconds(3)), Probe::Reply::acknowledgment);
+  EXPECT_EQ(ping_after(std::chrono::seconds(5)), Probe::Reply::close);
+}
+
 TEST(Referee, AsksForASignatureOnlyOfAClientThatChecksCertificates) {
   for (const bool checks : {true, false}) {
     const Build build{.role = Role::client, .fault = checks ? "" : "takes_any_certificate"};
