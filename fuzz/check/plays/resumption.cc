@@ -119,6 +119,31 @@ void reject_clients_early_data(Session& session, const Route& route) {
   if (session.state().has_completed()) judge_rejected_streams(session.of_sent, session.exchange());
 }
 
+// TLS can read only one answer to a hello, so it reads the second. Returns whether that settles it.
+bool replay_hello(Session& session, const Route& route) {
+  const Ticket unused = session.earn_ticket(route);
+  session.open(route, {.ticket = session.earn_ticket(route)});
+  Peer& first = session.peer();
+  first.feeds_tls = false;
+  if (!session.until(
+          [&] { return has_whole_hello(first.exchange, Role::server, PacketType::initial); })) {
+    session.give_up("answer the hello");
+  }
+  if (!has_extension(first.exchange, Role::server, PacketType::initial, tls::kPreSharedKey))
+    return true;
+  session.send(first.packet(PacketType::initial, frames::ConnectionClose{}));
+  session.trial.say("quicvet sends the same ClientHello to another connection ID");
+  session.open(route, {.start = {.own_id = first.attempt.own_id}, .hello_of = &first});
+  const bool is_accepted = finish_with_early_data(session);
+  if (!is_accepted) {
+    // The rule has held only if the server takes early data with a ticket that is as old.
+    session.open(route, {.ticket = unused});
+    if (!finish_with_early_data(session)) return false;
+  }
+  judge_replayed_early_data(session.trial, is_accepted);
+  return true;
+}
+
 }  // namespace
 
 void play(Session& session, const Resumption& second) {
@@ -164,24 +189,10 @@ void reject_early_data(Session& session, const Given& given) {
   finish_with_early_data(session);
 }
 
-// TLS can read only one answer to a hello, so it reads the second.
+// A server may refuse early data with every ticket from before it began to record hellos (RFC 8446
+// section 8.2), and GnuTLS begins anew after a pause. The tickets of a second round are younger.
 void replay_early_data(Session& session, const Given& given) {
-  const Route& route = given.route;
-  session.open(route, {.ticket = session.earn_ticket(route)});
-  Peer& first = session.peer();
-  first.feeds_tls = false;
-  if (!session.until(
-          [&] { return has_whole_hello(first.exchange, Role::server, PacketType::initial); })) {
-    session.give_up("answer the hello");
-  }
-  if (!has_extension(first.exchange, Role::server, PacketType::initial, tls::kPreSharedKey)) return;
-  session.send(first.packet(PacketType::initial, frames::ConnectionClose{}));
-  session.trial.say("quicvet sends the same ClientHello to another connection ID");
-  session.open(route, {.start = {.own_id = first.attempt.own_id}, .hello_of = &first});
-  if (finish_with_early_data(session)) return judge_replayed_early_data(session.trial, true);
-  // The rule has held only if the server takes early data at all.
-  session.open(route, {.ticket = session.earn_ticket(route)});
-  if (finish_with_early_data(session)) judge_replayed_early_data(session.trial, false);
+  if (!replay_hello(session, given.route)) replay_hello(session, given.route);
 }
 
 void play(Session& session, const TokenReuse& reuse) {

@@ -23,6 +23,8 @@ struct Host {
   Config config;
   std::chrono::nanoseconds now{};
   std::set<Buffer> answered_hellos = {};
+  bool has_seen_ticket = false;
+  bool has_issued_since = false;
 };
 
 struct Space {

@@ -203,13 +203,16 @@ void Connection::on_client_hello(Bytes body) {
   const VersionSpec* const of_ticket = has(kPreSharedKey) ? chosen : negotiated;
   issues_ticket_ = of_ticket == negotiated;
   const bool is_new = host_.answered_hellos.insert(to_buffer(hello->random)).second;
+  host_.has_issued_since |= host_.has_seen_ticket && !has(kPreSharedKey);
+  host_.has_seen_ticket |= has(kPreSharedKey).has_value();
+  const bool is_recording = host_.has_issued_since || !fault("records_late");
   start_tls({.protocols = {fault("takes_foreign_http3") ? config_.protocols.back()
                                                         : config_.protocols[0]},
              .group = is_long ? std::optional(kSecp256r1) : std::nullopt,
              .is_version_1_2 = !has(kSupportedVersions),
              .ticket_key =
                  check::counting(64, fault("takes_any_ticket") ? 0 : check::index_of(*of_ticket)),
-             .accepts_early_data = is_new || fault("takes_replayed_hello"),
+             .accepts_early_data = is_recording && (is_new || fault("takes_replayed_hello")),
              .max_early_data_size = fault("sends_early_size") ? 1000 : UINT32_MAX,
              .certificate = config_.certificate,
              .private_key = config_.private_key});

@@ -39,6 +39,8 @@ inline constexpr auto kSwitches = std::to_array<std::string_view>({
     "long_handshake",
     "loops_without_round_trip",  // Once it has measured a round trip of 0, it sends without end.
     "loss_bits",                 // It offers the extension, and uses it if its peer does.
+    // A server takes early data only once it has issued a ticket since the first was brought back.
+    "records_late",
     // A client has a hello of two datagrams, and after a Retry holds one back until it is answered.
     "repeats_in_part",
     "reports_open_after_close",  // The adapter's `outcome` hides a CONNECTION_CLOSE of its own.
@@ -229,6 +231,7 @@ inline constexpr Fault kFaults[]{
   {"acknowledges_rejected_data", "stack.rejected-zero-rtt-dropped", kA, "handshake", "resumption"},
   {"keeps_rejected_stream", "stack.rejected-streams-reset", kA | kC, "tls", "rejected-early-data"},
   {"takes_replayed_hello", "stack.zero-rtt-replay-refused", kS, "tls", "replayed-early-data"},
+  {"takes_replayed_hello", "stack.zero-rtt-replay-refused", kS, "tls", "replayed-early-data", "", "records_late"},
 
   // Key updates.
   {"update_skips_keys", "stack.key-update-keys", kAll, "key_update"},
