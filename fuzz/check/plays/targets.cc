@@ -134,7 +134,7 @@ Battery datagrams_for(const Survey& survey) {
   return survey.role == Role::server ? sample_datagrams() : Battery();
 }
 
-constexpr std::array<RunningTarget, 8> kRunningTargets{{
+constexpr std::array<PeerTarget, 8> kPeerTargets{{
     {"handshake", handshakes_for, play_handshake},
     {"key_update", key_updates_for, play_key_update},
     {"frames", battery_for<frames_for>, play_case<FramesCase>},
@@ -148,7 +148,7 @@ constexpr std::array<RunningTarget, 8> kRunningTargets{{
 
 }  // namespace
 
-std::span<const RunningTarget> running_targets() { return kRunningTargets; }
+std::span<const PeerTarget> peer_targets() { return kPeerTargets; }
 
 std::string name_of(const HandshakeCase& one) {
   const auto* const fault = std::get_if<ConnectionFault>(&one.disturbance);

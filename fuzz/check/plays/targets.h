@@ -5,7 +5,7 @@
 
 namespace quicvet::check {
 
-struct RunningTarget {
+struct PeerTarget {
   std::string_view name;
   // The fixed cases. They depend on nothing but the survey, and there may be none.
   Battery (*battery)(const Survey&);
@@ -15,7 +15,7 @@ struct RunningTarget {
 };
 
 // An input of the target `sequence` names one by its place. Append only.
-std::span<const RunningTarget> running_targets();
+std::span<const PeerTarget> peer_targets();
 
 std::string name_of(const HandshakeCase& one);
 // The part of an adapter's `handshake` battery that comes from the rows of `connection`.

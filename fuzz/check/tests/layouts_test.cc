@@ -172,8 +172,8 @@ TEST(InputLayout, Sequence) {
 TEST(InputLayout, TargetsOfASequence) {
   for (std::size_t number = 0; const char* name : {"handshake", "key_update", "frames", "delivery",
                                                    "datagram", "connection", "tls", "transport"}) {
-    ASSERT_LT(number, running_targets().size());
-    EXPECT_EQ(running_targets()[number++].name, name);
+    ASSERT_LT(number, peer_targets().size());
+    EXPECT_EQ(peer_targets()[number++].name, name);
   }
 }
 

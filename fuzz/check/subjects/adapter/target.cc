@@ -22,8 +22,8 @@ std::string datagram_name(const Pairing& /*stacks*/, Bytes input) {
   return name_of_datagram(input);
 }
 
-const RunningTarget& peer_target(std::string_view name) {
-  return *std::ranges::find(running_targets(), name, &RunningTarget::name);
+const PeerTarget& peer_target(std::string_view name) {
+  return *std::ranges::find(peer_targets(), name, &PeerTarget::name);
 }
 
 // The input names no end, or the target passes over the one that it is not for.

@@ -6,7 +6,7 @@
 namespace quicvet::check {
 
 struct Job {
-  const RunningTarget* target;
+  const PeerTarget* target;
   Buffer input;
   std::string stored_as = {};
   bool in_battery = true;
@@ -17,7 +17,7 @@ struct Job {
 };
 
 // "frames-1-rtt-to-server-unknown-frame". A case's name alone can be that of a version.
-inline std::string full_name(const RunningTarget& target, const std::string& case_name) {
+inline std::string full_name(const PeerTarget& target, const std::string& case_name) {
   return as_case_name(text(target.name, case_name.empty() ? "" : " ", case_name));
 }
 

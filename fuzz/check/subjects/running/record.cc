@@ -73,7 +73,7 @@ std::vector<BrokenRule> broken_rules(const Session& session) {
 
 }  // namespace
 
-CaseRecord play_once(const Survey& survey, const LinkMaker& make_link, const RunningTarget& target,
+CaseRecord play_once(const Survey& survey, const LinkMaker& make_link, const PeerTarget& target,
                      Bytes input, const Playing& how) {
   CaseRecord record;
   const auto link = make_link();
@@ -108,7 +108,7 @@ CaseRecord play_once(const Survey& survey, const LinkMaker& make_link, const Run
   return record;
 }
 
-std::optional<Route> plain_route(const Survey& survey, const RunningTarget& target, Bytes input) {
+std::optional<Route> plain_route(const Survey& survey, const PeerTarget& target, Bytes input) {
   if (target.name != "handshake") return std::nullopt;
   const auto one = HandshakeCase::decode(survey.pairing(), input);
   if (!one || !std::holds_alternative<Undisturbed>(one->disturbance)) return std::nullopt;

@@ -45,11 +45,11 @@ struct Playing {
   std::function<bool(const std::string& case_name)> is_left_out = {};
 };
 
-CaseRecord play_once(const Survey& survey, const LinkMaker& make_link, const RunningTarget& target,
+CaseRecord play_once(const Survey& survey, const LinkMaker& make_link, const PeerTarget& target,
                      Bytes input, const Playing& how = {});
 
 // The route of the case, if it is a plain handshake: one that nothing disturbs.
-std::optional<Route> plain_route(const Survey& survey, const RunningTarget& target, Bytes input);
+std::optional<Route> plain_route(const Survey& survey, const PeerTarget& target, Bytes input);
 
 // Whether it is one of the rules on the keys with which an end protects its packets.
 bool is_about_keys(const Verdict& verdict);

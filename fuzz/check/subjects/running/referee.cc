@@ -34,7 +34,7 @@ std::string id_of(const Verdict& verdict) { return std::string(verdict.rule().en
 // The attempts and controls of one case.
 class Referee::Hearing {
  public:
-  Hearing(const Referee& referee, const RunningTarget& target, Bytes input, const Terms& terms)
+  Hearing(const Referee& referee, const PeerTarget& target, Bytes input, const Terms& terms)
       : referee_(referee), target_(target), input_(input), terms_(terms) {}
 
   CaseRecord play(const Playing& how) {
@@ -150,7 +150,7 @@ class Referee::Hearing {
   }
 
   const Referee& referee_;
-  const RunningTarget& target_;
+  const PeerTarget& target_;
   Bytes input_;
   const Terms& terms_;
   std::vector<BrokenRule> broken_;
@@ -200,7 +200,7 @@ Finding Referee::finding_of(const BrokenRule& broken, const Hearing& hearing, bo
   return hearing.with_evidence(found, first, broken.needs_control ? "" : line);
 }
 
-Ruling Referee::judge(const RunningTarget& target, Bytes input, const Terms& terms) {
+Ruling Referee::judge(const PeerTarget& target, Bytes input, const Terms& terms) {
   Hearing hearing(*this, target, input, terms);
   Ruling& ruling = hearing.ruling;
   CaseRecord& first = ruling.first;

@@ -38,7 +38,7 @@ class Referee {
 
   // What fails on a route whose plain handshake has failed, or a simpler one, follows that finding.
   // So plain handshakes must come first, the simplest before the others.
-  Ruling judge(const RunningTarget& target, Bytes input, const Terms& terms = {});
+  Ruling judge(const PeerTarget& target, Bytes input, const Terms& terms = {});
   // For a ruling that is thrown away: a later case may show its findings again.
   void forget(const Ruling& ruling);
   // Whether a finding or a known one says the same.

@@ -31,7 +31,7 @@ bool is_unsettled(const Ruling& ruling) {
 // Each stage of the battery waits for those before it. Plain handshakes come first, the simplest
 // before the others. A server that stops for good takes with it the findings that are still to
 // come.
-int stage_of(const Survey& survey, const RunningTarget& target, Bytes input) {
+int stage_of(const Survey& survey, const PeerTarget& target, Bytes input) {
   constexpr int kAfterPlainHandshakes = 10;
   if (const auto route = plain_route(survey, target, input))
     return std::popcount(route->flags) + (route->suite ? 1 : 0);
@@ -39,8 +39,8 @@ int stage_of(const Survey& survey, const RunningTarget& target, Bytes input) {
 }
 
 std::vector<Job> jobs_in(const StoredInput& stored) {
-  const auto targets = running_targets();
-  const auto target = std::ranges::find(targets, stored.target, &RunningTarget::name);
+  const auto targets = peer_targets();
+  const auto target = std::ranges::find(targets, stored.target, &PeerTarget::name);
   if (target != targets.end()) return {{&*target, stored.bytes, stored.path}};
   const auto cases = decode_sequence(stored.bytes, targets.size());
   if (!cases) throw CannotRun(text(stored.path, " is no input of the target ", kSequenceTarget));
@@ -65,7 +65,7 @@ class Run {
         tally_(survey, pace, referee_, plan.known_if_generated),
         watch_(survey, make_link, program, pace.keeps_connection, pace.recovery_time),
         stops_(survey, make_link, plan.known, watch_, tally_) {
-    for (const RunningTarget& target : running_targets()) {
+    for (const PeerTarget& target : peer_targets()) {
       if (!pace.only_targets.empty() && !pace.only_targets.contains(std::string(target.name)))
         continue;
       Battery battery = target.battery(survey);
@@ -362,7 +362,7 @@ class Run {
   Stops stops_;
   StatusLine status_;
 
-  std::vector<std::pair<const RunningTarget*, Battery>> batteries_;
+  std::vector<std::pair<const PeerTarget*, Battery>> batteries_;
   std::map<int, std::deque<Job>> stages_;
   std::deque<Job> waiting_;
   std::deque<Job> alone_;         // These wait to run by themselves.

@@ -39,7 +39,7 @@ class RunningSubject : public Subject {
                     .shows = is_server ? rules::kServer : rules::kClient,
                     .speaks = survey.features(),
                     .stacks = survey.pairing()};
-    for (const RunningTarget& target : running_targets()) {
+    for (const PeerTarget& target : peer_targets()) {
       if (!target.battery(survey).empty()) description_.targets.emplace_back(target.name);
     }
     if (is_server) description_.targets.emplace_back(kSequenceTarget);
@@ -60,7 +60,7 @@ class RunningSubject : public Subject {
 
 std::set<std::string> targets_in(const std::string& list, Role role) {
   std::vector<std::string> all;
-  for (const RunningTarget& target : running_targets()) {
+  for (const PeerTarget& target : peer_targets()) {
     if (role == Role::server || target.name != "datagram") all.emplace_back(target.name);
   }
   std::set<std::string> names;

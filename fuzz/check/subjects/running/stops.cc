@@ -61,7 +61,7 @@ Buffer sequence_of(const std::vector<Job>& jobs) {
   std::vector<NumberedCase> cases;
   cases.reserve(jobs.size());
   for (const Job& job : jobs) {
-    cases.push_back({static_cast<std::size_t>(job.target - running_targets().data()), job.input});
+    cases.push_back({static_cast<std::size_t>(job.target - peer_targets().data()), job.input});
   }
   return encode_sequence(cases);
 }

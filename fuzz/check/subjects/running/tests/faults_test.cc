@@ -12,7 +12,7 @@ namespace {
 using testing::IsEmpty;
 
 struct Checker {
-  const RunningTarget* target;
+  const PeerTarget* target;
   Buffer input;
   std::string name;
 };
@@ -23,7 +23,7 @@ struct Baseline {
       : build(sound), survey(survey_of(sound)) {
     const LinkMaker links = links_to(build);
     Referee referee(survey, links, kNoneKnown);
-    for (const RunningTarget& target : running_targets()) {
+    for (const PeerTarget& target : peer_targets()) {
       if (left_out.contains(target.name)) continue;
       for (const Buffer& input : target.battery(survey)) {
         const Ruling ruling = referee.judge(target, input);

@@ -49,8 +49,7 @@ std::optional<Finding> first_finding(const faulty::Fault& fault, Build build) {
   build.fault = text(fault.name, " ", fault.needs);
   const LinkMaker links = links_to(build);
   Referee referee(survey, links, kNoneKnown);
-  const RunningTarget& target =
-      *std::ranges::find(running_targets(), fault.target, &RunningTarget::name);
+  const PeerTarget& target = *std::ranges::find(peer_targets(), fault.target, &PeerTarget::name);
   for (const Buffer& input : target.battery(survey)) {
     for (const Finding& one : referee.judge(target, input).findings) {
       if (one.rule == fault.rule) return one;

@@ -13,7 +13,7 @@ namespace {
 using testing::IsEmpty;
 
 // The first case of the target's battery whose name has that part.
-Buffer input_named(const Survey& survey, const RunningTarget& target, std::string_view part) {
+Buffer input_named(const Survey& survey, const PeerTarget& target, std::string_view part) {
   const LinkMaker links = links_to({survey.role});
   for (const Buffer& input : target.battery(survey)) {
     const Ruling ruling = Referee(survey, links, kNoneKnown).judge(target, input);
@@ -24,8 +24,8 @@ Buffer input_named(const Survey& survey, const RunningTarget& target, std::strin
 
 Ruling judge(const Survey& survey, const LinkMaker& links, std::string_view name,
              std::string_view part) {
-  const auto targets = running_targets();
-  const RunningTarget& target = *std::ranges::find(targets, name, &RunningTarget::name);
+  const auto targets = peer_targets();
+  const PeerTarget& target = *std::ranges::find(targets, name, &PeerTarget::name);
   return Referee(survey, links, kNoneKnown).judge(target, input_named(survey, target, part));
 }
 
@@ -47,7 +47,7 @@ TEST(Referee, SkipsARuleWhoseControlFails) {
   const HandshakeCase one{survey.fit({.chosen = find_version(kVersion2)}),
                           EditedClientParameters{}};
   const Ruling ruling =
-      Referee(survey, links, kNoneKnown).judge(running_targets()[0], one.encode(survey.pairing()));
+      Referee(survey, links, kNoneKnown).judge(peer_targets()[0], one.encode(survey.pairing()));
   EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
   EXPECT_THAT(ruling.doubted, testing::ElementsAre("stack.parameters-valid"));
   EXPECT_FALSE(ruling.checks.contains("stack.parameters-valid"));
@@ -63,7 +63,7 @@ TEST(Referee, DismissesWhatDoesNotRepeat) {
   for (const int faulty_links : {1, 4, 5}) {
     int made = 0;
     const LinkMaker links = [&] { return made++ < faulty_links ? faulty() : sound(); };
-    EXPECT_EQ(Referee(survey, links, kNoneKnown).judge(running_targets()[0], input).findings.size(),
+    EXPECT_EQ(Referee(survey, links, kNoneKnown).judge(peer_targets()[0], input).findings.size(),
               faulty_links == 5 ? 1U : 0U);
   }
 }
@@ -74,7 +74,7 @@ TEST(Referee, LetsAClientRepeatItsHelloInPartsAfterARetry) {
   const LinkMaker links = links_to(build);
   const Ruling ruling =
       Referee(survey, links, kNoneKnown)
-          .judge(running_targets()[0],
+          .judge(peer_targets()[0],
                  HandshakeCase{survey.plainest(), ForgedRetry{}}.encode(survey.pairing()));
   EXPECT_THAT(lines_of(ruling.findings), IsEmpty());
   EXPECT_EQ(ruling.doubt, "");
@@ -101,8 +101,8 @@ std::vector<std::string> findings_with_drafts(std::string_view fault, std::strin
   const Build build{.role = Role::server, .fault = text("drafts_for_v2 ", fault)};
   const Survey survey = survey_of(build);
   const LinkMaker links = links_to(build);
-  const auto targets = running_targets();
-  const RunningTarget& target = *std::ranges::find(targets, name, &RunningTarget::name);
+  const auto targets = peer_targets();
+  const PeerTarget& target = *std::ranges::find(targets, name, &PeerTarget::name);
   const Terms terms{
       .is_held_back = [&](const std::string& one) { return one.find(part) == one.npos; }};
   Referee referee(survey, links, kNoneKnown);

@@ -146,7 +146,7 @@ TEST(OwnSide, SendsVersionInformationToAClientThatSentNone) {
   ASSERT_THAT(survey.follows, testing::Contains(kVersion2));
   const HandshakeCase plain{survey.fit({.chosen = find_version(kVersion2)}), Undisturbed{}};
   const CaseRecord record =
-      play_once(survey, links_to(build), running_targets()[0], plain.encode(survey.pairing()));
+      play_once(survey, links_to(build), peer_targets()[0], plain.encode(survey.pairing()));
   EXPECT_TRUE(record.route->has(Route::negotiates));
   EXPECT_TRUE(record.course.has_completed);
   EXPECT_FALSE(record.doubt.has_value());
