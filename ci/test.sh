@@ -6,4 +6,5 @@ source "$(dirname "$0")/common.sh"
 
 install_packages build test peers
 build default
-without_aslr ctest --test-dir "$root/build" --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
+# The tests of real peers mostly wait, so one more test runs than there are cores.
+without_aslr ctest --test-dir "$root/build" --parallel "$(($(nproc) + 1))" --output-on-failure --no-tests=error "$@"

@@ -30,7 +30,8 @@ passing_run() {
 for verb in check fuzz gate; do
   MISBEHAVE=hollow exits 2 quicvet $verb --adapter ./odd.so --time 0.1
   warned 'handshake: it judged nothing: create returned null for every (client|server)'
-  reported '[.targets[] | select(.error).name] | sort == ["datagram", "handshake", "key_update", "negotiation"]'
+  reported '[.targets[] | select(.error).name] | sort ==
+    ["datagram", "delivery", "frames", "handshake", "key_update", "negotiation", "tls", "transport"]'
   verdict_is error
 done
 if [[ -f $3/adapter/shipped/ngtcp2.so ]]; then

@@ -29,7 +29,7 @@ faulty=(--reader './reader {capture} miss ipv6 ping-first' --corpus corpus)
 exits 1 "$quicvet" check "${faulty[@]}" --time 0.1 --write-known known.json
 reported '[.targets[].findings[] | .rule, .case] == ["reader.combined", "ping-first+ipv6"]'
 reported '.targets[0].executions > 2000 and (.rules | all(.checks > 0))'
-said 'capture: .*\.pcap$'
+reported '.targets[0].findings[0] | .captures == [.input + ".pcap"]'
 holds grep -q '\.pcap">Capture' quicvet-out/report.html
 found=quicvet-out/$(jq -r '.targets[0].findings[0].input' quicvet-out/report.json)
 holds test "$(./reader "$found.pcap" | wc -l)" = 1
