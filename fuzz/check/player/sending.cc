@@ -1,8 +1,6 @@
 // What quicvet's own end sends.
-#include <stdexcept>
-
 #include "fuzz/check/judges/parameters.h"
-#include "fuzz/check/player/peer.h"
+#include "fuzz/check/player/session.h"
 #include "fuzz/support/frame_writer.h"
 #include "props/rules/text.h"
 
@@ -73,7 +71,7 @@ bool Peer::can_send(PacketType level) const {
 PlaintextPacket Peer::packet(PacketType level, Buffer payload) {
   const bool is_initial = level == PacketType::initial;
   const Buffer* const keys = is_initial ? &attempt.key_id : secret(role, level);
-  if (!keys) throw std::logic_error(text("quicvet has no keys for ", a_packet(level)));
+  if (!keys) throw Inconclusive{text("quicvet has no keys for ", a_packet(level))};
   return {.sender = role,
           .type = level,
           .spec = level == PacketType::zero_rtt ? attempt.original : attempt.in_use,

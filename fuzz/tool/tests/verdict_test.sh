@@ -40,7 +40,8 @@ if [[ -f $3/adapter/shipped/ngtcp2.so ]]; then
   warned 'update_keys returned 0 every time'
   MISBEHAVE=static exits 2 quicvet fuzz key_update --adapter ./odd.so --time 0.1
   warned 'declares QUICVET_GUARDS_KEY_UPDATE'
-  MISBEHAVE=secretive exits 2 quicvet fuzz handshake --adapter ./odd.so --time 0.1
+  # The battery finds ngtcp2's own faults, and must not crash for want of keys.
+  MISBEHAVE=secretive exits 2 quicvet fuzz handshake --adapter ./odd.so --time 0.1 --fail-on crash
   warned 'declares QUICVET_RESUMES'
   unset WRAPPED
 fi
