@@ -56,7 +56,7 @@ struct RowCase {
   static std::vector<RowCase> battery(const Survey& survey, const Route& route) {
     std::vector<RowCase> cases;
     for (std::uint8_t number = 0; const Row& one : Table()) {
-      const unsigned flags = route.flags | (one.needs_retry ? Route::retry : 0U);
+      const int flags = one.needs_retry ? route.flags | Route::retry : route.flags;
       const Route way = survey.fit({route.chosen, {}, {}, static_cast<std::uint8_t>(flags)});
       for (const std::uint8_t value : one.variations) {
         if (one.is_for(survey)) cases.push_back({way, number, value});

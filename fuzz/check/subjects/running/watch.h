@@ -26,11 +26,11 @@ struct Stop {
 
 class ServerWatch {
  public:
-  // `program` is null unless quicvet has started the server. `recovery_time` is how long a
+  // `started` is null unless quicvet has started the server. `recovery_time` is how long a
   // supervisor may take to start it again.
-  ServerWatch(const Survey& survey, const LinkMaker& make_link, ServerProgram* program,
+  ServerWatch(const Survey& survey, const LinkMaker& make_link, ServerProgram* started,
               bool keeps_connection, Seconds recovery_time)
-      : program(program),
+      : program(started),
         survey_(survey),
         make_link_(make_link),
         keeps_connection_(keeps_connection),

@@ -113,7 +113,9 @@ TEST(Verdict, DoesNotBlameAClientThatLeavesOnATimer) {
     const Observations seen =
         run_on({Role::client}, {.lifetime = Seconds(lifetime)}, {"key_update", "transport"});
     EXPECT_THAT(lines_of(seen.findings), IsEmpty()) << lifetime;
-    if (lifetime > 0.2) EXPECT_EQ(errors_of(seen), "") << lifetime;
+    if (lifetime > 0.2) {
+      EXPECT_EQ(errors_of(seen), "") << lifetime;
+    }
   }
 }
 
