@@ -102,7 +102,8 @@ done
 declare -A subjects_of
 while read -r rule subjects; do
   subjects_of[$rule]=$subjects
-done < <("$build/bin/quicvet" rules --markdown | sed -nE 's/^\| .([a-z0-9.-]+). .*\| ([a-z, ]+) \|$/\1 \2/p')
+done < <("$build/bin/quicvet" rules --markdown |
+  sed -nE 's/^\| .([a-z0-9.-]+).( \(legal input\))? \|.*\| ([a-z, ]+) \|$/\1 \3/p')
 
 fault_tests=
 for program in stack_rules_test subjects/running/running_test; do
